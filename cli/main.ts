@@ -9,7 +9,10 @@ import { addGenerateCommand } from "./commands/generate.js";
 import { addJobsCommand } from "./commands/jobs.js";
 import { addPartitionCommand } from "./commands/partition.js";
 import { addReportCommand } from "./commands/report.js";
+import { addRtlCommand } from "./commands/rtl.js";
 import { addRunCommand } from "./commands/run.js";
+import { addScheduleCommand } from "./commands/schedule.js";
+import { addSimCommand } from "./commands/sim.js";
 import { addSweepCommand } from "./commands/sweep.js";
 import { addWorkerCommand } from "./commands/worker.js";
 import { Interruption } from "./interruption.js";
@@ -39,6 +42,9 @@ const COMMANDS = [
   addSweepCommand,
   addReportCommand,
   addGenerateCommand,
+  addRtlCommand,
+  addScheduleCommand,
+  addSimCommand,
   addClusterCommand,
   addCoordinatorCommand,
   addWorkerCommand,

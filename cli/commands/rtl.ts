@@ -1,0 +1,5 @@
+import type { Command } from "commander";
+
+export function addRtlCommand(program: Command): void {
+  program.command("rtl");
+}
