@@ -1,0 +1,121 @@
+// The register-transfer-level model: elements, their ports, connections, primary inputs and primary outputs.
+import type { SourceLocation } from "../../shared/input-error.js";
+import type { Expression } from "./expression.js";
+
+/**
+ * One wire: a constant, or a number from FIRST_NET_BIT up. Ports are connected where they list the same bit, so
+ * slices and concatenations need no elements. A bit has at most one driver; one without reads as 0.
+ */
+export type Bit = number;
+export const ZERO: Bit = 0;
+export const ONE: Bit = 1;
+export const FIRST_NET_BIT: Bit = 2;
+
+export type PortRole = "data" | "control" | "clock";
+
+export interface Port {
+  readonly name: string;
+  /** As seen from the element; for a primary port, from the design. */
+  readonly direction: "input" | "output";
+  readonly role: PortRole;
+  /** Least significant first. An element's outputs and the primary inputs hold no constants. */
+  readonly bits: readonly Bit[];
+}
+
+export type ElementKind = "register" | "scan-register" | "multiplexer" | "demultiplexer" | "memory" | "unit";
+
+export interface Element {
+  /** Unique in the design. */
+  readonly name: string;
+  /** The module or cell type, as the source spells it. */
+  readonly type: string;
+  readonly kind: ElementKind;
+  readonly ports: readonly Port[];
+  /** Missing for a module that is known only by its name. */
+  readonly behaviour?: Behaviour;
+  readonly at?: SourceLocation;
+}
+
+/** Expressions in a behaviour read the element's own ports, and are as wide as what they are assigned to. */
+export type Behaviour = FunctionBehaviour | RegisterBehaviour | MemoryBehaviour;
+
+export interface FunctionBehaviour {
+  readonly kind: "function";
+  /** By the name of the output port. */
+  readonly outputs: ReadonlyMap<string, Expression>;
+}
+
+export interface Clock {
+  readonly port: string;
+  readonly rising: boolean;
+}
+
+/** In its expressions, the output port stands for the stored value. */
+export interface RegisterBehaviour {
+  readonly kind: "register";
+  readonly output: string;
+  /** What it stores in the next cycle. */
+  readonly next: Expression;
+  /** What the output shows within a cycle, if not always the stored value: an asynchronous reset, or a latch. */
+  readonly asynchronous?: Expression;
+  readonly initial: bigint;
+  /** Missing where the design has one implied clock, and for a latch. */
+  readonly clock?: Clock;
+  /** What the designer calls the stored value, if not by the element's name. */
+  readonly label?: string;
+}
+
+/** Shows the addressed cell within the cycle. Gives 0 while it is disabled, and outside the memory. */
+export interface ReadPort {
+  readonly address: Expression;
+  readonly enable?: Expression;
+  readonly output: string;
+}
+
+/** Takes effect in the next cycle. Of two that write one bit, the later wins. */
+export interface WritePort {
+  readonly address: Expression;
+  readonly data: Expression;
+  /** The bits of the cell that are written. */
+  readonly mask: Expression;
+  readonly clock?: Clock;
+}
+
+export interface MemoryBehaviour {
+  readonly kind: "memory";
+  readonly width: number;
+  readonly firstAddress: bigint;
+  readonly size: bigint;
+  readonly reads: readonly ReadPort[];
+  readonly writes: readonly WritePort[];
+  /** By address. All other cells start at 0. */
+  readonly initial: ReadonlyMap<bigint, bigint>;
+}
+
+/** A name that the designer gave to some bits. */
+export interface Signal {
+  readonly name: string;
+  readonly bits: readonly Bit[];
+}
+
+export interface Design {
+  readonly name: string;
+  readonly file: string;
+  readonly elements: readonly Element[];
+  readonly inputs: readonly Port[];
+  readonly outputs: readonly Port[];
+  /** The named wires, those of the primary ports among them. Several may share bits. */
+  readonly signals: readonly Signal[];
+  /** Every bit is less than this. */
+  readonly bitCount: number;
+}
+
+export function portNamed(element: Element, name: string): Port {
+  const found = element.ports.find((port) => port.name === name);
+  if (!found) throw new Error(`${element.name} has no port ${name}`);
+  return found;
+}
+
+export function bitRange(first: Bit, width: number): Bit[] {
+  return Array.from({ length: width }, (_, offset) => first + offset);
+}

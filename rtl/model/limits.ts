@@ -1,0 +1,11 @@
+/** The sizes past which an RT-level design is refused. docs/simulator.md lists them for users. */
+export const RTL_LIMITS = {
+  /** Of a signal, a register or a memory cell. */
+  width: 65_536,
+  /** An intermediate result is cut here, which only a left shift by a huge amount comes to. */
+  intermediateWidth: 2 ** 20,
+  bits: 20_000_000,
+  elements: 1_000_000,
+  /** Of parentheses, and of modules in modules. */
+  nesting: 500,
+} as const;
