@@ -2,8 +2,6 @@ import { bitAt, setBit, strideOf, zeroMatrix, type BitMatrix } from "../../share
 import { InputError, quote, type SourceLocation } from "../../shared/input-error.js";
 
 export const MOST_TESTS = 20_000;
-/** With this, the sum of all lengths is exact in a double. */
-export const LONGEST_TEST = 1e11;
 
 export interface Test {
   readonly name: string;

@@ -1,0 +1,22 @@
+import { circuitFunctions, coneOf } from "../../shared/bdd/circuit-functions.js";
+import { firstOutput, inputNames, outputNames, type Circuit } from "../../shared/circuit/circuit.js";
+import { InputError } from "../../shared/input-error.js";
+import type { ModuleFunction } from "./module-function.js";
+
+export function netlistFunction(circuit: Circuit, file: string): ModuleFunction {
+  if (circuit.flipFlopCount > 0) {
+    const remedy = "Give its combinational logic, or describe the module in a library";
+    throw new InputError("the netlist has flip-flops", remedy, { file });
+  }
+  const roots = Array.from({ length: circuit.outputCount }, (_, output) => firstOutput(circuit) + output);
+  const inputs = inputNames(circuit);
+  const reached = coneOf(circuit, roots).filter((node) => node < inputs.length);
+  return {
+    name: circuit.name,
+    inputs,
+    outputs: outputNames(circuit),
+    inputOrder: [...new Set([...reached, ...inputs.keys()])],
+    build: (manager, given) =>
+      circuitFunctions(manager, circuit, roots, (node) => given[node]).map((one) => ({ one, zero: manager.not(one) })),
+  };
+}

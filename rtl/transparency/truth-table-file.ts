@@ -1,0 +1,79 @@
+// A truth table as text or CSV: a row of names, then rows of bits.
+import { parseCsvRows, type CsvRow } from "../../shared/formats/csv-rows.js";
+import { forEachLine, type Warn } from "../../shared/formats/text.js";
+import { InputError, quote } from "../../shared/input-error.js";
+import { checkRowCount, type CubeRow, type CubeTable } from "./cube-table.js";
+
+/** What may stand between the inputs and the outputs. */
+const DIVIDER = /^(\|+|->|=>|:|)$/;
+const BITS = /^[01x-]+$/i;
+const RULE = /^[-=+|:\s]*(---|===)[-=+|:\s]*$/;
+const DIRECTED = /^(in|out)@/i;
+
+export interface TableRequest {
+  readonly name: string;
+  readonly file: string;
+  /** The number of input columns, for a table that does not mark them. */
+  readonly inputCount?: number;
+}
+
+export function parseTruthTable(text: string, { name, file, inputCount }: TableRequest, warn: Warn): CubeTable {
+  const lines = /^[^#\n\r]*[01"][,;]/m.test(text) ? parseCsvRows(text, file).rows : textRows(text);
+  const first = lines.findIndex(({ fields }) => bitsOf(fields) !== undefined);
+  if (first < 1) {
+    const remedy = 'Start with a row such as "x y cin | z cout", and give a row of bits for each case';
+    throw new InputError("this is no truth table with named columns", remedy, { file, line: lines[0]?.line });
+  }
+  const header = lines[first - 1];
+  const names = header.fields.filter((field) => !DIVIDER.test(field));
+  const body = lines.slice(first);
+  checkRowCount(body.length, { file });
+  const cells = body.map(({ fields, line }) => {
+    const bits = bitsOf(fields);
+    if (bits?.length === names.length) return bits;
+    const remedy = `Give 0, 1 or - for each of the ${names.length} columns`;
+    throw new InputError(`${quote(fields.join(" "))} is no row of this table`, remedy, { file, line });
+  });
+  const count = inputCount ?? markedInputs(header.fields) ?? evidentInputs(cells);
+  if (count === undefined || count < 1 || count >= names.length) {
+    const remedy = "Put a | between the inputs and the outputs, or give their number with --inputs";
+    throw new InputError("it is not clear which columns are the inputs", remedy, { file, line: header.line });
+  }
+  const rows = cells.map((bits, at): CubeRow => ({ inputs: bits.slice(0, count), outputs: bits.slice(count), line: body[at].line }));
+  const cases = rows.reduce((sum, { inputs }) => sum + 2 ** (inputs.split("-").length - 1), 0);
+  if (cases < 2 ** count) warn(`${file}: the rows leave out some values of the inputs. No mapping relies on those.`);
+  const plain = names.map((column) => column.replace(DIRECTED, ""));
+  return { name, file, inputs: plain.slice(0, count), outputs: plain.slice(count), rows };
+}
+
+function textRows(text: string): CsvRow[] {
+  const rows: CsvRow[] = [];
+  forEachLine(text, (content, line) => {
+    const bare = content.replace(/(#|\/\/).*/, "").trim();
+    const fields = bare.replace(/\|+|->|=>/g, " | ").trim().split(/\s+/);
+    if (bare !== "" && !RULE.test(bare)) rows.push({ fields, line });
+  });
+  return rows;
+}
+
+function bitsOf(fields: readonly string[]): string | undefined {
+  const bits = fields.filter((field) => !DIVIDER.test(field)).join("");
+  return BITS.test(bits) ? bits.replace(/x/gi, "-") : undefined;
+}
+
+/** By in@ and out@ before the names, or by the one divider among them. */
+function markedInputs(header: readonly string[]): number | undefined {
+  const names = header.filter((field) => !DIVIDER.test(field));
+  const firstOutput = names.findIndex((field) => /^out@/i.test(field));
+  if (firstOutput >= 0) return firstOutput;
+  const inner = header.slice(header.indexOf(names[0]), header.lastIndexOf(names[names.length - 1]));
+  const dividers = inner.filter((field) => DIVIDER.test(field));
+  return dividers.length === 1 ? inner.indexOf(dividers[0]) : undefined;
+}
+
+/** In a full table, the first columns run through all their values. */
+function evidentInputs(rows: readonly string[]): number | undefined {
+  const count = Math.log2(rows.length);
+  const values = new Set(rows.map((bits) => bits.slice(0, count)).filter((bits) => !bits.includes("-")));
+  return Number.isInteger(count) && values.size === rows.length ? count : undefined;
+}
