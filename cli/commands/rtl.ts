@@ -1,5 +1,117 @@
-import type { Command } from "commander";
+import { Option, type Command } from "commander";
+import { jsonOption, numberOption } from "../options.js";
+import type { ConflictsFlags } from "../rtl/conflicts.js";
+import { addDesignOptions, addUnitTestOptions, repeated } from "../rtl/flags.js";
+import type { LibraryFlags } from "../rtl/library.js";
+import type { LoopsFlags } from "../rtl/loops.js";
+import type { TestabilityFlags } from "../rtl/testability.js";
+import type { TransparencyFlags } from "../rtl/transparency.js";
+
+const DESIGN = "structural VHDL or Verilog, word-level Yosys JSON, or VAM";
 
 export function addRtlCommand(program: Command): void {
-  program.command("rtl");
+  const rtl = program
+    .command("rtl")
+    .description("analyse the testability of a register-transfer-level design")
+    .addHelpText(
+      "after",
+      `
+Examples:
+  faultmesh rtl transparency adder.pla -o adder.tlib
+  faultmesh rtl testability design.vhd --library adder.tlib
+  faultmesh rtl loops design.vhd --with scan -o testable.vhd --draw design.svg
+  yosys -p "prep -flatten -auto-top; write_json cpu.json" cpu.v && faultmesh rtl conflicts cpu.json`,
+    );
+  for (const add of [addTransparency, addLibrary, addTestability, addLoops, addConflicts])
+    add(rtl).addOption(jsonOption());
+}
+
+const controllerOption = (): Option =>
+  new Option("--test-controller", "a test controller drives all control and clock ports");
+const allOption = (what: string): Option =>
+  new Option("--all", `list every ${what}, not only the first rows`);
+
+function addTransparency(rtl: Command): Command {
+  const command = rtl
+    .command("transparency")
+    .description("find the surjective, injective and bijective mappings of a module")
+    .argument("<module>", "a truth table (text, CSV or PLA), a combinational netlist, or a design")
+    .option("-o, --output <file>", "write the mappings as a library")
+    .option("--name <type>", "the module's type in the library (default: the file's name)")
+    .addOption(numberOption("--inputs <n>", "input columns, for a truth table that does not mark them"))
+    .option("--bits", "try sets of single bits, even where the names make words")
+    .option("--all", "also list the mappings that follow from others")
+    .addOption(numberOption("--max-candidates <n>", "pairs of inputs and outputs to try (default: 20000)"))
+    .addOption(numberOption("--max-nodes <n>", "BDD nodes (default: 1000000)"))
+    .option("--elements", "read Verilog or JSON as a design, and list what each element lets through")
+    .action(async (file: string, flags: TransparencyFlags) =>
+      (await import("../rtl/transparency.js")).transparency(file, flags),
+    );
+  return addDesignOptions(command);
+}
+
+function addLibrary(rtl: Command): Command {
+  return rtl
+    .command("library")
+    .description("check, merge and print transparency libraries")
+    .argument("[libraries...]", "by default, the built-in one")
+    .option("--module <type>", "show what one type, such as REG_8, lets through")
+    .option("-o, --output <file>", "write them as one library")
+    .action(async (files: string[], flags: LibraryFlags) =>
+      (await import("../rtl/library.js")).library(files, flags),
+    );
+}
+
+function addTestability(rtl: Command): Command {
+  const command = rtl
+    .command("testability")
+    .description("measure the controllability, observability and testability of every port")
+    .argument("<design>", DESIGN)
+    .option("-o, --output <file>", "write every port's figures as CSV")
+    .addOption(controllerOption())
+    .addOption(allOption("port"))
+    .action(async (file: string, flags: TestabilityFlags) =>
+      (await import("../rtl/testability.js")).testability(file, flags),
+    );
+  return addDesignOptions(command);
+}
+
+function addLoops(rtl: Command): Command {
+  const command = rtl
+    .command("loops")
+    .description("find nested feedback loops, and break the most nested ones")
+    .argument("<design>", DESIGN)
+    .addOption(
+      new Option("--with <technique>", "how to break a loop").choices(["mux", "scan"]).default("mux"),
+    )
+    .addOption(numberOption("--breaks <n>", "the most breaks to recommend (default: 3)"))
+    .addOption(
+      new Option("--at <port>", "break at ELEMENT or ELEMENT.PORT instead")
+        .argParser(repeated)
+        .conflicts("breaks"),
+    )
+    .option("-o, --output <file>", "write the changed design, as .v or .vhd")
+    .option("--draw <file>", "draw the data path, as .svg or .dot")
+    .option("--hasse <file>", "draw the nesting of the loops, as .svg or .dot")
+    .addOption(numberOption("--max-loops <n>", "loops to enumerate (default: 2000)"))
+    .addOption(controllerOption())
+    .addOption(allOption("loop"))
+    .action(async (file: string, flags: LoopsFlags) => (await import("../rtl/loops.js")).loops(file, flags));
+  return addDesignOptions(command);
+}
+
+function addConflicts(rtl: Command): Command {
+  const command = rtl
+    .command("conflicts")
+    .description("find deadlocks, and the units that cannot be tested at once, with Petri nets")
+    .argument("<design>", DESIGN)
+    .option("--pnml <file>", "write the units' nets as PNML")
+    .option("--dot <file>", "write them for Graphviz")
+    .option("--draw <file>", "draw them, as .svg or .dot")
+    .option("-o, --output <file>", "write a table of tests for `schedule`, as CSV")
+    .addOption(allOption("unit"))
+    .action(async (file: string, flags: ConflictsFlags) =>
+      (await import("../rtl/conflicts.js")).conflicts(file, flags),
+    );
+  return addUnitTestOptions(addDesignOptions(command));
 }

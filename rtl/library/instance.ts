@@ -53,6 +53,10 @@ const CLOCK = /^(clk|clock|ck)$/i;
 const CONTROL = /^(sel|select|mode|op|en|enable|load|rst|reset|clr|clear)(_?n|\d)?$/i;
 const MOST_PINS = 2_000_000;
 
+export function roleOf(input: string, usual: PortRole = "data"): PortRole {
+  return CLOCK.test(input) ? "clock" : CONTROL.test(input) ? "control" : usual;
+}
+
 type Values = ReadonlyMap<string, number>;
 
 export function instantiate(template: ModuleTemplate, name: string, values: Values, warn: Warn): Module {
@@ -66,13 +70,16 @@ export function instantiate(template: ModuleTemplate, name: string, values: Valu
     if (isRead && (isIn("to") || port.direction === "out"))
       throw instance.error(`port ${quote(port.port)} is both an input and an output`, "Check its mappings");
     if (isIn("to") && port.direction === "in")
-      warn(`${template.at ? describeLocation(template.at) : name}: ${quote(port.port)} is read as an output, since a mapping ends there.`);
-    const isOutput = isIn("to") || (port.direction ? port.direction === "out" : !isRead && /out/i.test(port.port));
-    const isControl = CONTROL.test(port.port) || (kind !== "unit" && !isIn("from") && isIn("controls"));
+      warn(
+        `${template.at ? describeLocation(template.at) : name}: ${quote(port.port)} is read as an output, since a mapping ends there.`,
+      );
+    const isOutput =
+      isIn("to") || (port.direction ? port.direction === "out" : !isRead && /out/i.test(port.port));
+    const usual = kind !== "unit" && !isIn("from") && isIn("controls") ? "control" : "data";
     return {
       name: port.port,
       direction: isOutput ? "output" : "input",
-      role: isOutput ? "data" : CLOCK.test(port.port) ? "clock" : isControl ? "control" : "data",
+      role: isOutput ? "data" : roleOf(port.port, usual),
       width: instance.indicesOf(port).length,
     };
   });
@@ -89,7 +96,11 @@ class Instance {
     private readonly name: string,
     private readonly values: Values,
   ) {
-    for (const port of template.ports) this.ports.set(port.port, this.indicesOf(port).sort((a, b) => a - b));
+    for (const port of template.ports)
+      this.ports.set(
+        port.port,
+        this.indicesOf(port).sort((a, b) => a - b),
+      );
   }
 
   error(problem: string, remedy: string): InputError {
@@ -100,22 +111,34 @@ class Instance {
   indicesOf(selection: PortTemplate, values = this.values): number[] {
     const { port, bounds, width } = selection;
     if (!bounds && !width) return this.ports.get(port) ?? [0];
-    const [left, right = left] = bounds?.map((bound) => this.evaluate(bound, values)) ?? [this.evaluate(width ?? "", values) - 1, 0];
+    const [left, right = left] = bounds?.map((bound) => this.evaluate(bound, values)) ?? [
+      this.evaluate(width ?? "", values) - 1,
+      0,
+    ];
     const count = Math.abs(left - right) + 1;
     if (left < 0 || right < 0 || count > RTL_LIMITS.width)
-      throw this.error(`${quote(selectionsText([selection]))} runs from ${left} to ${right}`, `Keep a port to between 1 and ${RTL_LIMITS.width} bits`);
+      throw this.error(
+        `${quote(selectionsText([selection]))} runs from ${left} to ${right}`,
+        `Keep a port to between 1 and ${RTL_LIMITS.width} bits`,
+      );
     return Array.from({ length: count }, (_, at) => right + Math.sign(left - right) * at);
   }
 
   /** A name that is no parameter, as in d(i), runs over all the bits that it can. */
   passagesOf(mapping: MappingTemplate): Passage[] {
     const selections = [...mapping.from, ...mapping.to];
-    const indexed = selections.find(({ bounds }) => bounds?.flatMap(variablesOf).some((name) => !this.values.has(name)));
+    const indexed = selections.find(({ bounds }) =>
+      bounds?.flatMap(variablesOf).some((name) => !this.values.has(name)),
+    );
     const index = indexed?.bounds?.flatMap(variablesOf).find((name) => !this.values.has(name));
     const lastIndex = Math.max(...selections.map(({ port }) => this.ports.get(port)?.at(-1) ?? 0));
-    const cases = index === undefined ? [this.values] : Array.from({ length: lastIndex + 1 }, (_, at) => new Map(this.values).set(index, at));
+    const cases =
+      index === undefined
+        ? [this.values]
+        : Array.from({ length: lastIndex + 1 }, (_, at) => new Map(this.values).set(index, at));
     const passages = cases.flatMap((values) => this.passageOf(mapping, values) ?? []);
-    if (passages.length === 0) throw this.error(`${quote(mappingText(mapping))} names bits that its ports lack`, "Check the bounds");
+    if (passages.length === 0)
+      throw this.error(`${quote(mappingText(mapping))} names bits that its ports lack`, "Check the bounds");
     return passages;
   }
 
@@ -125,10 +148,19 @@ class Instance {
     const { section = "BIJ", controls } = mapping;
     // Over several cycles, few inputs can fill many outputs.
     const isSerial = controls.some(({ repeats }) => repeats !== undefined);
-    const fits = { SUR: from.length >= to.length, INJ: from.length <= to.length, BIJ: from.length === to.length };
+    const fits = {
+      SUR: from.length >= to.length,
+      INJ: from.length <= to.length,
+      BIJ: from.length === to.length,
+    };
     if (!fits[section] && !isSerial)
-      throw this.error(`${quote(mappingText(mapping))} maps ${from.length} bits to ${to.length}`, `That cannot be ${section}; correct it`);
-    const pulses = controls.filter(({ port, repeats }) => CLOCK.test(port) || repeats).map(({ repeats = "1" }) => Math.max(this.evaluate(repeats, values), 1));
+      throw this.error(
+        `${quote(mappingText(mapping))} maps ${from.length} bits to ${to.length}`,
+        `That cannot be ${section}; correct it`,
+      );
+    const pulses = controls
+      .filter(({ port, repeats }) => CLOCK.test(port) || repeats)
+      .map(({ repeats = "1" }) => Math.max(this.evaluate(repeats, values), 1));
     return {
       from,
       to,
@@ -144,15 +176,22 @@ class Instance {
     const pins = selections.toReversed().flatMap((selection) => {
       const [lowest] = this.ports.get(selection.port) ?? [];
       const isBelow = selection.bounds?.some((bound) => this.evaluate(bound, values) < 0);
-      return (isBelow ? [-1] : this.indicesOf(selection, values)).map((index) => ({ port: selection.port, offset: index - lowest }));
+      return (isBelow ? [-1] : this.indicesOf(selection, values)).map((index) => ({
+        port: selection.port,
+        offset: index - lowest,
+      }));
     });
-    if ((this.pinCount += pins.length) > MOST_PINS) throw this.error(`the mappings name over ${MOST_PINS} bits`, "Use narrower ports");
+    if ((this.pinCount += pins.length) > MOST_PINS)
+      throw this.error(`the mappings name over ${MOST_PINS} bits`, "Use narrower ports");
     return pins.every(({ port, offset }) => this.ports.get(port)?.[offset] !== undefined) ? pins : undefined;
   }
 
   private evaluate(expression: string, values: Values): number {
     const value = evaluateBound(expression, (name) => values.get(name));
     if (Number.isSafeInteger(value)) return value;
-    throw this.error(`${quote(expression)} has no value`, "Use only the parameters in the type's name, and one index");
+    throw this.error(
+      `${quote(expression)} has no value`,
+      "Use only the parameters in the type's name, and one index",
+    );
   }
 }

@@ -20,7 +20,8 @@ export interface LibraryElement extends Element {
 
 export const isLibraryElement = (element: Element): element is LibraryElement => "module" in element;
 
-export const builtInTemplates = (): ModuleTemplate[] => parseLibrary(BUILT_IN_LIBRARY, "the built-in library");
+export const builtInTemplates = (): ModuleTemplate[] =>
+  parseLibrary(BUILT_IN_LIBRARY, "the built-in library");
 
 /** The built-in modules, and the user's, which go before them. Names match in any letter case. */
 export class Library {
@@ -35,7 +36,10 @@ export class Library {
   }
 
   static read(files: readonly string[], warn: Warn): Library {
-    return new Library(files.flatMap((file) => parseLibrary(readText(file, warn), file)), warn);
+    return new Library(
+      files.flatMap((file) => parseLibrary(readText(file, warn), file)),
+      warn,
+    );
   }
 
   /** REG_8, or REG with a generic of 8. */
@@ -46,8 +50,13 @@ export class Library {
   }
 
   /** Whether the user's libraries describe the type. */
-  isOwn(type: string, generics: readonly Generic[] = []): boolean {
-    return this.own.some((template) => argumentsOf(template, type, generics));
+  isOwn(type: string): boolean {
+    return this.own.some((template) => argumentsOf(template, type, []));
+  }
+
+  /** Whether any library describes the type, given generics if it needs them. */
+  hasFamily(type: string): boolean {
+    return this.templates.some((template) => isFamily(template, type) || argumentsOf(template, type, []));
   }
 
   private make(type: string, generics: readonly Generic[]): Module | undefined {
@@ -62,8 +71,18 @@ export class Library {
   }
 }
 
+/** REG is the family of REG_<n>. */
+function isFamily(template: ModuleTemplate, type: string): boolean {
+  const { prefix, suffix } = partsOfName(template.name.toLowerCase());
+  return [prefix, prefix.replace(/_$/, "")].some((stem) => type.toLowerCase() === stem + suffix);
+}
+
 /** The values of the template's parameters, if the type is one of its instances. */
-function argumentsOf(template: ModuleTemplate, type: string, generics: readonly Generic[]): number[] | undefined {
+function argumentsOf(
+  template: ModuleTemplate,
+  type: string,
+  generics: readonly Generic[],
+): number[] | undefined {
   const { prefix, parameters, suffix } = partsOfName(template.name.toLowerCase());
   const name = type.toLowerCase();
   if (parameters.length === 0) return name === prefix ? [] : undefined;
@@ -71,7 +90,8 @@ function argumentsOf(template: ModuleTemplate, type: string, generics: readonly 
   if (name.startsWith(prefix) && name.endsWith(suffix) && digits.length === parameters.length) {
     if (digits.every((number) => /^[1-9]\d*$/.test(number))) return digits.map(Number);
   }
-  const isFamily = name === prefix + suffix || name === prefix.replace(/_$/, "") + suffix;
-  if (!isFamily || generics.length !== parameters.length) return undefined;
-  return parameters.map((parameter, at) => (generics.find(({ name }) => name?.toLowerCase() === parameter) ?? generics[at]).value);
+  if (!isFamily(template, type) || generics.length !== parameters.length) return undefined;
+  return parameters.map(
+    (parameter, at) => (generics.find(({ name }) => name?.toLowerCase() === parameter) ?? generics[at]).value,
+  );
 }

@@ -1,0 +1,138 @@
+import { testTableCsv } from "../../coordinator/schedule/test-table.js";
+import { dotText, type Drawing } from "../../rtl/graph-drawing.js";
+import { analyseConflicts, type ConflictAnalysis, type ConflictOptions } from "../../rtl/petri/conflicts.js";
+import { netDrawing, pnmlText } from "../../rtl/petri/net-files.js";
+import { unitTests } from "../../rtl/petri/unit-tests.js";
+import { bitAt } from "../../shared/bit-matrix.js";
+import { writeFiles, type OutputFile } from "../../shared/formats/files.js";
+import { oneLine } from "../../shared/formats/text.js";
+import { printJson, printTable, warn } from "../summaries.js";
+import type { DesignFlags } from "./flags.js";
+import { checkOutputs, drawingFile, namesText, printRows, readDesign, savedRows } from "./in-out.js";
+import { designRow } from "./testability.js";
+
+export interface ConflictsFlags extends DesignFlags, ConflictOptions {
+  readonly patterns?: number;
+  readonly pnml?: string;
+  readonly dot?: string;
+  readonly draw?: string;
+  readonly output?: string;
+  readonly all?: boolean;
+  readonly json?: boolean;
+}
+
+interface UnitReport {
+  readonly name: string;
+  readonly type: string;
+  readonly testable: boolean;
+  readonly places: number;
+  readonly transitions: number;
+  readonly gamma: readonly string[];
+  readonly exact: boolean;
+  /** Missing if the search for one was cut short. */
+  readonly deadlockFree?: boolean;
+  readonly deadlock?: { readonly trace: readonly string[]; readonly marking: readonly string[] };
+  /** Positions in the list of units. */
+  readonly conflicts: readonly number[];
+}
+
+const MOST_TRACES = 5;
+
+export function conflicts(file: string, flags: ConflictsFlags): void {
+  checkOutputs([file, ...(flags.library ?? [])], [flags.pnml, flags.dot, flags.draw, flags.output]);
+  const design = readDesign(file, flags);
+  const analysis = analyseConflicts(design, flags);
+  const drawing = (): Drawing => netDrawing(`${design.name}: places of Γ in blue`, analysis.units);
+  const wanted = (path: string | undefined, text: () => string): OutputFile[] =>
+    path === undefined ? [] : [{ path, content: [text()] }];
+  const files = [
+    ...wanted(flags.pnml, () => pnmlText(analysis.units.map(({ net }) => net))),
+    ...wanted(flags.dot, () => dotText(drawing())),
+    ...drawingFile(flags.draw, drawing),
+    ...wanted(flags.output, () => testTableCsv(unitTests(analysis, flags.patterns))),
+  ];
+  writeFiles(files);
+  warnOfLimit(analysis);
+  const { maxStates, unreachable } = analysis;
+  const units = unitReports(analysis);
+  const pairs = units.reduce((sum, unit) => sum + unit.conflicts.length, 0) / 2;
+  if (flags.json)
+    return printJson({ design: design.name, maxStates, conflictingPairs: pairs, units, unreachable });
+  printUnits(units, flags.all);
+  printRows(
+    ["Without a net", "Reason"],
+    unreachable.map(({ name, reason }) => [name, reason]),
+    flags.all,
+  );
+  const count = (holds: (unit: UnitReport) => unknown): number => units.filter(holds).length;
+  printTable([
+    designRow(design),
+    [
+      "Units",
+      `${count((unit) => unit.testable)} testable, ${count((unit) => unit.deadlock)} with a deadlock, ${unreachable.length} without a net`,
+    ],
+    ["Conflicts", `${pairs} of ${(units.length * (units.length - 1)) / 2} pairs`],
+    ...savedRows(files),
+  ]);
+}
+
+export function warnOfLimit({ units, maxStates }: ConflictAnalysis): void {
+  const cutShort = units.filter(({ isExact, deadlock }) => !isExact || deadlock === "unknown").length;
+  if (cutShort > 0)
+    warn(
+      `${cutShort} nets have over ${maxStates} markings, so their conflicts may be overstated. Raise --max-states.`,
+    );
+}
+
+function unitReports({ units, dependencies }: ConflictAnalysis): UnitReport[] {
+  return units.map(({ element, net, gamma, isTestable, isExact, deadlock }, unit) => {
+    const named = (places: readonly number[]): string[] => places.map((place) => net.places[place]);
+    return {
+      name: element.name,
+      type: element.type,
+      testable: isTestable,
+      places: net.places.length,
+      transitions: net.transitions.length,
+      gamma: named(gamma),
+      exact: isExact,
+      deadlockFree: deadlock === "unknown" ? undefined : deadlock === "none",
+      deadlock:
+        typeof deadlock === "string"
+          ? undefined
+          : { trace: deadlock.trace.map(({ name }) => name), marking: named(deadlock.marking) },
+      conflicts: [...units.keys()].filter((other) => other !== unit && bitAt(dependencies, unit, other)),
+    };
+  });
+}
+
+function printUnits(units: readonly UnitReport[], isAll?: boolean): void {
+  const statusOf = ({ testable, deadlock, exact }: UnitReport): string =>
+    [testable ? (exact ? "testable" : "cut short") : "untestable", ...(deadlock ? ["deadlock"] : [])].join(
+      ", ",
+    );
+  const rows = units.map((unit) => [
+    unit.name,
+    statusOf(unit),
+    `${unit.gamma.length} of ${unit.places}`,
+    namesText(
+      unit.conflicts.map((other) => units[other].name),
+      isAll,
+    ) || "-",
+  ]);
+  printRows(["Unit", "Test", "Places in Γ", "Conflicts with"], rows, isAll);
+  const stuck = units.flatMap(({ name, deadlock }) => (deadlock ? { name, ...deadlock } : []));
+  for (const { name, trace, marking } of isAll ? stuck : stuck.slice(0, MOST_TRACES)) {
+    console.log(`The test of ${oneLine(name)} gets stuck`);
+    printTable([
+      [
+        "  after",
+        namesText(
+          trace.map((step) => `[${step}]`),
+          isAll,
+        ) || "no step",
+      ],
+      ["  with tokens in", namesText(marking, isAll)],
+    ]);
+    console.log();
+  }
+}

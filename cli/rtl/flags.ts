@@ -1,0 +1,33 @@
+// The flags that `schedule` shares with the `rtl` commands.
+import { Option, type Command } from "commander";
+import { numberOption } from "../options.js";
+
+export interface DesignFlags {
+  readonly library?: readonly string[];
+  readonly top?: string;
+}
+
+export const repeated = (value: string, earlier: readonly string[] = []): string[] => [...earlier, value];
+
+export function addDesignOptions(command: Command): Command {
+  return command
+    .option("--library <file>", "a transparency library of your own modules; may be repeated", repeated)
+    .option("--top <name>", "the top module");
+}
+
+export function addUnitTestOptions(command: Command): Command {
+  return command
+    .option("--unit <name>", "test only this functional unit; may be repeated", repeated)
+    .addOption(
+      new Option("--paths <choice>", "the I-paths that a unit's test takes")
+        .choices(["shortest", "all"])
+        .default("shortest"),
+    )
+    .addOption(
+      numberOption(
+        "--max-states <n>",
+        "markings to search in a unit's net (default: 1000 to 50000, by the number of units)",
+      ),
+    )
+    .addOption(numberOption("--patterns <n>", "patterns for each unit (default: by its inputs)"));
+}

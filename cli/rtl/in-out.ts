@@ -1,0 +1,77 @@
+// How the RT-level commands read their design, guard their files and show long tables.
+import { dirname, resolve } from "node:path";
+import { parseDesignFile } from "../../rtl/design-file.js";
+import { dotText, svgText, type Drawing } from "../../rtl/graph-drawing.js";
+import { Library } from "../../rtl/library/library.js";
+import type { Design } from "../../rtl/model/design.js";
+import { checkWritable, protectInputs, readText, type OutputFile } from "../../shared/formats/files.js";
+import { InputError } from "../../shared/input-error.js";
+import { printTable, warn } from "../summaries.js";
+import type { DesignFlags } from "./flags.js";
+
+export function readDesign(
+  file: string,
+  { library = [], top }: DesignFlags,
+  text = readText(file, warn),
+): Design {
+  return parseDesignFile(text, file, { library: Library.read(library, warn), top, warn });
+}
+
+/** Refuses outputs that would replace an input or each other, or that could not be written. */
+export function checkOutputs(
+  inputs: readonly (string | undefined)[],
+  outputs: readonly (string | undefined)[],
+): void {
+  const paths = outputs.filter((path) => path !== undefined);
+  const twice = paths.find((path, at) =>
+    paths.slice(0, at).some((earlier) => resolve(earlier) === resolve(path)),
+  );
+  if (twice) throw new InputError("two outputs have this name", "Give each its own", { file: twice });
+  protectInputs(inputs, paths);
+  for (const path of paths) checkWritable(dirname(path));
+}
+
+/** A picture of more nodes takes long to lay out, and cannot be read. DOT has no limit. */
+const MOST_DRAWN = 150;
+
+/** `draw` is told how many nodes it should keep to. */
+export function drawingFile(path: string | undefined, draw: (most: number) => Drawing): OutputFile[] {
+  if (path === undefined) return [];
+  if (/\.(dot|gv)$/i.test(path)) return [{ path, content: [dotText(draw(Infinity))] }];
+  if (!/\.svg$/i.test(path))
+    throw new InputError("the name tells no format to draw", "End it in .svg or .dot", { file: path });
+  const drawing = draw(MOST_DRAWN);
+  if (drawing.nodes.length + drawing.edges.length > 10 * MOST_DRAWN)
+    throw new InputError(
+      "the picture would be too large",
+      "Draw a part of the design, or end the name in .dot",
+      { file: path },
+    );
+  return [{ path, content: [svgText(drawing)] }];
+}
+
+const MOST_ROWS = 40;
+
+/** With a blank line after it. */
+export function printRows(
+  head: readonly string[],
+  rows: readonly (readonly string[])[],
+  isAll = false,
+): void {
+  if (rows.length === 0) return;
+  const shown = isAll ? rows : rows.slice(0, MOST_ROWS);
+  printTable([head, ...shown]);
+  console.log(
+    shown.length < rows.length ? `... and ${rows.length - shown.length} more; --all lists them\n` : "",
+  );
+}
+
+const MOST_NAMES = 8;
+
+export function namesText(names: readonly string[], isAll = false): string {
+  const shown = isAll ? names : names.slice(0, MOST_NAMES);
+  return shown.join(" ") + (shown.length < names.length ? ` and ${names.length - shown.length} more` : "");
+}
+
+export const savedRows = (files: readonly OutputFile[]): string[][] =>
+  files.map(({ path }) => ["Saved", path]);

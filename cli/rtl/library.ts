@@ -1,0 +1,97 @@
+import type { Passage, Pin } from "../../rtl/library/instance.js";
+import { libraryLines, parseLibrary } from "../../rtl/library/library-file.js";
+import { builtInTemplates, Library } from "../../rtl/library/library.js";
+import { chunksOf, readText, writeFiles } from "../../shared/formats/files.js";
+import { InputError, quote } from "../../shared/input-error.js";
+import { printJson, printTable, warn } from "../summaries.js";
+import { checkOutputs, printRows } from "./in-out.js";
+
+export interface LibraryFlags {
+  readonly module?: string;
+  readonly output?: string;
+  readonly json?: boolean;
+}
+
+export function library(files: readonly string[], flags: LibraryFlags): void {
+  checkOutputs(files, [flags.output]);
+  const own = files.flatMap((file) => parseLibrary(readText(file, warn), file));
+  const templates = files.length > 0 ? own : builtInTemplates();
+  const module = flags.module === undefined ? undefined : new Library(own, warn).find(flags.module);
+  if (flags.module !== undefined && !module)
+    throw new InputError(
+      `no library has ${quote(flags.module)}`,
+      "Give a type with its numbers, such as REG_8",
+    );
+  if (flags.output !== undefined)
+    writeFiles([{ path: flags.output, content: chunksOf(libraryLines(templates)) }]);
+  if (module) {
+    const { name, kind, ports } = module;
+    const mappings = passageReports(module.passages);
+    if (flags.json) return printJson({ name, kind, ports, mappings });
+    printRows(
+      ["Port", "Direction", "Role", "Bits"],
+      ports.map((port) => [port.name, port.direction, port.role, `${port.width}`]),
+      true,
+    );
+    printTable([PASSAGE_HEAD, ...mappings.map(passageRow)]);
+  } else if (flags.json)
+    printJson({ modules: templates.map(({ name, ports, mappings }) => ({ name, ports, mappings })) });
+  else
+    console.log(
+      flags.output === undefined ? [...libraryLines(templates)].join("\n") : `Wrote ${flags.output}`,
+    );
+}
+
+export interface PassageReport {
+  readonly kind: string;
+  readonly from: string;
+  readonly to: string;
+  readonly controls: readonly string[];
+  readonly cycles: number;
+}
+
+export const PASSAGE_HEAD = ["Kind", "From", "To", "Controls", "Cycles"];
+
+export const passageRow = ({ kind, from, to, controls, cycles }: PassageReport): string[] => [
+  kind,
+  from,
+  to,
+  controls.join(" ") || "-",
+  `${cycles}`,
+];
+
+/** Bijections of single bits that run side by side are shown as one. */
+export function passageReports(passages: readonly Passage[]): PassageReport[] {
+  const groups = new Map<string | Passage, Passage[]>();
+  for (const passage of passages) {
+    const { from, to, controls, cycles, isSurjective, isInjective } = passage;
+    const isLane = isSurjective && isInjective && from.length === 1;
+    const key = isLane
+      ? JSON.stringify([from[0].port, to[0].port, to[0].offset - from[0].offset, controls, cycles])
+      : passage;
+    if (!groups.get(key)?.push(passage)) groups.set(key, [passage]);
+  }
+  return [...groups.values()].map((group) => {
+    const [{ isSurjective, isInjective, controls, cycles }] = group;
+    return {
+      kind: !isInjective ? "surjective" : !isSurjective ? "injective" : "bijective",
+      from: pinsText(group.flatMap(({ from }) => from)),
+      to: pinsText(group.flatMap(({ to }) => to)),
+      controls: [...new Set(controls)],
+      cycles,
+    };
+  });
+}
+
+function pinsText(pins: readonly Pin[]): string {
+  const runs: { port: string; low: number; high: number }[] = [];
+  for (const { port, offset } of pins) {
+    const last = runs.at(-1);
+    if (last?.port === port && last.high + 1 === offset) last.high = offset;
+    else runs.push({ port, low: offset, high: offset });
+  }
+  return runs
+    .map(({ port, low, high }) => `${port}(${high > low ? `${high}:` : ""}${low})`)
+    .reverse()
+    .join("");
+}

@@ -1,0 +1,106 @@
+import { designFormatOf } from "../../rtl/design-file.js";
+import { isLibrary, libraryLines } from "../../rtl/library/library-file.js";
+import type { Design } from "../../rtl/model/design.js";
+import { tableFunction } from "../../rtl/transparency/cube-table.js";
+import { passagesOf } from "../../rtl/transparency/element-passages.js";
+import { extractTransparency, type ExtractionOptions } from "../../rtl/transparency/extraction.js";
+import type { ModuleFunction } from "../../rtl/transparency/module-function.js";
+import { netlistFunction } from "../../rtl/transparency/netlist-function.js";
+import { isPla, parsePla } from "../../rtl/transparency/pla-file.js";
+import { libraryEntry, transparencyReport, type TransparencyReport } from "../../rtl/transparency/report.js";
+import { parseTruthTable } from "../../rtl/transparency/truth-table-file.js";
+import { chunksOf, readText, writeFiles, type OutputFile } from "../../shared/formats/files.js";
+import { circuitNameOf, parseNetlistFile } from "../../shared/formats/netlist-file.js";
+import { InputError } from "../../shared/input-error.js";
+import { printJson, printTable, warn } from "../summaries.js";
+import type { DesignFlags } from "./flags.js";
+import { checkOutputs, namesText, printRows, readDesign, savedRows } from "./in-out.js";
+import { library, PASSAGE_HEAD, passageReports, passageRow } from "./library.js";
+
+export interface TransparencyFlags extends DesignFlags, ExtractionOptions {
+  readonly output?: string;
+  readonly name?: string;
+  readonly inputs?: number;
+  readonly elements?: boolean;
+  readonly json?: boolean;
+}
+
+const NETLIST = /\.(bench|isc|blif|s?v|json)(\.gz)?$/i;
+const BENCH_PORT = /^[ \t]*INPUT[ \t]*\(/im;
+/** Past this many inputs, the binary encoding is left to the JSON. */
+const WIDEST_ENCODING = 16;
+
+const LIMIT_WARNINGS = {
+  candidates: "the search was cut short, so there may be more mappings. Raise --max-candidates.",
+  nodes:
+    "the search was cut short by the size of the BDDs, so there may be more mappings. Raise --max-nodes.",
+};
+
+export function transparency(file: string, flags: TransparencyFlags): void {
+  checkOutputs([file], [flags.output]);
+  const text = readText(file, warn);
+  if (isLibrary(text)) return library([file], flags);
+  const format = designFormatOf(file, text);
+  if (flags.elements || format === "vhdl" || format === "vam")
+    return listElements(readDesign(file, flags, text), flags);
+  const module = readModule(text, file, flags);
+  const found = extractTransparency({ ...module, name: flags.name ?? module.name }, flags);
+  const files =
+    flags.output === undefined
+      ? []
+      : [{ path: flags.output, content: chunksOf(libraryLines([libraryEntry(found)])) }];
+  writeFiles(files);
+  if (found.cutShort) warn(LIMIT_WARNINGS[found.cutShort]);
+  if (flags.json) printJson(transparencyReport(found));
+  else printMappings(transparencyReport(found), files);
+}
+
+function readModule(text: string, file: string, { inputs }: TransparencyFlags): ModuleFunction {
+  const name = circuitNameOf(file);
+  if (NETLIST.test(file) || BENCH_PORT.test(text))
+    return netlistFunction(parseNetlistFile(text, file, warn), file);
+  if (isPla(text) || /\.pla(\.gz)?$/i.test(file)) return tableFunction(parsePla(text, name, file));
+  return tableFunction(parseTruthTable(text, { name, file, inputCount: inputs }, warn));
+}
+
+function printMappings(
+  { module, inputs, outputs, mappings, candidates, complete }: TransparencyReport,
+  files: readonly OutputFile[],
+): void {
+  const encoded = (text: string): string[] => (inputs.length > WIDEST_ENCODING ? [] : [text]);
+  const rows = mappings.map((one) => [
+    one.identity ? "identity" : one.kind,
+    ...encoded(`(${one.in},${one.out},${one.test.includes("1") ? one.test : "0"})`),
+    one.mapping,
+    one.controls || "-",
+  ]);
+  printRows(["Kind", ...encoded("Encoding"), "Mapping", "Control values"], rows, true);
+  const count = (other: string): number => mappings.filter(({ kind }) => kind !== other).length;
+  printTable([
+    ["Module", module],
+    ["Inputs", namesText(inputs, inputs.length <= WIDEST_ENCODING)],
+    ["Outputs", namesText(outputs, outputs.length <= WIDEST_ENCODING)],
+    ["Mappings", `${mappings.length}: ${count("injective")} surjective, ${count("surjective")} injective`],
+    ["Search", `${candidates} candidates, ${complete ? "complete" : "cut short"}`],
+    ...savedRows(files),
+  ]);
+}
+
+function listElements(design: Design, { output, all, json }: TransparencyFlags): void {
+  if (output !== undefined)
+    throw new InputError("a library is written only for a truth table or a netlist", "Leave -o out", {
+      file: design.file,
+    });
+  const elements = design.elements.map((element) => ({
+    name: element.name,
+    type: element.type,
+    mappings: passageReports(passagesOf(element)),
+  }));
+  if (json) return printJson({ design: design.name, elements });
+  const rows = elements.flatMap(({ name, mappings }) =>
+    mappings.length > 0
+      ? mappings.map((mapping) => [name, ...passageRow(mapping)])
+      : [[name, "opaque", "-", "-", "-", "-"]],
+  );
+  printRows(["Element", ...PASSAGE_HEAD], rows, all);
+}

@@ -1,0 +1,67 @@
+// The tests to schedule, from whichever kind of input.
+import { existsSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { RESULT_FILES } from "../../coordinator/flow/result-files.js";
+import type { Limits, TestSet } from "../../coordinator/schedule/problem.js";
+import { parseCsvTests, parseJsonTests } from "../../coordinator/schedule/test-table.js";
+import { SWEEP_FILES } from "../../coordinator/sweep/rows.js";
+import { designFormatOf } from "../../rtl/design-file.js";
+import type { Design } from "../../rtl/model/design.js";
+import { analyseConflicts, type ConflictOptions } from "../../rtl/petri/conflicts.js";
+import { unitTests } from "../../rtl/petri/unit-tests.js";
+import { readText } from "../../shared/formats/files.js";
+import { InputError, messageOf } from "../../shared/input-error.js";
+import { warnOfLimit } from "../rtl/conflicts.js";
+import type { DesignFlags } from "../rtl/flags.js";
+import { readDesign } from "../rtl/in-out.js";
+import { warn } from "../summaries.js";
+
+export interface InputFlags extends DesignFlags, ConflictOptions {
+  readonly patterns?: number;
+}
+
+/** For a folder, the file of the sweep or the run in it. */
+export function fileOf(input: string): string {
+  if (!existsSync(input) || !statSync(input).isDirectory()) return input;
+  const file = [SWEEP_FILES.data, RESULT_FILES.summary].map((name) => join(input, name)).find(existsSync);
+  if (file) return file;
+  throw new InputError("the folder holds no results", "Give one that run or sweep has written", {
+    file: input,
+  });
+}
+
+export async function readTests(file: string, flags: InputFlags): Promise<TestSet & Limits> {
+  const text = readText(file, warn);
+  const isJson = /^\s*[[{]/.test(text) || /\.json(\.gz)?$/i.test(file);
+  if (isJson ? designFormatOf("", text) === "yosys" : designFormatOf(file, text))
+    return designTests(readDesign(file, flags, text), flags);
+  if (!isJson) return parseCsvTests(text, file, warn);
+  const json = parseJson(text, file);
+  return parseJsonTests(json, file, warn);
+}
+
+function parseJson(text: string, file: string): unknown {
+  try {
+    return JSON.parse(text.endsWith("\x1a") ? text.slice(0, -1) : text);
+  } catch (error) {
+    const position = /position (\d+)/.exec(messageOf(error))?.[1];
+    const line = position === undefined ? undefined : text.slice(0, Number(position)).split("\n").length;
+    throw new InputError("this is not JSON", "Check its quotes, commas and brackets", { file, line });
+  }
+}
+
+function designTests(design: Design, flags: InputFlags): TestSet {
+  const analysis = analyseConflicts(design, flags);
+  const set = unitTests(analysis, flags.patterns);
+  const untestable = analysis.units.length + analysis.unreachable.length - set.tests.length;
+  if (set.tests.length === 0)
+    throw new InputError(
+      "no functional unit can be tested",
+      "`rtl conflicts` says why, and `rtl loops` may mend it",
+      { file: design.file },
+    );
+  warnOfLimit(analysis);
+  if (untestable > 0)
+    warn(`${untestable} units cannot be tested over I-paths, and are left out. \`rtl conflicts\` says why.`);
+  return set;
+}

@@ -1,0 +1,84 @@
+// Reads and writes an RT-level design in the format that its file's name, or else its content, tells.
+import { chunksOf, type OutputFile } from "../shared/formats/files.js";
+import type { Warn } from "../shared/formats/text.js";
+import { InputError, quote } from "../shared/input-error.js";
+import { isLibraryElement, type Library, type LibraryElement } from "./library/library.js";
+import { withInputRoles } from "./model/connections.js";
+import type { Design, Element } from "./model/design.js";
+import { elaborate, type ElaborationOptions } from "./structure/elaboration.js";
+import { verilogLines } from "./structure/verilog-writer.js";
+import { parseVhdl } from "./structure/vhdl-reader.js";
+import { vhdlLines } from "./structure/vhdl-writer.js";
+import { parseVamDesign } from "./vam/vam-reader.js";
+import { parseYosysDesign } from "./yosys/yosys-reader.js";
+
+const FORMATS = [
+  { format: "vhdl", name: /\.vhdl?(\.gz)?$/i, content: /^[ \t]*architecture\s+\S+\s+of\s/im },
+  { format: "verilog", name: /\.s?v(\.gz)?$/i, content: /\bendmodule\b/ },
+  { format: "vam", name: /\.vam(\.gz)?$/i, content: /^[ \t]*\(\s*model\s/im },
+  { format: "yosys", name: /\.json(\.gz)?$/i, content: /"modules"\s*:/ },
+] as const;
+
+export function designFormatOf(file: string, text = ""): (typeof FORMATS)[number]["format"] | undefined {
+  return (
+    FORMATS.find(({ name }) => name.test(file)) ?? FORMATS.findLast(({ content }) => content.test(text))
+  )?.format;
+}
+
+export function parseDesignFile(text: string, file: string, options: ElaborationOptions): Design {
+  switch (designFormatOf(file, text)) {
+    case "vhdl":
+      return elaborate(parseVhdl(text, file), options);
+    case "vam":
+      return parseVamDesign(text, file, options.warn);
+    case "yosys":
+      return readYosys(text, file, options);
+    default:
+      throw new InputError(
+        "this is no RT-level design",
+        "Give structural VHDL or Verilog, Yosys JSON, or VAM",
+        { file },
+      );
+  }
+}
+
+function readYosys(text: string, file: string, { library, top, warn }: ElaborationOptions): Design {
+  const design = parseYosysDesign(text, file, { top, keeps: (module) => library.isOwn(module) });
+  const names = new Set(design.elements.map(({ name }) => name));
+  const elements = design.elements.map((element) => {
+    const { behaviour } = element;
+    if (!behaviour) return described(element, library) ?? element;
+    // Yosys's own names for registers say nothing.
+    if (behaviour.kind !== "register" || !behaviour.label || names.has(behaviour.label)) return element;
+    names.add(behaviour.label);
+    return { ...element, name: behaviour.label };
+  });
+  warnOfOpaque(elements, file, warn);
+  return withInputRoles({ ...design, elements });
+}
+
+/** The element as a library's module, if there is one with its type and its ports. */
+function described(element: Element, library: Library): LibraryElement | undefined {
+  const module = library.find(element.type);
+  const ports = module?.ports.flatMap(({ name, direction, role, width }) => {
+    const bits = element.ports.find((port) => port.name.toLowerCase() === name.toLowerCase())?.bits;
+    return bits?.length === width ? { name, direction, role, bits } : [];
+  });
+  const fits = ports?.length === module?.ports.length && ports?.length === element.ports.length;
+  return module && ports && fits ? { ...element, kind: module.kind, ports, module, generics: [] } : undefined;
+}
+
+function warnOfOpaque(elements: readonly Element[], file: string, warn: Warn): void {
+  const opaque = elements.filter((element) => !element.behaviour && !isLibraryElement(element));
+  for (const type of new Set(opaque.map((element) => element.type)))
+    warn(`${file}: no library has ${quote(type)} with its ports, so it lets nothing through.`);
+}
+
+/** How to write a design to this path. It is refused before any work is done for it. */
+export function designWriterFor(path: string): (design: Design) => OutputFile {
+  const format = /\.gz$/i.test(path) ? undefined : designFormatOf(path);
+  const linesOf = format === "vhdl" ? vhdlLines : format === "verilog" && verilogLines;
+  if (!linesOf)
+    throw new InputError("the name tells no format to write", "End it in .v or .vhd", { file: path });
+  return (design) => ({ path, content: chunksOf(linesOf(design)) });
+}

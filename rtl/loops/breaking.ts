@@ -1,0 +1,160 @@
+// Chooses where to break loops, by trying the most promising places.
+import { InputError, quote, requireInteger } from "../../shared/input-error.js";
+import { linksOf, type DataPath } from "../data-path.js";
+import type { Design, Element, Port } from "../model/design.js";
+import {
+  countNodes,
+  measureTestability,
+  type NodeCounts,
+  type PortTestability,
+  type TestabilityOptions,
+} from "../testability.js";
+import { canScan, insert, type BreakPoint, type Technique } from "./insertion.js";
+import type { Loop, LoopAnalysis } from "./nesting.js";
+
+export interface BreakOptions extends TestabilityOptions {
+  readonly with?: Technique;
+  /** The most breaks to recommend. */
+  readonly breaks?: number;
+  /** ELEMENT or ELEMENT.PORT, in place of a recommendation. */
+  readonly at?: readonly string[];
+}
+
+export interface Break {
+  /** ELEMENT.PORT */
+  readonly port: string;
+  readonly width: number;
+  /** The most nested of the loops through it. */
+  readonly loop?: string;
+  /** With this break and those before it. */
+  readonly after: NodeCounts;
+}
+
+export interface BrokenDesign {
+  readonly design: Design;
+  readonly before: NodeCounts;
+  readonly breaks: readonly Break[];
+}
+
+const DEFAULT_BREAKS = 3;
+const MOST_BREAKS = 1000;
+/** Each trial measures the whole design. */
+const TRIALS = 4;
+
+interface Candidate extends BreakPoint {
+  /** The loops through it. */
+  readonly loops: Loop[];
+}
+
+interface Stage {
+  readonly design: Design;
+  readonly measured: ReadonlyMap<Port, PortTestability>;
+}
+
+export function breakLoops(path: DataPath, analysis: LoopAnalysis, options: BreakOptions): BrokenDesign {
+  const technique = options.with ?? "mux";
+  const most =
+    options.at?.length ?? requireInteger("--breaks", options.breaks ?? DEFAULT_BREAKS, 0, MOST_BREAKS);
+  const stageOf = (design: Design): Stage => ({ design, measured: measureTestability(design, options) });
+  const first = stageOf(path.design);
+  const candidates = candidatesOf(path, analysis.loops);
+  const usable = candidates.filter(({ element }) => technique === "mux" || canScan(element));
+  const scoreOf = scorer(first);
+  const breaks: Break[] = [];
+  let stage = first;
+  while (breaks.length < most) {
+    const points = options.at
+      ? [namedPoint(options.at[breaks.length], stage.design, candidates)]
+      : mostPromising(usable, stage, analysis.innermost).slice(0, TRIALS);
+    let best: { point: Candidate; stage: Stage; score: number } | undefined;
+    for (const point of points) {
+      const tried = stageOf(insert(stage.design, point, technique));
+      const score = scoreOf(tried);
+      if (!best || score > best.score) best = { point, stage: tried, score };
+    }
+    if (!best || (!options.at && best.score <= scoreOf(stage))) break;
+    const { element, port, loops } = best.point;
+    stage = best.stage;
+    breaks.push({
+      port: `${element.name}.${port.name}`,
+      width: port.bits.length,
+      loop: deepestOf(loops)?.name,
+      after: countNodes(stage.measured.values()),
+    });
+  }
+  return { design: stage.design, before: countNodes(first.measured.values()), breaks };
+}
+
+/** Counts the controllable and the observable ports, but only those that the design had from the start. */
+function scorer(first: Stage): (stage: Stage) => number {
+  const original = new Set([...first.measured.values()].map(({ name }) => name));
+  return ({ measured }) => {
+    const { cNodes, oNodes } = countNodes([...measured.values()].filter(({ name }) => original.has(name)));
+    return cNodes + oNodes;
+  };
+}
+
+const deepestOf = (loops: readonly Loop[]): Loop | undefined =>
+  loops.toSorted((a, b) => b.degree - a.degree).at(0);
+const isStorage = ({ kind }: Element): boolean =>
+  kind === "register" || kind === "scan-register" || kind === "memory";
+
+/** The ports by which the loops enter their registers, or in a loop without one, any element. */
+function candidatesOf(path: DataPath, loops: readonly Loop[]): Candidate[] {
+  const candidates = new Map<Port, Candidate>();
+  for (const loop of loops) {
+    const hasStorage = loop.elements.some(isStorage);
+    loop.nodes.forEach((node, at) => {
+      const { element, port: output } = path.nodes[node];
+      if (!element || (hasStorage && !isStorage(element))) return;
+      const previous = loop.nodes.at(at - 1) ?? node;
+      const port = linksOf(element).find(
+        (link) => link.output === output && path.sourcesOf(link.input).has(previous),
+      )?.input;
+      if (port && !candidates.get(port)?.loops.push(loop))
+        candidates.set(port, { element, port, loops: [loop] });
+    });
+  }
+  return [...candidates.values()];
+}
+
+/** Of the places that are still untestable: those in the most nested loops, then those in the most loops. */
+function mostPromising(
+  candidates: readonly Candidate[],
+  stage: Stage,
+  innermost: readonly Loop[],
+): Candidate[] {
+  const isInnermost = new Set(innermost);
+  const present = new Set(stage.design.elements);
+  const isUntestable = (port: Port): boolean => {
+    const measured = stage.measured.get(port);
+    return !measured?.isControllable || !measured.isObservable;
+  };
+  return candidates
+    .filter(({ element, port }) => present.has(element) && isUntestable(port))
+    .map((point) => ({
+      point,
+      degree: deepestOf(point.loops.filter((loop) => isInnermost.has(loop)))?.degree ?? 0,
+    }))
+    .sort((a, b) => b.degree - a.degree || b.point.loops.length - a.point.loops.length)
+    .map(({ point }) => point);
+}
+
+function namedPoint(name: string, { elements, file }: Design, candidates: readonly Candidate[]): Candidate {
+  const points = elements.flatMap((element) =>
+    element.ports
+      .filter(({ direction, role }) => direction === "input" && role === "data")
+      .filter((port) => name === element.name || name === `${element.name}.${port.name}`)
+      .map((port) => ({
+        element,
+        port,
+        loops: candidates.find((known) => known.port === port)?.loops ?? [],
+      })),
+  );
+  if (points.length === 1) return points[0];
+  const problem =
+    points.length === 0
+      ? `there is no element or data input ${quote(name)}`
+      : `${quote(name)} has several data inputs`;
+  throw new InputError(problem, "Give ELEMENT.PORT as `rtl testability` lists it", { file });
+}

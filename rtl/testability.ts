@@ -1,0 +1,159 @@
+// Controllability and observability of every port. docs/rtl.md gives the formulas.
+import { leastEfforts, type Rule } from "./least-efforts.js";
+import type { Passage, Pin } from "./library/instance.js";
+import { FIRST_NET_BIT, portNamed, type Bit, type Design, type Element, type Port } from "./model/design.js";
+import { isWiring, passagesOf } from "./transparency/element-passages.js";
+
+export interface PortTestability {
+  /** ELEMENT.PORT, or DESIGN.PORT for a primary one. */
+  readonly name: string;
+  readonly width: number;
+  readonly controllability: number;
+  readonly observability: number;
+  readonly testability: number;
+  /** In every bit. */
+  readonly isControllable: boolean;
+  readonly isObservable: boolean;
+}
+
+export interface NodeCounts {
+  readonly nodes: number;
+  readonly cNodes: number;
+  readonly oNodes: number;
+  readonly tNodes: number;
+  /** Means over all ports. */
+  readonly controllability: number;
+  readonly observability: number;
+  readonly testability: number;
+}
+
+export interface TestabilityOptions {
+  /** A test controller drives all control and clock ports. */
+  readonly testController?: boolean;
+}
+
+const EFFORT_OF_ELEMENT = 1;
+const EFFORT_OF_CYCLE = 3;
+/** The effort at which a measure is 0.5. */
+const HALFWAY_EFFORT = 10;
+
+const isNet = (bit: Bit): boolean => bit >= FIRST_NET_BIT;
+
+export function measureTestability(
+  design: Design,
+  options: TestabilityOptions = {},
+): Map<Port, PortTestability> {
+  const items = new Items(design);
+  const setting = effortsToSet(design, items, options);
+  const seeing = effortsToSee(design, items, setting);
+  const measured = new Map<Port, PortTestability>();
+  const measure = (owner: string, port: Port, isSeenAtPins: boolean): void => {
+    const offsets = [...port.bits.keys()].filter((offset) => isNet(port.bits[offset]));
+    const control = offsets.map((offset) => setting[port.bits[offset]]);
+    const observation = offsets.map(
+      (offset) => seeing[isSeenAtPins ? items.pin(port, offset) : port.bits[offset]],
+    );
+    const [controllability, observability] = [control, observation].map((efforts) =>
+      mean(efforts.map((effort) => 1 / (1 + effort / HALFWAY_EFFORT))),
+    );
+    measured.set(port, {
+      name: `${owner}.${port.name}`,
+      width: port.bits.length,
+      controllability,
+      observability,
+      testability: (controllability + observability) / 2,
+      isControllable: offsets.length > 0 && !control.includes(Infinity),
+      isObservable: offsets.length > 0 && !observation.includes(Infinity),
+    });
+  };
+  for (const port of [...design.inputs, ...design.outputs]) measure(design.name, port, false);
+  for (const { name, ports } of design.elements)
+    for (const port of ports) measure(name, port, port.direction === "input");
+  return measured;
+}
+
+export function countNodes(measured: Iterable<PortTestability>): NodeCounts {
+  const ports = [...measured];
+  return {
+    nodes: ports.length,
+    cNodes: ports.filter(({ isControllable }) => isControllable).length,
+    oNodes: ports.filter(({ isObservable }) => isObservable).length,
+    tNodes: ports.filter(({ isControllable, isObservable }) => isControllable && isObservable).length,
+    controllability: mean(ports.map(({ controllability }) => controllability)),
+    observability: mean(ports.map(({ observability }) => observability)),
+    testability: mean(ports.map(({ testability }) => testability)),
+  };
+}
+
+function mean(values: readonly number[]): number {
+  return values.reduce((sum, value) => sum + value, 0) / (values.length || 1);
+}
+
+/** Numbers what has an effort: the design's bits, then for each input port of an element, the whole port and its pins. */
+class Items {
+  readonly count: number;
+  private readonly firsts = new Map<Port, number>();
+
+  constructor({ bitCount, elements }: Design) {
+    this.count = bitCount;
+    for (const port of elements.flatMap(inputsOf)) {
+      this.firsts.set(port, this.count);
+      this.count += 1 + port.bits.length;
+    }
+  }
+
+  whole(port: Port): number {
+    return this.firsts.get(port) ?? NaN;
+  }
+
+  pin(port: Port, offset: number): number {
+    return this.whole(port) + 1 + offset;
+  }
+}
+
+const inputsOf = ({ ports }: Element): Port[] => ports.filter(({ direction }) => direction === "input");
+const bitsAt = (element: Element, pins: readonly Pin[]): Bit[] =>
+  pins.map(({ port, offset }) => portNamed(element, port).bits[offset]);
+
+function stepOf(element: Element, { cycles }: Passage): number {
+  return isWiring(element) ? 0 : cycles > 0 ? EFFORT_OF_CYCLE * cycles : EFFORT_OF_ELEMENT;
+}
+
+/** Forwards from the primary inputs, through surjections. */
+function effortsToSet(design: Design, items: Items, { testController }: TestabilityOptions): Float64Array {
+  const rules: Rule[] = design.inputs.map(({ bits }) => ({ needs: [], gives: bits, step: 0 }));
+  for (const element of design.elements) {
+    for (const port of inputsOf(element)) {
+      const needs = testController && port.role !== "data" ? [] : port.bits.filter(isNet);
+      rules.push({ needs, gives: [items.whole(port)], step: 0 });
+    }
+    for (const passage of passagesOf(element)) {
+      if (!passage.isSurjective) continue;
+      const controls = passage.controls.map((port) => items.whole(portNamed(element, port)));
+      rules.push({
+        needs: [...bitsAt(element, passage.from), ...controls],
+        gives: bitsAt(element, passage.to),
+        step: stepOf(element, passage),
+      });
+    }
+  }
+  return leastEfforts(items.count, rules).efforts;
+}
+
+/** Backwards from the primary outputs, through injections whose controls can be set. */
+function effortsToSee(design: Design, items: Items, setting: Float64Array): Float64Array {
+  const rules: Rule[] = design.outputs.map(({ bits }) => ({ needs: [], gives: bits, step: 0 }));
+  for (const element of design.elements) {
+    for (const passage of passagesOf(element)) {
+      if (!passage.isInjective) continue;
+      const controls = passage.controls.map((port) => setting[items.whole(portNamed(element, port))]);
+      const pins = passage.from.map(({ port, offset }) => items.pin(portNamed(element, port), offset));
+      rules.push({
+        needs: bitsAt(element, passage.to),
+        gives: [...pins, ...bitsAt(element, passage.from)],
+        step: stepOf(element, passage) + Math.max(0, ...controls),
+      });
+    }
+  }
+  return leastEfforts(items.count, rules).efforts;
+}

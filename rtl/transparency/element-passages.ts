@@ -1,0 +1,79 @@
+import type { Passage } from "../library/instance.js";
+import { isLibraryElement } from "../library/library.js";
+import { portNamed, type Element, type MemoryBehaviour, type RegisterBehaviour } from "../model/design.js";
+import { portsRead, type Expression } from "../model/expression.js";
+import { FlowFinder } from "./expression-flows.js";
+
+/** Beside its data ports, a scan register has these. `s_out` shows its most significant bit. */
+export const SCAN_PORTS = { mode: "mode", in: "s_in", out: "s_out" } as const;
+
+const known = new WeakMap<Element, readonly Passage[]>();
+
+/** From the library, or else from the element's behaviour. Control and clock ports carry no test data. */
+export function passagesOf(element: Element): readonly Passage[] {
+  const carriesData = ({ from }: Passage): boolean =>
+    from.every(({ port }) => portNamed(element, port).role === "data");
+  const passages = known.get(element) ?? allPassages(element).filter(carriesData);
+  known.set(element, passages);
+  return passages;
+}
+
+export const isWiring = (element: Element): boolean => isLibraryElement(element) && element.module.isWiring;
+
+function allPassages(element: Element): readonly Passage[] {
+  if (isLibraryElement(element)) return element.module.passages;
+  const { behaviour } = element;
+  if (!behaviour) return [];
+  if (behaviour.kind === "memory") return memoryPassages(element, behaviour);
+  if (behaviour.kind === "register") return registerPassages(element, behaviour);
+  return [...behaviour.outputs].flatMap(([output, value]) => passagesInto(element, output, value, [], 0));
+}
+
+function passagesInto(
+  element: Element,
+  output: string,
+  value: Expression,
+  held: readonly string[],
+  cycles: number,
+): Passage[] {
+  const isInput = (port: string): boolean => portNamed(element, port).direction === "input";
+  return new FlowFinder(element).flowsOf(value).map((flow) => ({
+    ...flow,
+    to: flow.to.map((offset) => ({ port: output, offset })),
+    controls: [...flow.controls, ...held].filter(isInput),
+    cycles,
+  }));
+}
+
+function registerPassages(element: Element, { output, next, clock }: RegisterBehaviour): Passage[] {
+  const loads = passagesInto(element, output, next, clock ? [clock.port] : [], 1);
+  const shift = element.kind === "scan-register" && loads.find(({ from }) => from[0].port === SCAN_PORTS.in);
+  if (!shift) return loads;
+  const { bits } = portNamed(element, output);
+  return [
+    ...loads,
+    ...bits.map((_, offset) => ({
+      ...shift,
+      to: [{ port: output, offset }],
+      isInjective: false,
+      cycles: offset + 1,
+    })),
+    ...loads.map((load) => ({
+      ...load,
+      to: [{ port: SCAN_PORTS.out, offset: 0 }],
+      isSurjective: load === shift,
+      cycles: bits.length - load.to[0].offset,
+    })),
+  ];
+}
+
+function memoryPassages(element: Element, { reads, writes }: MemoryBehaviour): Passage[] {
+  return writes.flatMap(({ address, data, mask, clock }) =>
+    reads.flatMap((read) => {
+      const held = [address, mask, read.address, read.enable].flatMap((value) =>
+        value ? [...portsRead(value)] : [],
+      );
+      return passagesInto(element, read.output, data, clock ? [...held, clock.port] : held, 1);
+    }),
+  );
+}
