@@ -48,13 +48,18 @@ function readYosys(text: string, file: string, { library, top, warn }: Elaborati
   const elements = design.elements.map((element) => {
     const { behaviour } = element;
     if (!behaviour) return described(element, library) ?? element;
-    // Yosys's own names for registers say nothing.
-    if (behaviour.kind !== "register" || !behaviour.label || names.has(behaviour.label)) return element;
-    names.add(behaviour.label);
-    return { ...element, name: behaviour.label };
+    const name = (behaviour.kind === "register" && behaviour.label) || withoutNoise(element.name);
+    if (names.has(name)) return element;
+    names.add(name);
+    return { ...element, name };
   });
   warnOfOpaque(elements, file, warn);
   return withInputRoles({ ...design, elements });
+}
+
+/** Yosys puts the marks of flattening, and its source file's folders, into a cell's name. */
+function withoutNoise(name: string): string {
+  return name.replace(/\$flatten|\\/g, "").replace(/\$[^$]*\//g, "$");
 }
 
 /** The element as a library's module, if there is one with its type and its ports. */

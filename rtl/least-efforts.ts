@@ -1,3 +1,5 @@
+import { groupIndices, range } from "../shared/grouping.js";
+
 /** Once all of `needs` are had, so are all of `gives`, at the highest effort among those plus `step`. */
 export interface Rule {
   readonly needs: readonly number[];
@@ -5,38 +7,63 @@ export interface Rule {
   readonly step: number;
 }
 
-export interface Efforts<R> {
-  /** Infinite for what cannot be had. */
+export interface Efforts {
+  /** For each item; infinite if it cannot be had. */
   readonly efforts: Float64Array;
-  /** The rule that gives each item at its effort. */
-  readonly best: readonly (R | undefined)[];
+  /** The number of the rule that gives each item at its effort. */
+  readonly best: Int32Array;
 }
 
-/** Knuth's generalization of Dijkstra's algorithm. Each rule fires once, so loops need no iteration. */
-export function leastEfforts<R extends Rule>(itemCount: number, rules: readonly R[]): Efforts<R> {
-  const efforts = new Float64Array(itemCount).fill(Infinity);
-  const best = new Array<R | undefined>(itemCount);
-  const missing = Int32Array.from(rules, ({ needs }) => needs.length);
-  const waiting = new Array<number[] | undefined>(itemCount);
-  const queue = new BucketQueue<R>();
-  rules.forEach((rule, index) => {
-    for (const item of rule.needs) (waiting[item] ??= []).push(index);
-    if (rule.needs.length === 0) queue.push(rule.step, rule);
-  });
-  for (const [effort, rule] of queue) {
-    for (const item of rule.gives) {
-      if (efforts[item] < Infinity) continue;
-      efforts[item] = effort;
-      best[item] = rule;
-      for (const index of waiting[item] ?? [])
-        if (--missing[index] === 0) queue.push(effort + rules[index].step, rules[index]);
-    }
+/** Rules in flat lists, since a design has one for every bit of every way through an element. */
+export class Rules {
+  private readonly needs: number[] = [];
+  private readonly needers: number[] = [];
+  private readonly gives: number[] = [];
+  private readonly givesStart = [0];
+  private readonly steps: number[] = [];
+
+  constructor(rules: readonly Rule[] = []) {
+    for (const rule of rules) this.add(rule);
   }
-  return { efforts, best };
+
+  add({ needs, gives, step }: Rule): void {
+    for (const item of needs) {
+      this.needs.push(item);
+      this.needers.push(this.steps.length);
+    }
+    for (const item of gives) this.gives.push(item);
+    this.givesStart.push(this.gives.length);
+    this.steps.push(step);
+  }
+
+  /** Knuth's generalization of Dijkstra's algorithm. Each rule fires once, so loops need no iteration. */
+  leastEfforts(itemCount: number): Efforts {
+    const { needers, gives, givesStart, steps } = this;
+    const efforts = new Float64Array(itemCount).fill(Infinity);
+    const best = new Int32Array(itemCount).fill(-1);
+    const waiting = groupIndices(new Int32Array(this.needs), itemCount);
+    const missing = new Int32Array(steps.length);
+    for (const rule of needers) missing[rule]++;
+    const queue = new BucketQueue<number>();
+    for (const rule of range(steps.length)) if (missing[rule] === 0) queue.push(steps[rule], rule);
+    queue.drain((effort, rule) => {
+      for (let given = givesStart[rule]; given < givesStart[rule + 1]; given++) {
+        const item = gives[given];
+        if (efforts[item] < Infinity) continue;
+        efforts[item] = effort;
+        best[item] = rule;
+        for (let at = waiting.start[item]; at < waiting.start[item + 1]; at++) {
+          const needer = needers[waiting.members[at]];
+          if (--missing[needer] === 0) queue.push(effort + steps[needer], needer);
+        }
+      }
+    });
+    return { efforts, best };
+  }
 }
 
 /** Few distinct efforts wait at a time, so a sorted list of them serves as the heap. */
-class BucketQueue<T> {
+export class BucketQueue<T> {
   private readonly buckets = new Map<number, T[]>();
   private readonly descending: number[] = [];
 
@@ -46,9 +73,9 @@ class BucketQueue<T> {
     this.descending.splice(this.descending.findLastIndex((other) => other > key) + 1, 0, key);
   }
 
-  *[Symbol.iterator](): Generator<[number, T]> {
+  drain(visit: (key: number, value: T) => void): void {
     for (let key = this.descending.pop(); key !== undefined; key = this.descending.pop()) {
-      for (const value of this.buckets.get(key) ?? []) yield [key, value];
+      for (const value of this.buckets.get(key) ?? []) visit(key, value);
       this.buckets.delete(key);
     }
   }

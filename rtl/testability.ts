@@ -1,6 +1,6 @@
 // Controllability and observability of every port. docs/rtl.md gives the formulas.
-import { leastEfforts, type Rule } from "./least-efforts.js";
-import type { Passage, Pin } from "./library/instance.js";
+import { Rules } from "./least-efforts.js";
+import type { Passage, Pin } from "./library/passage.js";
 import { FIRST_NET_BIT, portNamed, type Bit, type Design, type Element, type Port } from "./model/design.js";
 import { isWiring, passagesOf } from "./transparency/element-passages.js";
 
@@ -48,13 +48,11 @@ export function measureTestability(
   const seeing = effortsToSee(design, items, setting);
   const measured = new Map<Port, PortTestability>();
   const measure = (owner: string, port: Port, isSeenAtPins: boolean): void => {
-    const offsets = [...port.bits.keys()].filter((offset) => isNet(port.bits[offset]));
-    const control = offsets.map((offset) => setting[port.bits[offset]]);
-    const observation = offsets.map(
-      (offset) => seeing[isSeenAtPins ? items.pin(port, offset) : port.bits[offset]],
-    );
-    const [controllability, observability] = [control, observation].map((efforts) =>
-      mean(efforts.map((effort) => 1 / (1 + effort / HALFWAY_EFFORT))),
+    const firstPin = isSeenAtPins ? items.pin(port, 0) : 0;
+    const [controllability, isControllable] = measureOf(port, (bit) => setting[bit]);
+    const [observability, isObservable] = measureOf(
+      port,
+      (bit, offset) => seeing[isSeenAtPins ? firstPin + offset : bit],
     );
     measured.set(port, {
       name: `${owner}.${port.name}`,
@@ -62,14 +60,27 @@ export function measureTestability(
       controllability,
       observability,
       testability: (controllability + observability) / 2,
-      isControllable: offsets.length > 0 && !control.includes(Infinity),
-      isObservable: offsets.length > 0 && !observation.includes(Infinity),
+      isControllable,
+      isObservable,
     });
   };
   for (const port of [...design.inputs, ...design.outputs]) measure(design.name, port, false);
   for (const { name, ports } of design.elements)
     for (const port of ports) measure(name, port, port.direction === "input");
   return measured;
+}
+
+/** The mean over the bits that are not constant, and whether all of them can be reached. */
+function measureOf({ bits }: Port, effortOf: (bit: Bit, offset: number) => number): [number, boolean] {
+  let [sum, nets, reached] = [0, 0, 0];
+  bits.forEach((bit, offset) => {
+    if (!isNet(bit)) return;
+    const effort = effortOf(bit, offset);
+    sum += 1 / (1 + effort / HALFWAY_EFFORT);
+    nets++;
+    if (effort < Infinity) reached++;
+  });
+  return [sum / (nets || 1), nets > 0 && reached === nets];
 }
 
 export function countNodes(measured: Iterable<PortTestability>): NodeCounts {
@@ -121,39 +132,39 @@ function stepOf(element: Element, { cycles }: Passage): number {
 
 /** Forwards from the primary inputs, through surjections. */
 function effortsToSet(design: Design, items: Items, { testController }: TestabilityOptions): Float64Array {
-  const rules: Rule[] = design.inputs.map(({ bits }) => ({ needs: [], gives: bits, step: 0 }));
+  const rules = new Rules(design.inputs.map(({ bits }) => ({ needs: [], gives: bits, step: 0 })));
   for (const element of design.elements) {
     for (const port of inputsOf(element)) {
       const needs = testController && port.role !== "data" ? [] : port.bits.filter(isNet);
-      rules.push({ needs, gives: [items.whole(port)], step: 0 });
+      rules.add({ needs, gives: [items.whole(port)], step: 0 });
     }
     for (const passage of passagesOf(element)) {
       if (!passage.isSurjective) continue;
       const controls = passage.controls.map((port) => items.whole(portNamed(element, port)));
-      rules.push({
-        needs: [...bitsAt(element, passage.from), ...controls],
-        gives: bitsAt(element, passage.to),
-        step: stepOf(element, passage),
-      });
+      const [from, to] = [bitsAt(element, passage.from), bitsAt(element, passage.to)];
+      const step = stepOf(element, passage);
+      if (passage.isBitwise)
+        from.forEach((bit, at) => rules.add({ needs: [bit, ...controls], gives: [to[at]], step }));
+      else rules.add({ needs: [...from, ...controls], gives: to, step });
     }
   }
-  return leastEfforts(items.count, rules).efforts;
+  return rules.leastEfforts(items.count).efforts;
 }
 
 /** Backwards from the primary outputs, through injections whose controls can be set. */
 function effortsToSee(design: Design, items: Items, setting: Float64Array): Float64Array {
-  const rules: Rule[] = design.outputs.map(({ bits }) => ({ needs: [], gives: bits, step: 0 }));
+  const rules = new Rules(design.outputs.map(({ bits }) => ({ needs: [], gives: bits, step: 0 })));
   for (const element of design.elements) {
     for (const passage of passagesOf(element)) {
-      if (!passage.isInjective) continue;
       const controls = passage.controls.map((port) => setting[items.whole(portNamed(element, port))]);
+      const step = stepOf(element, passage) + Math.max(0, ...controls);
+      if (!passage.isInjective || step === Infinity) continue;
       const pins = passage.from.map(({ port, offset }) => items.pin(portNamed(element, port), offset));
-      rules.push({
-        needs: bitsAt(element, passage.to),
-        gives: [...pins, ...bitsAt(element, passage.from)],
-        step: stepOf(element, passage) + Math.max(0, ...controls),
-      });
+      const [from, to] = [bitsAt(element, passage.from), bitsAt(element, passage.to)];
+      if (passage.isBitwise)
+        to.forEach((bit, at) => rules.add({ needs: [bit], gives: [pins[at], from[at]], step }));
+      else rules.add({ needs: to, gives: [...pins, ...from], step });
     }
   }
-  return leastEfforts(items.count, rules).efforts;
+  return rules.leastEfforts(items.count).efforts;
 }

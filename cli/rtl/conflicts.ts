@@ -29,6 +29,8 @@ interface UnitReport {
   readonly transitions: number;
   readonly gamma: readonly string[];
   readonly exact: boolean;
+  /** A place that no token reaches. */
+  readonly starved?: string;
   /** Missing if the search for one was cut short. */
   readonly deadlockFree?: boolean;
   readonly deadlock?: { readonly trace: readonly string[]; readonly marking: readonly string[] };
@@ -77,15 +79,19 @@ export function conflicts(file: string, flags: ConflictsFlags): void {
 }
 
 export function warnOfLimit({ units, maxStates }: ConflictAnalysis): void {
-  const cutShort = units.filter(({ isExact, deadlock }) => !isExact || deadlock === "unknown").length;
-  if (cutShort > 0)
-    warn(
-      `${cutShort} nets have over ${maxStates} markings, so their conflicts may be overstated. Raise --max-states.`,
-    );
+  const tell = (count: number, consequence: string): void => {
+    if (count > 0)
+      warn(`${count} nets have over ${maxStates} markings, so ${consequence}. Raise --max-states.`);
+  };
+  tell(units.filter(({ isExact }) => !isExact).length, "their conflicts may be overstated");
+  tell(
+    units.filter(({ isTestable, deadlock }) => isTestable && deadlock === "unknown").length,
+    "they may have a deadlock that was not found",
+  );
 }
 
 function unitReports({ units, dependencies }: ConflictAnalysis): UnitReport[] {
-  return units.map(({ element, net, gamma, isTestable, isExact, deadlock }, unit) => {
+  return units.map(({ element, net, gamma, isTestable, isExact, deadlock, starved }, unit) => {
     const named = (places: readonly number[]): string[] => places.map((place) => net.places[place]);
     return {
       name: element.name,
@@ -95,6 +101,7 @@ function unitReports({ units, dependencies }: ConflictAnalysis): UnitReport[] {
       transitions: net.transitions.length,
       gamma: named(gamma),
       exact: isExact,
+      starved: starved === undefined ? undefined : net.places[starved],
       deadlockFree: deadlock === "unknown" ? undefined : deadlock === "none",
       deadlock:
         typeof deadlock === "string"
@@ -114,10 +121,12 @@ function printUnits(units: readonly UnitReport[], isAll?: boolean): void {
     unit.name,
     statusOf(unit),
     `${unit.gamma.length} of ${unit.places}`,
-    namesText(
-      unit.conflicts.map((other) => units[other].name),
-      isAll,
-    ) || "-",
+    unit.testable || !unit.starved
+      ? namesText(
+          unit.conflicts.map((other) => units[other].name),
+          isAll,
+        ) || "-"
+      : `(no token reaches ${unit.starved})`,
   ]);
   printRows(["Unit", "Test", "Places in Γ", "Conflicts with"], rows, isAll);
   const stuck = units.flatMap(({ name, deadlock }) => (deadlock ? { name, ...deadlock } : []));

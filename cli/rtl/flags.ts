@@ -26,7 +26,7 @@ export function addUnitTestOptions(command: Command): Command {
     .addOption(
       numberOption(
         "--max-states <n>",
-        "markings to search in a unit's net (default: 1000 to 50000, by the number of units)",
+        "markings to search in a unit's net (default: 1000 to 50000, by the number of nets)",
       ),
     )
     .addOption(numberOption("--patterns <n>", "patterns for each unit (default: by its inputs)"));

@@ -1,4 +1,4 @@
-import type { Passage, Pin } from "../../rtl/library/instance.js";
+import type { Passage, Pin } from "../../rtl/library/passage.js";
 import { libraryLines, parseLibrary } from "../../rtl/library/library-file.js";
 import { builtInTemplates, Library } from "../../rtl/library/library.js";
 import { chunksOf, readText, writeFiles } from "../../shared/formats/files.js";
@@ -60,27 +60,14 @@ export const passageRow = ({ kind, from, to, controls, cycles }: PassageReport):
   `${cycles}`,
 ];
 
-/** Bijections of single bits that run side by side are shown as one. */
 export function passageReports(passages: readonly Passage[]): PassageReport[] {
-  const groups = new Map<string | Passage, Passage[]>();
-  for (const passage of passages) {
-    const { from, to, controls, cycles, isSurjective, isInjective } = passage;
-    const isLane = isSurjective && isInjective && from.length === 1;
-    const key = isLane
-      ? JSON.stringify([from[0].port, to[0].port, to[0].offset - from[0].offset, controls, cycles])
-      : passage;
-    if (!groups.get(key)?.push(passage)) groups.set(key, [passage]);
-  }
-  return [...groups.values()].map((group) => {
-    const [{ isSurjective, isInjective, controls, cycles }] = group;
-    return {
-      kind: !isInjective ? "surjective" : !isSurjective ? "injective" : "bijective",
-      from: pinsText(group.flatMap(({ from }) => from)),
-      to: pinsText(group.flatMap(({ to }) => to)),
-      controls: [...new Set(controls)],
-      cycles,
-    };
-  });
+  return passages.map(({ from, to, isSurjective, isInjective, controls, cycles }) => ({
+    kind: !isInjective ? "surjective" : !isSurjective ? "injective" : "bijective",
+    from: pinsText(from),
+    to: pinsText(to),
+    controls: [...new Set(controls)],
+    cycles,
+  }));
 }
 
 function pinsText(pins: readonly Pin[]): string {

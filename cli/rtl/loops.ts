@@ -62,7 +62,7 @@ export function loops(file: string, flags: LoopsFlags): void {
     designRow(design),
     [
       "Loops",
-      `${analysis.isComplete ? "" : "at least "}${count}, with ${analysis.fundamental.count} fundamental cycles`,
+      `${count}${analysis.isComplete ? "" : " of many more"}, with ${analysis.fundamental.count} fundamental cycles`,
     ],
     ...(count > 0 ? [["Most nested", namesText(namesOf(analysis.innermost))]] : []),
     ...(count > 0 && breaks.length === 0

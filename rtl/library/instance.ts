@@ -6,30 +6,13 @@ import { RTL_LIMITS } from "../model/limits.js";
 import { evaluateBound, variablesOf } from "./bounds.js";
 import { mappingText, selectionsText } from "./library-file.js";
 import type { MappingTemplate, ModuleTemplate, PortTemplate, Selection } from "./module-type.js";
+import { bundled, type Passage, type Pin } from "./passage.js";
 
 export interface ModulePort {
   readonly name: string;
   readonly direction: "input" | "output";
   readonly role: PortRole;
   readonly width: number;
-}
-
-/** One bit of a port, counted from its least significant. */
-export interface Pin {
-  readonly port: string;
-  readonly offset: number;
-}
-
-/** One way in which an element lets data through. */
-export interface Passage {
-  readonly from: readonly Pin[];
-  readonly to: readonly Pin[];
-  /** The ports that must be held, or pulsed. */
-  readonly controls: readonly string[];
-  readonly isSurjective: boolean;
-  readonly isInjective: boolean;
-  /** Clock cycles; 0 for combinational logic. */
-  readonly cycles: number;
 }
 
 export interface Module {
@@ -61,7 +44,7 @@ type Values = ReadonlyMap<string, number>;
 
 export function instantiate(template: ModuleTemplate, name: string, values: Values, warn: Warn): Module {
   const instance = new Instance(template, name, values);
-  const passages = template.mappings.flatMap((mapping) => instance.passagesOf(mapping));
+  const passages = bundled(template.mappings.flatMap((mapping) => instance.passagesOf(mapping)));
   const kind = KINDS.find(([pattern]) => pattern.test(name))?.[1] ?? "unit";
   const ports = template.ports.map((port): ModulePort => {
     const isIn = (side: "from" | "to" | "controls"): boolean =>

@@ -34,8 +34,8 @@ export interface ConflictAnalysis {
 
 const MOST_UNITS = 20_000;
 const MOST_PLACES = 20_000_000;
-/** By default the units share a number of markings, within bounds for each. */
-const STATES = { shared: 500_000, fewest: 1000, usual: 50_000, most: 5_000_000 };
+/** By default the nets that need a search share a number of markings, within bounds for each. */
+const STATES = { shared: 300_000, fewest: 1000, usual: 50_000, most: 5_000_000 };
 
 export function analyseConflicts(design: Design, options: ConflictOptions = {}): ConflictAnalysis {
   const whole = new DesignNet(new DataPath(design));
@@ -50,19 +50,37 @@ export function analyseConflicts(design: Design, options: ConflictOptions = {}):
       file: design.file,
     });
   if (reachable.length > MOST_UNITS) throw tooLarge(`there are over ${MOST_UNITS} units to test`);
-  const share = Math.min(Math.max(Math.floor(STATES.shared / reachable.length), STATES.fewest), STATES.usual);
-  const maxStates = requireInteger("--max-states", options.maxStates ?? share, 1, STATES.most);
   let places = 0;
-  const units = reachable.map(({ element, step }): TestedUnit => {
+  const skimmed = reachable.map(({ element, step }) => {
     const net = nets.netOf(step);
     if ((places += net.places.length) > MOST_PLACES)
       throw tooLarge(`the units' nets have over ${MOST_PLACES} places`);
-    const analysis = analyseNet(net, maxStates);
-    return { element, net, ...analysis, isTestable: analysis.recurring.has(net.transitions[0]) };
+    return testedUnit(element, net, 1);
+  });
+  const share = Math.floor(
+    STATES.shared / skimmed.filter((unit) => unit.isTestable && isUndecided(unit)).length,
+  );
+  const maxStates = requireInteger(
+    "--max-states",
+    options.maxStates ?? Math.min(Math.max(share, STATES.fewest), STATES.usual),
+    1,
+    STATES.most,
+  );
+  const units = skimmed.map((unit) => {
+    // For a unit that is known to be untestable, a search can only add a trace.
+    const states = unit.isTestable ? maxStates : (options.maxStates ?? STATES.fewest);
+    return isUndecided(unit) ? testedUnit(unit.element, unit.net, states) : unit;
   });
   const unreachable = candidates.flatMap(({ element: { name }, reason }) => (reason ? { name, reason } : []));
   return { whole, units, dependencies: dependenciesOf(units, whole.places.length), unreachable, maxStates };
 }
+
+function testedUnit(element: Element, net: TestNet, maxStates: number): TestedUnit {
+  const analysis = analyseNet(net, maxStates);
+  return { element, net, ...analysis, isTestable: analysis.recurring.has(net.transitions[0]) };
+}
+
+const isUndecided = ({ isExact, deadlock }: TestedUnit): boolean => !isExact || deadlock === "unknown";
 
 function chosenUnits({ elements, file }: Design, names?: readonly string[]): Set<Element> {
   const units = elements.filter((element) => element.kind === "unit" && !isWiring(element));

@@ -1,5 +1,5 @@
 // Deadlocks and the place set Γ. Two structural arguments decide most nets without a look at their markings.
-import { leastEfforts } from "../least-efforts.js";
+import { Rules } from "../least-efforts.js";
 import { topologicalOrder } from "../model/topological-order.js";
 import type { Net, Transition } from "./net.js";
 import { findDeadlock, recurringTransitions, type Deadlock } from "./state-space.js";
@@ -11,6 +11,8 @@ export interface NetAnalysis {
   /** If not, both are upper bounds. */
   readonly isExact: boolean;
   readonly deadlock: Deadlock | "none" | "unknown";
+  /** A place that no token can reach, if there is one: by choice, one that nothing feeds. */
+  readonly starved?: number;
 }
 
 /** A transition without the tokens that it hands back to the primary inputs, which never block it. */
@@ -39,7 +41,11 @@ export function analyseNet(net: Net, maxStates: number): NetAnalysis {
     ? undefined
     : recurringTransitions({ ...net, transitions: bound }, maxStates);
   const recurring = search?.isComplete ? search.found : new Set(bound);
+  const marked = new Set(suppliable(net, moves).flatMap(({ gives }) => gives));
+  const fed = new Set(moves.flatMap(({ gives }) => gives));
+  const starved = inner([...net.places.keys()]).filter((place) => !marked.has(place));
   return {
+    starved: starved.find((place) => !fed.has(place)) ?? starved.at(0),
     recurring,
     gamma: [...new Set([...net.initial, ...[...recurring].flatMap(({ post }) => post)])].sort(
       (a, b) => a - b,
@@ -51,7 +57,7 @@ export function analyseNet(net: Net, maxStates: number): NetAnalysis {
 
 /** The moves that all their tokens can reach, whatever else is marked. */
 function suppliable({ places }: Net, moves: readonly Move[]): Move[] {
-  const { efforts } = leastEfforts(places.length, moves);
+  const { efforts } = new Rules(moves).leastEfforts(places.length);
   return moves.filter(({ needs }) => needs.every((place) => efforts[place] === 0));
 }
 

@@ -1,4 +1,5 @@
 // Plain reachability, up to a number of markings.
+import { BucketQueue } from "../least-efforts.js";
 import type { Net, Transition } from "./net.js";
 
 /** A character for every 16 places. */
@@ -53,21 +54,28 @@ export function findDeadlock(net: Net, maxStates: number): Deadlock | "none" | "
   return "none";
 }
 
-/** The transitions on the runs that return to the initial marking; with too many markings, some of them. */
+/**
+ * The transitions on the runs that return to the initial marking. Markings with few tokens come first, so that a
+ * search that is cut short still finds most of them.
+ */
 export function recurringTransitions(
   net: Net,
   maxStates: number,
 ): { found: Set<Transition>; isComplete: boolean } {
   const arrivals = new Map<Marking, { from: Marking; via: Transition }[]>([[initialMarking(net), []]]);
   let isComplete = true;
-  for (const from of arrivals.keys()) {
+  const queue = new BucketQueue<Marking>();
+  queue.push(0, initialMarking(net));
+  queue.drain((tokens, from) => {
     for (const via of enabledAt(from, net.transitions)) {
       const next = fired(from, via);
       if (arrivals.get(next)?.push({ from, via })) continue;
-      if (arrivals.size < maxStates) arrivals.set(next, [{ from, via }]);
-      else isComplete = false;
+      isComplete &&= arrivals.size < maxStates;
+      if (!isComplete) continue;
+      arrivals.set(next, [{ from, via }]);
+      queue.push(tokens + via.post.length - via.pre.length, next);
     }
-  }
+  });
   const returning = new Set([initialMarking(net)]);
   const found = new Set<Transition>();
   for (const marking of returning) {

@@ -1,5 +1,5 @@
 // Chooses the I-paths of a unit's test, and makes a net of the elements on them.
-import { leastEfforts, type Efforts, type Rule } from "../least-efforts.js";
+import { Rules, type Efforts, type Rule } from "../least-efforts.js";
 import type { Net, Transition } from "./net.js";
 import type { DesignNet, Step } from "./transformation.js";
 
@@ -13,7 +13,7 @@ export interface TestNet extends Net {
 }
 
 /** Each is far above the sum of the lesser efforts along a path. */
-const EFFORT = { partial: 100, circular: 1e6, unfed: 1e12 };
+const EFFORT = { partial: 100, circular: 1e7, unfed: 1e12 };
 
 interface Way extends Rule {
   readonly via?: Step;
@@ -22,8 +22,8 @@ interface Way extends Rule {
 const effortOf = ({ cycles, isPartial }: Step): number => 1 + cycles + (isPartial ? EFFORT.partial : 0);
 
 export class TestNets {
-  private readonly feeding: Efforts<Way>;
-  private readonly draining: Efforts<Way>;
+  private readonly feeding: Efforts;
+  private readonly draining: Efforts;
   /** For each place, the ways to feed it and to drain it that the choice of paths admits. */
   private readonly feeds: Way[][];
   private readonly drains: Way[][];
@@ -33,9 +33,9 @@ export class TestNets {
     choice: PathChoice,
   ) {
     const feeds = this.waysToFeed();
-    this.feeding = leastEfforts(whole.places.length, feeds);
+    this.feeding = new Rules(feeds).leastEfforts(whole.places.length);
     const drains = this.waysToDrain();
-    this.draining = leastEfforts(whole.places.length, drains);
+    this.draining = new Rules(drains).leastEfforts(whole.places.length);
     this.feeds = admitted(feeds, this.feeding, choice);
     this.drains = admitted(drains, this.draining, choice);
   }
@@ -141,11 +141,11 @@ export class TestNets {
   }
 }
 
-function admitted(ways: readonly Way[], { efforts, best }: Efforts<Way>, choice: PathChoice): Way[][] {
+function admitted(ways: readonly Way[], { efforts, best }: Efforts, choice: PathChoice): Way[][] {
   const byPlace = Array.from(efforts, (): Way[] => []);
   for (const way of ways) {
     for (const place of way.gives) {
-      if (choice === "all" ? way.needs.every((need) => efforts[need] < Infinity) : best[place] === way)
+      if (choice === "all" ? way.needs.every((need) => efforts[need] < Infinity) : ways[best[place]] === way)
         byPlace[place].push(way);
     }
   }

@@ -74,15 +74,8 @@ export class DesignNet {
   /** A transition for each way through. */
   private addSwitch(element: Element): void {
     for (const link of linksOf(element)) {
-      const to = this.path.nodeOf(link.output);
       const name = `${element.name}.${link.input.name} -> ${link.output.name}`;
-      this.steps.push({
-        name,
-        ...this.reading([link.input]),
-        post: [to],
-        carries: this.carriesOf(link, to),
-        cycles: 0,
-      });
+      this.addTransfer(name, link, this.path.nodeOf(link.output), 0);
     }
   }
 
@@ -93,15 +86,13 @@ export class DesignNet {
     const content = this.places.push({ name: element.name, width }) - 1;
     const isScan = ({ bits }: Port): boolean => element.kind === "scan-register" && bits.length < width;
     for (const input of new Set(links.map((link) => link.input))) {
-      const carries = this.carriesOf({ input, isSurjective: true, isInjective: true }, content);
       const name = `${element.name}.${input.name} -> ${element.name}`;
-      this.steps.push({
+      this.addTransfer(
         name,
-        ...this.reading([input]),
-        post: [content],
-        carries,
-        cycles: isScan(input) ? width : 1,
-      });
+        { input, isSurjective: true, isInjective: true },
+        content,
+        isScan(input) ? width : 1,
+      );
     }
     for (const output of new Set(links.map((link) => link.output))) {
       const to = this.path.nodeOf(output);
@@ -113,6 +104,20 @@ export class DesignNet {
         cycles: isScan(output) ? width : 0,
         isPartial: false,
       });
+    }
+  }
+
+  /** A stimulus needs all the nodes that make up the word. A response on one of them passes without the others. */
+  private addTransfer(name: string, link: Omit<Link, "output">, to: number, cycles: number): void {
+    const carries = this.carriesOf(link, to);
+    const whole = { name, ...this.reading([link.input]), post: [to], carries, cycles };
+    if (carries.length <= 1) return void this.steps.push(whole);
+    this.steps.push({ ...whole, carries: carries.map((carry) => ({ ...carry, isInjective: false })) });
+
+    for (const carry of carries) {
+      const part = { name: `${name} (${this.places[carry.from].name})`, pre: [carry.from], isPartial: true };
+
+      this.steps.push({ ...whole, ...part, carries: [{ ...carry, isSurjective: false }] });
     }
   }
 

@@ -1,5 +1,5 @@
-import type { Passage } from "../library/instance.js";
 import { isLibraryElement } from "../library/library.js";
+import { bundled, type Passage } from "../library/passage.js";
 import { portNamed, type Element, type MemoryBehaviour, type RegisterBehaviour } from "../model/design.js";
 import { portsRead, type Expression } from "../model/expression.js";
 import { FlowFinder } from "./expression-flows.js";
@@ -13,15 +13,18 @@ const known = new WeakMap<Element, readonly Passage[]>();
 export function passagesOf(element: Element): readonly Passage[] {
   const carriesData = ({ from }: Passage): boolean =>
     from.every(({ port }) => portNamed(element, port).role === "data");
-  const passages = known.get(element) ?? allPassages(element).filter(carriesData);
+  const passages =
+    known.get(element) ??
+    (isLibraryElement(element) ? element.module.passages : bundled(passagesByBehaviour(element))).filter(
+      carriesData,
+    );
   known.set(element, passages);
   return passages;
 }
 
 export const isWiring = (element: Element): boolean => isLibraryElement(element) && element.module.isWiring;
 
-function allPassages(element: Element): readonly Passage[] {
-  if (isLibraryElement(element)) return element.module.passages;
+function passagesByBehaviour(element: Element): Passage[] {
   const { behaviour } = element;
   if (!behaviour) return [];
   if (behaviour.kind === "memory") return memoryPassages(element, behaviour);
@@ -37,10 +40,12 @@ function passagesInto(
   cycles: number,
 ): Passage[] {
   const isInput = (port: string): boolean => portNamed(element, port).direction === "input";
-  return new FlowFinder(element).flowsOf(value).map((flow) => ({
-    ...flow,
-    to: flow.to.map((offset) => ({ port: output, offset })),
-    controls: [...flow.controls, ...held].filter(isInput),
+  return new FlowFinder(element).flowsOf(value).map(({ from, to, controls, isSurjective, isInjective }) => ({
+    from,
+    to: to.map((offset) => ({ port: output, offset })),
+    controls: controls.concat(held).filter(isInput),
+    isSurjective,
+    isInjective,
     cycles,
   }));
 }

@@ -1,8 +1,8 @@
 // What a word-level expression lets through, by a rule for each operator. It takes time linear in the bits.
-import type { Pin } from "../library/instance.js";
+import type { Pin } from "../library/passage.js";
 import { FIRST_NET_BIT, portNamed, type Element } from "../model/design.js";
-import { evaluate } from "../model/evaluate.js";
-import { portsRead, type Expression, type Operation } from "../model/expression.js";
+import { apply, evaluate, wrap } from "../model/evaluate.js";
+import { constant, portsRead, type Expression, type Operation } from "../model/expression.js";
 
 /** From bits of one port to bits of the expression's value, while the `controls` are held. */
 export interface Flow {
@@ -25,22 +25,21 @@ export class FlowFinder {
     const { port, low, width } = expression;
     const { bits, direction } = portNamed(this.element, port);
     if (direction === "output") return [];
-    return bits
-      .slice(low, low + width)
-      .flatMap((bit, at) =>
-        bit < FIRST_NET_BIT
-          ? []
-          : {
-              from: [{ port, offset: low + at }],
-              to: [at],
-              controls: [],
-              isSurjective: true,
-              isInjective: true,
-            },
-      );
+    return bits.slice(low, low + width).flatMap((bit, at) =>
+      bit < FIRST_NET_BIT
+        ? []
+        : {
+            from: [{ port, offset: low + at }],
+            to: [at],
+            controls: [],
+            isSurjective: true,
+            isInjective: true,
+          },
+    );
   }
 
-  private through({ operator, operands, width }: Operation): Flow[] {
+  private through(operation: Operation): Flow[] {
+    const { operator, operands, width } = operation;
     const [a, b, c] = operands;
     const eitherWay = (rule: (data: Expression, other: Expression) => Flow[]): Flow[] => [
       ...rule(a, b),
@@ -74,12 +73,13 @@ export class FlowFinder {
         return shifted(this.beside(a, b), Number(this.samplesOf(b)[0]) * (operator === "shiftLeft" ? 1 : -1));
       case "equal":
       case "less":
-        return eitherWay((data, other) =>
-          asWords(this.beside(data, other), data).map((flow) => tested(flow, 0)),
-        );
+        return [
+          ...this.deciding(a, b, (data, other) => apply(operation, [data, other])),
+          ...this.deciding(b, a, (data, other) => apply(operation, [other, data])),
+        ];
       case "nonzero":
       case "parity":
-        return asWords(this.flowsOf(a), a).map((flow) => tested(flow, 0));
+        return this.deciding(a, constant(0n), (data) => apply(operation, [data]));
       case "select":
         return this.chosen(a, b, c);
       case "concat": {
@@ -94,9 +94,12 @@ export class FlowFinder {
     const held = [...portsRead(other)];
     return this.flowsOf(data)
       .filter(({ from }) => !held.includes(from[0].port))
-      .map((flow) => ({
-        ...flow,
-        controls: flow.controls.length === 0 ? held : [...new Set([...flow.controls, ...held])],
+      .map(({ from, to, controls, isSurjective, isInjective }) => ({
+        from,
+        to,
+        controls: held.concat(controls.filter((port) => !held.includes(port))),
+        isSurjective,
+        isInjective,
       }));
   }
 
@@ -114,6 +117,29 @@ export class FlowFinder {
     const fillsWord = ({ to }: Flow): boolean => to.length === carry;
     const hasCarry = carry < width && new Set(this.samplesOf(other)).size > 1;
     return [...words, ...(hasCarry ? words.filter(fillsWord).map((flow) => tested(flow, carry)) : [])];
+  }
+
+  /** The words that can turn a test either way, as their extremes and the other operand's own value show. */
+  private deciding(
+    data: Expression,
+    other: Expression,
+    outcome: (data: bigint, other: bigint) => bigint,
+  ): Flow[] {
+    const [rest] = this.samplesOf(data);
+    const samples = this.samplesOf(other);
+    const sign = 1n << BigInt(data.width - 1);
+    const decides = ({ to }: Flow): boolean => {
+      const mask = to.reduce((bits, bit) => bits | (1n << BigInt(bit)), 0n);
+      return samples.some((held) => {
+        const values = [0n, -1n, mask & -mask, sign, ~sign, held].map((word) =>
+          wrap(data, (rest & ~mask) | (word & mask)),
+        );
+        return new Set(values.map((value) => outcome(value, held))).size > 1;
+      });
+    };
+    return asWords(this.beside(data, other), data)
+      .filter(decides)
+      .map((flow) => tested(flow, 0));
   }
 
   private chosen(condition: Expression, then: Expression, otherwise: Expression): Flow[] {

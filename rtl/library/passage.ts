@@ -1,0 +1,46 @@
+/** One bit of a port, counted from its least significant. */
+export interface Pin {
+  readonly port: string;
+  readonly offset: number;
+}
+
+/** One way in which an element lets data through. */
+export interface Passage {
+  readonly from: readonly Pin[];
+  readonly to: readonly Pin[];
+  /** The ports that must be held, or pulsed. */
+  readonly controls: readonly string[];
+  readonly isSurjective: boolean;
+  readonly isInjective: boolean;
+  /** Clock cycles; 0 for combinational logic. */
+  readonly cycles: number;
+  /** Each pin of `from` passes to its pin of `to`, whatever the others do. */
+  readonly isBitwise?: boolean;
+}
+
+/** Makes one passage of each run of single bits that pass in the same way. */
+export function bundled(passages: readonly Passage[]): Passage[] {
+  const bundles: (Passage & { from: Pin[]; to: Pin[] })[] = [];
+  for (const passage of passages) {
+    const { from, to, isSurjective, isInjective } = passage;
+    const isBitwise = from.length === 1 && to.length === 1 && isSurjective && isInjective;
+    const last = bundles.at(-1);
+    if (isBitwise && last?.isBitwise && isAlike(last, passage)) {
+      last.from.push(from[0]);
+      last.to.push(to[0]);
+    } else {
+      bundles.push({ ...passage, from: [...from], to: [...to], isBitwise });
+    }
+  }
+  return bundles;
+}
+
+function isAlike(a: Passage, b: Passage): boolean {
+  return (
+    a.from[0].port === b.from[0].port &&
+    a.to[0].port === b.to[0].port &&
+    a.cycles === b.cycles &&
+    a.controls.length === b.controls.length &&
+    a.controls.every((port, at) => port === b.controls[at])
+  );
+}
