@@ -39,3 +39,29 @@ export function range(length: number): Int32Array {
   for (let at = 0; at < length; at++) numbers[at] = at;
   return numbers;
 }
+
+export function sum(values: readonly number[]): number {
+  return values.reduce((total, value) => total + value, 0);
+}
+
+const BUCKETS_PER_GROUP = 32;
+
+/** Splits the indices of `values` into at most so many groups of about equal size, each of a range of values. */
+export function splitByValue(values: Int32Array, groupCount: number): Int32Array[] {
+  if (groupCount <= 1) return values.length > 0 ? [range(values.length)] : [];
+  // A sample is enough to find the bounds, and sorting all values would cost more than the split gains.
+  const step = Math.ceil(values.length / (BUCKETS_PER_GROUP * groupCount));
+  const sample = Int32Array.from({ length: values.length / step }, (_, at) => values[at * step]).sort();
+  const bounds = Int32Array.from(
+    { length: groupCount - 1 },
+    (_, at) => sample[Math.floor(((at + 1) * sample.length) / groupCount)],
+  );
+  const keys = new Int32Array(values.length);
+  for (let at = 0; at < values.length; at++) {
+    while (keys[at] < bounds.length && values[at] >= bounds[keys[at]]) keys[at]++;
+  }
+  const groups = groupIndices(keys, groupCount);
+  return Array.from({ length: groupCount }, (_, group) => membersOf(groups, group)).filter(
+    ({ length }) => length > 0,
+  );
+}

@@ -43,6 +43,8 @@ export interface SearchBudget {
   readonly patience: number;
   /** Steps of hill climbing on a new cube that fixes most inputs. */
   readonly climb: number;
+  /** Steps that `auto` lets PODEM take on a new cube, when the solver has found the fault easy. */
+  readonly podemSteps: number;
 }
 
 /** Test generation: gives each fault in turn a cube that already has care bits, or else a blank one. */

@@ -18,6 +18,7 @@ interface KernelExports {
     cubes: number,
     patience: number,
     climb: number,
+    podemSteps: number,
   ): void;
   placeFaults(statuses: Address, used: number): number;
   relaxPatterns(patterns: Address): void;

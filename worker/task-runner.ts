@@ -96,6 +96,7 @@ function place(kernel: KernelInstance, task: PlaceTask): PlaceResult {
       budget.cubes,
       budget.patience,
       budget.climb,
+      budget.podemSteps,
     );
     return kernel.exports.placeFaults(at.statuses, task.used);
   });

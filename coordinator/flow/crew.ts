@@ -1,6 +1,7 @@
 import { putRows, selectRows, zeroMatrix, type BitMatrix } from "../../shared/bit-matrix.js";
 import { selectInputs } from "../../shared/cubes.js";
-import { gather, groupIndices, membersOf } from "../../shared/grouping.js";
+import { FaultStatus } from "../../shared/faults/fault-status.js";
+import { gather, groupIndices, membersOf, splitByValue } from "../../shared/grouping.js";
 import type {
   Executor,
   PlaceResult,
@@ -20,7 +21,20 @@ export interface PartWork {
   seconds: number;
   backtracks: number;
   conflicts: number;
+  /** The searches that have decided a fault, or given it up. */
+  settled: number;
 }
+
+/** Some faults of one part, as positions in a list. */
+interface Slice {
+  readonly part: number;
+  readonly positions: Int32Array;
+}
+
+const PARTS_PER_SLICE = 4;
+// Each task sweeps its whole subcircuit. So many nodes of that take as long as the work on one fault.
+const NODES_PER_SIMULATED_FAULT = 24;
+const NODES_PER_RELAXED_FAULT = 240;
 
 /**
  * Turns questions about the whole circuit into tasks for its parts, and merges their answers. Here a fault is
@@ -34,7 +48,7 @@ export class Crew {
     readonly executor: Executor,
     readonly trace = new Trace(),
   ) {
-    this.work = division.parts.map(() => ({ tasks: 0, seconds: 0, backtracks: 0, conflicts: 0 }));
+    this.work = division.parts.map(() => ({ tasks: 0, seconds: 0, backtracks: 0, conflicts: 0, settled: 0 }));
   }
 
   /** For each part, the positions in `faults` of those that it owns. */
@@ -49,6 +63,23 @@ export class Crew {
     return this.share(faults).map((positions) => gather(faults, positions));
   }
 
+  /**
+   * As `share`, but with a large share cut into slices, because the more parts there are, the further the busiest is
+   * above the mean. Faults are numbered along the circuit, so a range of numbers keeps regions together.
+   */
+  private slices(faults: Int32Array, nodesPerFault: number): Slice[] {
+    const { parts } = this.division;
+    const most = Math.floor(parts.length / PARTS_PER_SLICE);
+    return this.share(faults).flatMap((positions, part) => {
+      const count = Math.min(most, Math.floor((positions.length * nodesPerFault) / parts[part].nodeCount));
+      if (count <= 1) return [{ part, positions }];
+      return splitByValue(gather(faults, positions), count).map((slice) => ({
+        part,
+        positions: gather(positions, slice),
+      }));
+    });
+  }
+
   async simulate(request: Omit<SimulateTask, "kind">): Promise<SimulateResult> {
     const { faults, value, care, listed, wantsResponses } = request;
     const detections = new Int32Array(faults.length);
@@ -56,7 +87,7 @@ export class Crew {
     const responseRows = (): BitMatrix =>
       zeroMatrix(wantsResponses ? this.division.outputCount : 0, value.columns);
     const responses = { value: responseRows(), care: responseRows() };
-    const simulatePart = async (positions: Int32Array, part: number): Promise<void> => {
+    const simulateSlice = async ({ part, positions }: Slice): Promise<void> => {
       if (positions.length === 0 && !wantsResponses) return;
       const { inputs, outputs } = this.division.parts[part];
       const result = await this.execute(part, {
@@ -76,7 +107,7 @@ export class Crew {
       putRows(responses.care, outputs, result.responses.care);
     };
     this.trace.beginStep();
-    await Promise.all(this.share(faults).map(simulatePart));
+    await Promise.all(this.slices(faults, NODES_PER_SIMULATED_FAULT).map(simulateSlice));
     return { detections, patterns, responses };
   }
 
@@ -99,6 +130,7 @@ export class Crew {
       },
       after,
     );
+    this.work[part].settled += countSettled(result.statuses);
     putRows(cubes.value, inputs, result.cubes.value);
     putRows(cubes.care, inputs, result.cubes.care);
     return { statuses: result.statuses, used: result.used, traced };
@@ -107,7 +139,7 @@ export class Crew {
   async relax({ faults, patterns, value }: Omit<RelaxTask, "kind">): Promise<RelaxResult> {
     const secured = new Int32Array(faults.length);
     const care = zeroMatrix(value.rows, value.columns);
-    const relaxPart = async (positions: Int32Array, part: number): Promise<void> => {
+    const relaxSlice = async ({ part, positions }: Slice): Promise<void> => {
       if (positions.length === 0) return;
       const { inputs } = this.division.parts[part];
       const result = await this.execute(part, {
@@ -120,7 +152,7 @@ export class Crew {
       for (let at = 0; at < positions.length; at++) secured[positions[at]] = result.patterns[at];
     };
     this.trace.beginStep();
-    await Promise.all(this.share(faults).map(relaxPart));
+    await Promise.all(this.slices(faults, NODES_PER_RELAXED_FAULT).map(relaxSlice));
     return { patterns: secured, care };
   }
 
@@ -143,4 +175,10 @@ export class Crew {
     work.conflicts += result.cost.conflicts;
     return result;
   }
+}
+
+function countSettled(statuses: Uint8Array): number {
+  let count = 0;
+  for (const status of statuses) if (status >= FaultStatus.Secured && status <= FaultStatus.Aborted) count++;
+  return count;
 }

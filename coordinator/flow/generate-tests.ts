@@ -9,7 +9,7 @@ import { range } from "../../shared/grouping.js";
 import { NO_PATTERN, type Executor } from "../../shared/tasks.js";
 import { divide } from "../partition/closure.js";
 import {
-  partitionCircuit,
+  partitionForRun,
   QUICK_SCHEDULE,
   type Partition,
   type PartitionRequest,
@@ -122,7 +122,7 @@ export async function generateTests(
   const { k, partitioner: method, seed } = settings;
   const partition =
     job.partition ??
-    (await partitionCircuit(circuit, { k, method, seed, schedule: job.schedule ?? QUICK_SCHEDULE, signal }));
+    (await partitionForRun(circuit, { k, method, seed, schedule: job.schedule ?? QUICK_SCHEDULE, signal }));
   cuts = partition.cuts;
   const scoap = computeScoap(circuit);
   const crew = new Crew(divide(circuit, scoap, partition, list.collapsed), executor, trace);

@@ -7,7 +7,7 @@ import { countWrongResponses, cubesOfRows, type PatternRow } from "../../shared/
 import { range, select } from "../../shared/grouping.js";
 import { NO_PATTERN, type Executor } from "../../shared/tasks.js";
 import { divide } from "../partition/closure.js";
-import { partitionCircuit, QUICK_SCHEDULE } from "../partition/partition.js";
+import { partitionForRun, QUICK_SCHEDULE } from "../partition/partition.js";
 import { Crew } from "./crew.js";
 import type { Supervision } from "./generate-tests.js";
 import { defaultK } from "./settings.js";
@@ -35,7 +35,7 @@ export async function gradePatterns(
   const { circuit, rows } = job;
   const list = collapseFaults(circuit, job.faults);
   const collapsed = list.collapsed.length;
-  const partition = await partitionCircuit(circuit, {
+  const partition = await partitionForRun(circuit, {
     k: defaultK(circuit),
     method: "output",
     seed: 0,

@@ -9,9 +9,25 @@ export interface Search {
   readonly budget: SearchBudget;
 }
 
+/** What a task of the ring waits for: the last one of the same part, and the last one on the same cubes. */
+interface Turn {
+  /** In the trace; empty before the first. */
+  lastTask: number[];
+  free: Promise<void>;
+}
+
+interface Station extends Turn {
+  readonly part: number;
+  faults: Int32Array;
+}
+
+interface Batch extends Turn {
+  readonly cubes: Cubes;
+}
+
 // Each batch costs a task for every part, which fewer cubes or fewer faults than this do not repay.
 const SMALLEST_BATCH = 32;
-const FAULTS_PER_BATCH = 512;
+const FAULTS_PER_BATCH = 256;
 
 /**
  * Cuts the cubes into batches and passes each from part to part, so that all parts add their faults to the same
@@ -25,10 +41,10 @@ export async function passRound(
   statuses: Uint8Array,
   search: Search,
 ): Promise<Cubes> {
-  const stations = crew
+  const stations: Station[] = crew
     .split(targets)
     .flatMap((faults, part) =>
-      faults.length > 0 ? [{ part, faults, lastTask: [] as number[], free: Promise.resolve() }] : [],
+      faults.length > 0 ? [{ part, faults, lastTask: [], free: Promise.resolve() }] : [],
     );
   const batchCount = Math.min(
     stations.length,
@@ -37,13 +53,13 @@ export async function passRound(
   );
   if (batchCount === 0) return cubes;
   const boundary = (batch: number): number => Math.floor((batch * cubeCount(cubes)) / batchCount);
-  const batches = Array.from({ length: batchCount }, (_, at) => ({
+  const batches: Batch[] = Array.from({ length: batchCount }, (_, at) => ({
     cubes: sliceCubes(cubes, boundary(at), boundary(at + 1)),
-    lastTask: [] as number[],
+    lastTask: [],
     free: Promise.resolve(),
   }));
 
-  async function visit(station: (typeof stations)[number], batch: (typeof batches)[number]): Promise<void> {
+  async function visit(station: Station, batch: Batch): Promise<void> {
     const { part, faults } = station;
     if (faults.length === 0) return;
     const request = { faults, cubes: batch.cubes, used: cubeCount(batch.cubes), ...search };

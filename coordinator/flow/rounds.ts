@@ -60,12 +60,12 @@ export async function firstRound(crew: Crew, grades: Int32Array, { seed }: Setti
 export async function nextRound(crew: Crew, state: FlowState, settings: Settings): Promise<void> {
   const { order, set } = state;
   const random = new Random(settings.seed, state.round++);
-  const { fit, cubes, patience, climb } = planEffort(settings.effort, order.length);
+  const plan = planEffort(settings.effort, order.length);
   const wave = await nextWave(crew, set, order.subarray(0, state.admitted));
   if (wave.length > 0) {
     const decide = state.isPatient ? settings.limit : Math.min(settings.limit, FIRST_TRY);
-    const budget = { decide, fit: Math.min(fit, decide), cubes, patience, climb };
-    await placeWave(crew, set, wave, { engine: settings.engine, budget }, random);
+    const budget = { ...plan.budget, decide, fit: Math.min(plan.budget.fit, decide) };
+    await placeWave(crew, set, wave, { engine: settings.engine, budget }, plan.leastGrowth, random);
     if (decide < settings.limit) restate(set.statuses, wave, FaultStatus.Aborted, FaultStatus.Deferred);
   } else if (state.admitted < order.length) {
     state.admitted = order.length;

@@ -47,31 +47,37 @@ export function resolveSettings(circuit: Circuit, options: Partial<Settings>): S
 }
 
 /** What an effort level means. */
-export interface EffortPlan extends Omit<SearchBudget, "decide"> {
+export interface EffortPlan {
+  readonly budget: Omit<SearchBudget, "decide">;
+  /** The share by which a step may always grow the set. A few cubes too many cost less than many small steps. */
+  readonly leastGrowth: number;
   /** Passes of static compaction. */
   readonly passes: number;
 }
+
+const PODEM_STEPS = 50_000;
+/** PODEM's cubes save about 2% of the patterns, but on large circuits they take up to half of the time. */
+const MOST_FAULTS_FOR_PODEM = 15_000;
 
 export function planEffort(effort: Effort, faultCount: number, patternCount = Infinity): EffortPlan {
   // A pass takes time in proportion to the faults, so small circuits can afford more, and more climbing.
   const scaled = (faultVisits: number, least: number, most: number): number =>
     Math.min(Math.max(Math.floor(faultVisits / faultCount), least), most);
-  // In a very small set, each pattern is a large share.
-  const fewestPasses = patternCount < 32 ? 4 : 1;
-  if (effort === "fast") return { fit: 3, cubes: 4, patience: 1, climb: 0, passes: 0 };
-  if (effort === "normal")
+  if (effort === "fast")
+    return { budget: { fit: 3, cubes: 4, patience: 1, climb: 0, podemSteps: 0 }, leastGrowth: 1, passes: 0 };
+  if (effort === "normal") {
+    const podemSteps = faultCount <= MOST_FAULTS_FOR_PODEM ? PODEM_STEPS : 0;
+    // In a very small set, each pattern is a large share.
+    const fewestPasses = patternCount < 32 ? 4 : 1;
     return {
-      fit: 10,
-      cubes: 8,
-      patience: 2,
-      climb: scaled(30_000, 0, 3),
+      budget: { fit: 10, cubes: 8, patience: 2, climb: scaled(30_000, 0, 3), podemSteps },
+      leastGrowth: 0.1,
       passes: scaled(42_000, fewestPasses, 4),
     };
+  }
   return {
-    fit: 100,
-    cubes: 32,
-    patience: 8,
-    climb: scaled(100_000, 0, 9),
+    budget: { fit: 100, cubes: 32, patience: 8, climb: scaled(100_000, 0, 9), podemSteps: PODEM_STEPS },
+    leastGrowth: 0.05,
     passes: scaled(2_000_000, 4, 400),
   };
 }

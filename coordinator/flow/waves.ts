@@ -1,11 +1,11 @@
 import { bitAt, differingColumns } from "../../shared/bit-matrix.js";
 import { cubeCount, joinCubes, sliceCubes, wholeSpan, type Cubes } from "../../shared/cubes.js";
 import { FaultStatus } from "../../shared/faults/fault-status.js";
-import { select } from "../../shared/grouping.js";
+import { select, sum } from "../../shared/grouping.js";
 import type { Random } from "../../shared/random.js";
 import { NO_PATTERN } from "../../shared/tasks.js";
 import type { Crew } from "./crew.js";
-import { openCubes } from "./opening.js";
+import { openCubes, openInTurn } from "./opening.js";
 import { overlay, type Arrival } from "./overlay.js";
 import { passRound, type Search } from "./ring.js";
 import { countStatuses, stillWaiting, type TestSet } from "./test-set.js";
@@ -20,8 +20,6 @@ const SMALLEST_WAVE = 256;
 const WAVE_GROWTH = 0.75;
 /** One round opens the cubes thought to be missing, but adds at most this share: too many could not be undone. */
 const MOST_GROWTH = 0.5;
-/** A few cubes too many are cheaper than the rounds that it takes to avoid them. */
-const LEAST_GROWTH = 0.05;
 /** Until a wave shows how its leftovers fit together: so many share a cube, and the set grows by at most so much. */
 const FIRST_FAULTS_PER_CUBE = 5;
 const FIRST_GROWTH = 0.3;
@@ -66,17 +64,21 @@ export async function placeWave(
   set: TestSet,
   wave: Int32Array,
   search: Search,
+  leastGrowth: number,
   random: Random,
 ): Promise<void> {
   const before = set.cubes;
-  set.cubes = await passRound(crew, before, wave, set.statuses, search);
+  set.cubes =
+    cubeCount(before) === 0
+      ? await openInTurn(crew, wave, Math.min(wave.length, mostBlanks(crew)), set.statuses, search, random)
+      : await passRound(crew, before, wave, set.statuses, search);
   let left = stillWaiting(wave, set.statuses);
   let wanted = Math.min(left.length / FIRST_FAULTS_PER_CUBE, FIRST_GROWTH * cubeCount(before));
   while (left.length > 0) {
     const waited = left.length;
-    const quota = Math.min(quotaFor(crew, set, wanted), waited);
+    const quota = Math.min(quotaFor(crew, Math.max(wanted, leastGrowth * cubeCount(set.cubes))), waited);
     const arrivals = await openCubes(crew, left, quota, set.statuses, search, random);
-    const opened = arrivals.reduce((sum, { cubes }) => sum + cubeCount(cubes), 0);
+    const opened = sum(arrivals.map(({ cubes }) => cubeCount(cubes)));
     const added = await admitCubes(crew, set, arrivals, stillWaiting(left, set.statuses), search);
     left = stillWaiting(left, set.statuses);
     const faultsPerCube = (waited - left.length) / Math.max(opened, 1);
@@ -86,10 +88,13 @@ export async function placeWave(
   forgetChangedWitnesses(set, before);
 }
 
-function quotaFor({ division }: Crew, { cubes }: TestSet, wanted: number): number {
+function quotaFor(crew: Crew, wanted: number): number {
   // A lone part has no other to share cubes with, and may take all that memory allows.
-  if (division.parts.length === 1) return Math.ceil(MOST_BLANK_BITS / Math.max(division.inputCount, 1));
-  return Math.ceil(Math.max(wanted, 1, LEAST_GROWTH * cubeCount(cubes)));
+  return crew.division.parts.length === 1 ? mostBlanks(crew) : Math.max(Math.ceil(wanted), 1);
+}
+
+function mostBlanks({ division }: Crew): number {
+  return Math.ceil(MOST_BLANK_BITS / Math.max(division.inputCount, 1));
 }
 
 /** Overlays the new cubes where it can, and offers the others to the waiting faults. Returns how many those are. */

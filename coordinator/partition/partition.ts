@@ -6,10 +6,10 @@ import { anneal } from "./annealing.js";
 import { connect } from "./connectivity.js";
 import { CostModel } from "./cost-model.js";
 import { evolve } from "./genetic.js";
-import { buildHypergraph, numberGates } from "./hypergraph.js";
+import { buildHypergraph, NO_GATE, numberGates } from "./hypergraph.js";
 import { inputPartition, outputPartition } from "./initial.js";
 import { multilevel } from "./multilevel.js";
-import { FULL_SCHEDULE, type Schedule } from "./schedule.js";
+import type { Schedule } from "./schedule.js";
 import type { Search, SearchStep, StopReason } from "./search.js";
 import { tabuSearch } from "./tabu-search.js";
 
@@ -105,14 +105,34 @@ function startsOf(method: Partitioner): (typeof inputPartition)[] {
     : [inputPartition, outputPartition];
 }
 
+/** As `partitionCircuit`. A plain walk needs no cost model, which would take a tenth of a quick run to build. */
+export async function partitionForRun(circuit: Circuit, request: PartitionRequest): Promise<Partition> {
+  const { k, method } = request;
+  if (method !== "output" || k === 1) return partitionCircuit(circuit, request);
+  requireFewerPartsThanGates(circuit, k);
+  const gateOf = numberGates(circuit);
+  return partitionOf(circuit, outputPartition(circuit, gateOf, k), gateOf);
+}
+
 /** Measures a partition that was made elsewhere, such as one from `parsePartitionFile`. */
-export function partitionOf(circuit: Circuit, parts: Int32Array): Partition {
-  const k = 1 + parts.reduce((last, part) => Math.max(last, part), 0);
-  const { sizes, cuts } = new CostModel(
-    buildHypergraph(circuit, numberGates(circuit)),
-    parts,
-    k,
-    FULL_SCHEDULE,
-  );
-  return { parts, sizes: [...sizes], cuts };
+export function partitionOf(circuit: Circuit, parts: Int32Array, gateOf = numberGates(circuit)): Partition {
+  const { fanoutStart, fanoutPins, readers } = circuit;
+  const sizes: number[] = [];
+  for (let gate = 0; gate < parts.length; gate++) {
+    while (sizes.length <= parts[gate]) sizes.push(0);
+    sizes[parts[gate]]++;
+  }
+  const lastNets = new Int32Array(sizes.length).fill(-1);
+  let cuts = 0;
+  for (let net = 0; net < gateOf.length; net++) {
+    let touched = 0;
+    for (let at = fanoutStart[net] - 1; at < fanoutStart[net + 1]; at++) {
+      // First the gate that drives the net, then those that read it.
+      const gate = gateOf[at < fanoutStart[net] ? net : readers[fanoutPins[at]]];
+      if (gate === NO_GATE || lastNets[parts[gate]] === net) continue;
+      lastNets[parts[gate]] = net;
+      if (touched++ > 0) cuts++;
+    }
+  }
+  return { parts, sizes: sizes.length > 0 ? sizes : [0], cuts };
 }

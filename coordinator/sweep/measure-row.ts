@@ -1,5 +1,6 @@
 import pLimit from "p-limit";
 import type { Circuit } from "../../shared/circuit/circuit.js";
+import { sum } from "../../shared/grouping.js";
 import type { Executor } from "../../shared/tasks.js";
 import { generateTests, type Progress } from "../flow/generate-tests.js";
 import { resolveSettings } from "../flow/settings.js";
@@ -8,7 +9,7 @@ import { FULL_SCHEDULE, partitionCircuit } from "../partition/partition.js";
 import type { RowPlan, SweepSpec } from "./plan.js";
 import { project, type Projection } from "./projection.js";
 import type { Figures } from "./rows.js";
-import { median, rounded, spread, sum } from "./statistics.js";
+import { median, rounded, spread } from "./statistics.js";
 
 /** Where a sweep's tasks run. */
 export interface Bench {

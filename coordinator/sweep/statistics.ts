@@ -1,3 +1,5 @@
+import { sum } from "../../shared/grouping.js";
+
 export function median(values: readonly number[]): number {
   const sorted = values.toSorted((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
@@ -6,10 +8,6 @@ export function median(values: readonly number[]): number {
 /** The range of the values, as a share of their median. */
 export function spread(values: readonly number[]): number {
   return (Math.max(...values) - Math.min(...values)) / median(values) || 0;
-}
-
-export function sum(values: readonly number[]): number {
-  return values.reduce((total, value) => total + value, 0);
 }
 
 export function geometricMean(values: readonly number[]): number {

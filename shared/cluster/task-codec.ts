@@ -44,7 +44,8 @@ export function taskFromWire({ faults: faultBytes, work }: wire.Task, logic: Log
     const engine = ENGINES.find((name) => name === work.place.engine);
     expectThat(engine && used <= cubeCount(cubes), "place task");
     expectThat(
-      budget && Math.max(budget.decide, budget.fit, budget.climb, 128 * budget.cubes) < MOST_INT32,
+      budget &&
+        Math.max(budget.decide, budget.fit, budget.climb, budget.podemSteps, 128 * budget.cubes) < MOST_INT32,
       "budget",
     );
     return { kind: "place", faults, cubes, used, engine, budget };

@@ -14,7 +14,7 @@ import { TaskRunner } from "../../worker/task-runner.js";
 import { compileText, designs, generatedText, patternsFor } from "../support/designs.js";
 import { allPatterns, designOf, detects, listFaults, respond, toBench } from "../support/oracle.js";
 
-const UNLIMITED = { decide: 1e6, fit: 1e6, cubes: 128, patience: 128, climb: 2 };
+const UNLIMITED = { decide: 1e6, fit: 1e6, cubes: 128, patience: 128, climb: 2, podemSteps: 50_000 };
 
 /** Lets an engine work on one fault at a time, so that no fault is dropped before the engine has seen it. */
 function bench(design) {

@@ -17,7 +17,7 @@ import { climb, guessTest, pattern } from "./mutants";
 const SCREENING_CONFLICTS = 10;
 const PODEM_BACKTRACKS = 2;
 const FAN_BACKTRACKS = 8;
-const STEPS = 50_000;
+const FAN_STEPS = 50_000;
 const GUESSES = 4;
 const CONFLICTS_PER_GUESS = 64;
 const RELAXING_CONFLICTS = 30;
@@ -26,17 +26,17 @@ const RELAXING_CONFLICTS = 30;
  * Each way has its use: PODEM's cubes compact best, learning gets out of false paths, and simulating or deciding
  * inputs gets through a multiplier at once.
  */
-export function searchEveryWay(fault: i32, lane: i32, budget: i32): Verdict {
+export function searchEveryWay(fault: i32, lane: i32, budget: i32, podemSteps: i32): Verdict {
   // Most redundancies are local, and the solver sees them in less time than PODEM takes to start.
-  if (sat.search(NO_CUBE, min(budget, SCREENING_CONFLICTS)) === Verdict.Impossible) return Verdict.Impossible;
-  let verdict = Verdict.GaveUp;
-  if (!sat.hasGivenUp && !sat.keepsRegion)
-    verdict = podem.searchBriefly(NO_CUBE, min(budget, PODEM_BACKTRACKS), STEPS);
+  let verdict = sat.search(NO_CUBE, min(budget, SCREENING_CONFLICTS));
+  if (verdict === Verdict.Found && podemSteps > 0 && !sat.hasGivenUp && !sat.keepsRegion)
+    verdict = podem.searchBriefly(NO_CUBE, min(budget, PODEM_BACKTRACKS), podemSteps);
   for (let guess = 0; guess < GUESSES && verdict === Verdict.GaveUp; guess++) {
     verdict = sat.search(NO_CUBE, min(budget, CONFLICTS_PER_GUESS << guess));
     if (verdict === Verdict.GaveUp && guessFromSolver(fault, lane, guess, budget)) verdict = Verdict.Found;
   }
-  if (verdict === Verdict.GaveUp) verdict = fan.searchBriefly(NO_CUBE, min(budget, FAN_BACKTRACKS), STEPS);
+  if (verdict === Verdict.GaveUp)
+    verdict = fan.searchBriefly(NO_CUBE, min(budget, FAN_BACKTRACKS), FAN_STEPS);
   return verdict === Verdict.GaveUp ? sat.search(NO_CUBE, budget) : verdict;
 }
 

@@ -32,6 +32,7 @@ let fitBudget = 0;
 let cubeBudget = 0;
 let patience = 0;
 let climbSteps = 0;
+let podemSteps = 0;
 let statuses = table<u8>(0);
 const rivals = new IntList();
 
@@ -45,14 +46,16 @@ export function setSearch(
   fit: i32,
   cubes: i32,
   givingsUp: i32,
-  steps: i32,
+  climb: i32,
+  podem: i32,
 ): void {
   strategy = engine;
   decideBudget = decide;
   fitBudget = fit;
   cubeBudget = cubes;
   patience = givingsUp;
-  climbSteps = steps;
+  climbSteps = climb;
+  podemSteps = podem;
 }
 
 /** See PlaceTask in shared/tasks.ts. Returns the number of cubes in use afterwards. */
@@ -113,7 +116,7 @@ function placeFault(code: i32): FaultStatus {
   guideBy(usedLanes);
   const isAuto = strategy === Strategy.Auto;
   const verdict = isAuto
-    ? searchEveryWay(code, usedLanes, decideBudget)
+    ? searchEveryWay(code, usedLanes, decideBudget, podemSteps)
     : engineOf(strategy).search(NO_CUBE, decideBudget);
   if (verdict === Verdict.Impossible) return FaultStatus.Redundant;
   if (verdict === Verdict.GaveUp) return FaultStatus.Aborted;
