@@ -6,6 +6,9 @@ export const LIMITS = {
   gateInputs: 10_000,
   lutInputs: 16,
   nameLength: 4096,
+  busWidth: 65_536,
+  /** Of brackets and groups in a file, and of modules in a hierarchy. */
+  nesting: 256,
   parts: 1024,
   threads: 1024,
   steps: 2 ** 31 - 2,

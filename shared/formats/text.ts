@@ -76,3 +76,19 @@ export function forEachLine(text: string, visit: (content: string, line: number)
 export function oneLine(text: string): string {
   return text.replace(/[\p{Cc}\u2028\u2029]/gu, " ");
 }
+
+const CODE_OF_LF = 10;
+const CODE_OF_CR = 13;
+
+/** The line ends from `from` up to `to`, counted as `forEachLine` does. */
+export function countLineEnds(text: string, from: number, to: number): number {
+  let count = 0;
+  let returns = 0;
+  for (let at = from; at < to; at++) {
+    const code = text.charCodeAt(at);
+    if (code === CODE_OF_LF) count += 1 - returns;
+    else if (code === CODE_OF_CR) count++;
+    returns = code === CODE_OF_CR ? returns + 1 : 0;
+  }
+  return count;
+}
