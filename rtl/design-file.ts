@@ -6,6 +6,7 @@ import { isLibraryElement, type Library, type LibraryElement } from "./library/l
 import { withInputRoles } from "./model/connections.js";
 import type { Design, Element } from "./model/design.js";
 import { elaborate, type ElaborationOptions } from "./structure/elaboration.js";
+import { parseVerilogStructure } from "./structure/verilog-reader.js";
 import { verilogLines } from "./structure/verilog-writer.js";
 import { parseVhdl } from "./structure/vhdl-reader.js";
 import { vhdlLines } from "./structure/vhdl-writer.js";
@@ -29,6 +30,8 @@ export function parseDesignFile(text: string, file: string, options: Elaboration
   switch (designFormatOf(file, text)) {
     case "vhdl":
       return elaborate(parseVhdl(text, file), options);
+    case "verilog":
+      return elaborate(parseVerilogStructure(text, file, options.warn), options);
     case "vam":
       return parseVamDesign(text, file, options.warn);
     case "yosys":
