@@ -22,7 +22,7 @@ export async function schedule(input: string, flags: ScheduleFlags): Promise<voi
   checkOutputs([file, ...(flags.library ?? [])], [output, gantt]);
   if (gantt !== undefined && !/\.svg$/i.test(gantt))
     throw new InputError("the chart is SVG", "End its name in .svg", { file: gantt });
-  const set = await readTests(file, flags);
+  const set = readTests(file, flags);
   const found = await scheduleTests(set, {
     ...flags,
     powerLimit: flags.powerLimit ?? set.powerLimit,

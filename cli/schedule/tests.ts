@@ -3,6 +3,7 @@ import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { RESULT_FILES } from "../../coordinator/flow/result-files.js";
 import type { Limits, TestSet } from "../../coordinator/schedule/problem.js";
+import { storedTests } from "../../coordinator/schedule/result-schedules.js";
 import { parseCsvTests, parseJsonTests } from "../../coordinator/schedule/test-table.js";
 import { SWEEP_FILES } from "../../coordinator/sweep/rows.js";
 import { designFormatOf } from "../../rtl/design-file.js";
@@ -30,14 +31,14 @@ export function fileOf(input: string): string {
   });
 }
 
-export async function readTests(file: string, flags: InputFlags): Promise<TestSet & Limits> {
+export function readTests(file: string, flags: InputFlags): TestSet & Limits {
   const text = readText(file, warn);
   const isJson = /^\s*[[{]/.test(text) || /\.json(\.gz)?$/i.test(file);
   if (isJson ? designFormatOf("", text) === "yosys" : designFormatOf(file, text))
     return designTests(readDesign(file, flags, text), flags);
   if (!isJson) return parseCsvTests(text, file, warn);
   const json = parseJson(text, file);
-  return parseJsonTests(json, file, warn);
+  return storedTests(json, file) ?? parseJsonTests(json, file, warn);
 }
 
 function parseJson(text: string, file: string): unknown {

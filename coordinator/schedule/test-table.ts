@@ -4,7 +4,15 @@ import { zeroMatrix, type BitMatrix } from "../../shared/bit-matrix.js";
 import { parseCsvRows } from "../../shared/formats/csv-rows.js";
 import type { Warn } from "../../shared/formats/text.js";
 import { InputError, quote, type SourceLocation } from "../../shared/input-error.js";
-import { addConflict, checkTestCount, isIn, rivalsOf, type Limits, type Test, type TestSet } from "./problem.js";
+import {
+  addConflict,
+  checkTestCount,
+  isIn,
+  rivalsOf,
+  type Limits,
+  type Test,
+  type TestSet,
+} from "./problem.js";
 import type { TestSchedule } from "./schedule.js";
 
 /** With this, the sum of all lengths is exact in a double. */
@@ -28,7 +36,11 @@ interface Entry {
 
 /** Whatever its case, and without a unit in brackets. */
 function columnOf(heading: string): Column | undefined {
-  const plain = heading.toLowerCase().replace(/[([].*/, "").replace(/[\s_-]+/g, " ").trim();
+  const plain = heading
+    .toLowerCase()
+    .replace(/[([].*/, "")
+    .replace(/[\s_-]+/g, " ")
+    .trim();
   return COLUMNS.find((column) => HEADINGS[column].test(plain));
 }
 
@@ -43,8 +55,15 @@ function columnsOf(headings: readonly string[], at: SourceLocation, warn: Warn):
   });
 }
 
-function entryOf(columns: readonly (Column | undefined)[], fields: readonly unknown[], at: SourceLocation): Entry {
-  return { values: Object.fromEntries(columns.flatMap((column, index) => (column ? [[column, fields[index]]] : []))), at };
+function entryOf(
+  columns: readonly (Column | undefined)[],
+  fields: readonly unknown[],
+  at: SourceLocation,
+): Entry {
+  return {
+    values: Object.fromEntries(columns.flatMap((column, index) => (column ? [[column, fields[index]]] : []))),
+    at,
+  };
 }
 
 export function parseCsvTests(text: string, file: string, warn: Warn): TestSet {
@@ -53,11 +72,18 @@ export function parseCsvTests(text: string, file: string, warn: Warn): TestSet {
     (["name", "length"] as const).every((column) => fields.map(columnOf).includes(column)),
   );
   if (head < 0)
-    throw new InputError("no row names the columns", `Start with the row ${COLUMNS.join(",")}`, { file, line: rows[0]?.line });
+    throw new InputError("no row names the columns", `Start with the row ${COLUMNS.join(",")}`, {
+      file,
+      line: rows[0]?.line,
+    });
   const columns = columnsOf(rows[head].fields, { file, line: rows[head].line }, warn);
   const entries = rows.slice(head + 1).map(({ fields, line }) => {
     if (fields.slice(columns.length).some((field) => field !== ""))
-      throw new InputError("the row has more fields than the header", `Quote a field that holds ${quote(delimiter)}`, { file, line });
+      throw new InputError(
+        "the row has more fields than the header",
+        `Quote a field that holds ${quote(delimiter)}`,
+        { file, line },
+      );
     return entryOf(columns, fields, { file, line });
   });
   return testSetOf(entries, file);
@@ -71,18 +97,34 @@ export function parseJsonTests(json: unknown, file: string, warn: Warn): TestSet
   const { tests, conflicts = [], powerLimit, pinLimit, ...others } = isRecord(json) ? json : { tests: json };
   const at = { file };
   if ("totalTime" in others)
-    throw new InputError("this is a schedule, which does not hold the conflicts", "Give the input that it was made from", at);
+    throw new InputError(
+      "this is a schedule, which does not hold the conflicts",
+      "Give the input that it was made from",
+      at,
+    );
   if (!Array.isArray(tests) || !tests.every(isRecord))
-    throw new InputError("this is no list of tests", 'Write it as { "tests": [{ "name": "cpu", "length": 900 }] }', at);
+    throw new InputError(
+      "this is no list of tests",
+      'Write it as { "tests": [{ "name": "cpu", "length": 900 }] }',
+      at,
+    );
   if (!Array.isArray(conflicts) || !conflicts.every(Array.isArray))
-    throw new InputError('"conflicts" is no list of lists', 'Write it as [["cpu", "cache"], ["cpu", "dma"]]', at);
+    throw new InputError(
+      '"conflicts" is no list of lists',
+      'Write it as [["cpu", "cache"], ["cpu", "dma"]]',
+      at,
+    );
   const warnings = new Set(Object.keys(others).map((key) => `${file}: ${quote(key)} is ignored.`));
   const entries = tests.map((test) =>
-    entryOf(columnsOf(Object.keys(test), at, (message) => warnings.add(message)), Object.values(test), at),
+    entryOf(
+      columnsOf(Object.keys(test), at, (message) => warnings.add(message)),
+      Object.values(test),
+      at,
+    ),
   );
   warnings.forEach((message) => warn(message));
   const limit = (value: unknown, name: string): number | undefined =>
-    value === undefined ? undefined : numberOf(value, name, at);
+    value === undefined || value === null ? undefined : numberOf(value, name, at);
   return {
     ...testSetOf(entries, file, conflicts),
     powerLimit: limit(powerLimit, "the power limit"),
@@ -91,18 +133,24 @@ export function parseJsonTests(json: unknown, file: string, warn: Warn): TestSet
 }
 
 function testSetOf(entries: readonly Entry[], file: string, groups: readonly unknown[][] = []): TestSet {
-  if (entries.length === 0) throw new InputError("the table has no tests", "Add one for each core or unit", { file });
+  if (entries.length === 0)
+    throw new InputError("the table has no tests", "Add one for each core or unit", { file });
   checkTestCount(entries.length, { file });
   const tests = entries.map(testOf);
   const numbers = new Map<string, number>();
   tests.forEach(({ name }, test) => {
-    if (numbers.has(name)) throw new InputError(`two tests are named ${quote(name)}`, "Rename one", entries[test].at);
+    if (numbers.has(name))
+      throw new InputError(`two tests are named ${quote(name)}`, "Rename one", entries[test].at);
     numbers.set(name, test);
   });
   const find = (name: string, at: SourceLocation): number => {
     const test = numbers.get(name) ?? numbers.get(unescaped(name));
     if (test !== undefined) return test;
-    throw new InputError(`a conflict names ${quote(name)}, which is no test`, "Spell it as the test is named", at);
+    throw new InputError(
+      `a conflict names ${quote(name)}, which is no test`,
+      "Spell it as the test is named",
+      at,
+    );
   };
   const conflicts = zeroMatrix(tests.length, tests.length);
   const users = new Map<string, number[]>();
@@ -112,7 +160,11 @@ function testSetOf(entries: readonly Entry[], file: string, groups: readonly unk
       if (!users.get(resource)?.push(test)) users.set(resource, [test]);
   });
   for (const group of users.values()) addClique(conflicts, group);
-  for (const group of groups) addClique(conflicts, group.map((name) => find(String(name), { file })));
+  for (const group of groups)
+    addClique(
+      conflicts,
+      group.map((name) => find(String(name), { file })),
+    );
   return { tests, conflicts, sources: entries.map(({ at }) => at) };
 }
 
@@ -134,26 +186,41 @@ function listOf(value: unknown, names?: ReadonlyMap<string, number>): string[] {
     .filter((item) => item !== "" && item !== "-");
 }
 
-function testOf({ values, at }: Entry): Test {
-  const name = ["string", "number"].includes(typeof values.name) ? unescaped(String(values.name)) : "";
-  if (name === "") throw new InputError("a test has no name", "Give each a name of its own", at);
+function testOf({ values, at }: Entry, index: number): Test {
+  const name = ["string", "number"].includes(typeof values.name) ? unescaped(String(values.name).trim()) : "";
+  if (name === "") throw new InputError(`test ${index + 1} has no name`, "Give each a name of its own", at);
   const field = (column: Column, least: number, isWhole: boolean): number => {
     const what = `the ${column} of ${quote(name)}`;
     const isBlank = (values[column] ?? "") === "";
     if (isBlank && least > 0) throw new InputError(`${what} is missing`, "Give it in cycles", at);
     const value = isBlank ? 0 : numberOf(values[column], what, at, isWhole);
     if (value >= least && (!isWhole || Number.isInteger(value))) return value;
-    throw new InputError(`${what} is ${value}`, `Give a whole number from ${least}, in a smaller unit if need be`, at);
+    throw new InputError(
+      `${what} is ${value}`,
+      `Give a whole number from ${least}, in a smaller unit if need be`,
+      at,
+    );
   };
-  return { name, length: field("length", 1, true), power: field("power", 0, false), pins: field("pins", 0, true) };
+  return {
+    name,
+    length: field("length", 1, true),
+    power: field("power", 0, false),
+    pins: field("pins", 0, true),
+  };
 }
 
 /** Takes a decimal comma, but not what may be a thousands separator. */
 function numberOf(value: unknown, what: string, at: SourceLocation, isWhole = false): number {
   const text = typeof value === "string" ? value : JSON.stringify(value);
   if (typeof value === "string" && (isWhole ? /^[1-9]\d{0,2}[.,]\d{3}$/ : /^[1-9]\d{0,2},\d{3}$/).test(text))
-    throw new InputError(`${what} is ${quote(text)}, which is ambiguous`, "Use a decimal point and no thousands separator", at);
-  const number = /^\+?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?$/i.test(text) ? Number(text.replace(",", ".")) : NaN;
+    throw new InputError(
+      `${what} is ${quote(text)}, which is ambiguous`,
+      "Use a decimal point and no thousands separator",
+      at,
+    );
+  const number = /^\+?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?$/i.test(text)
+    ? Number(text.replace(",", "."))
+    : NaN;
   if (number <= LARGEST_NUMBER) return number;
   throw new InputError(`${what} is ${quote(text)}`, `Give a plain number from 0 to ${LARGEST_NUMBER}`, at);
 }

@@ -7,7 +7,7 @@ import { checkRowCount, type CubeRow, type CubeTable } from "./cube-table.js";
 /** What may stand between the inputs and the outputs. */
 const DIVIDER = /^(\|+|->|=>|:|)$/;
 const BITS = /^[01x-]+$/i;
-const RULE = /^[-=+|:\s]*(---|===)[-=+|:\s]*$/;
+const isRule = (line: string): boolean => /---|===/.test(line) && /^[-=+|:\s]*$/.test(line);
 const DIRECTED = /^(in|out)@/i;
 
 export interface TableRequest {
@@ -17,20 +17,31 @@ export interface TableRequest {
   readonly inputCount?: number;
 }
 
-export function parseTruthTable(text: string, { name, file, inputCount }: TableRequest, warn: Warn): CubeTable {
-  const lines = /^[^#\n\r]*[01"][,;]/m.test(text) ? parseCsvRows(text, file).rows : textRows(text);
-  const first = lines.findIndex(({ fields }) => bitsOf(fields) !== undefined);
+export function parseTruthTable(
+  text: string,
+  { name, file, inputCount }: TableRequest,
+  warn: Warn,
+): CubeTable {
+  const lines = (/^[^#\n\r]*[01"] *[,;]/m.test(text) ? csvRows(text, file) : textRows(text)).filter(
+    ({ fields }) => cellsOf(fields).length > 0,
+  );
+  // By its first cells, so that a slip in the first row does not make that the header.
+  const first = lines.findIndex(({ fields }) =>
+    cellsOf(fields)
+      .slice(0, 2)
+      .some((cell) => /^[01-]+$/.test(cell)),
+  );
   if (first < 1) {
     const remedy = 'Start with a row such as "x y cin | z cout", and give a row of bits for each case';
     throw new InputError("this is no truth table with named columns", remedy, { file, line: lines[0]?.line });
   }
   const header = lines[first - 1];
-  const names = header.fields.filter((field) => !DIVIDER.test(field));
+  const names = cellsOf(header.fields);
   const body = lines.slice(first);
   checkRowCount(body.length, { file });
   const cells = body.map(({ fields, line }) => {
-    const bits = bitsOf(fields);
-    if (bits?.length === names.length) return bits;
+    const bits = cellsOf(fields).join("");
+    if (BITS.test(bits) && bits.length === names.length) return bits.replace(/x/gi, "-");
     const remedy = `Give 0, 1 or - for each of the ${names.length} columns`;
     throw new InputError(`${quote(fields.join(" "))} is no row of this table`, remedy, { file, line });
   });
@@ -39,31 +50,47 @@ export function parseTruthTable(text: string, { name, file, inputCount }: TableR
     const remedy = "Put a | between the inputs and the outputs, or give their number with --inputs";
     throw new InputError("it is not clear which columns are the inputs", remedy, { file, line: header.line });
   }
-  const rows = cells.map((bits, at): CubeRow => ({ inputs: bits.slice(0, count), outputs: bits.slice(count), line: body[at].line }));
+  const rows = cells.map((bits, at): CubeRow => ({
+    inputs: bits.slice(0, count),
+    outputs: bits.slice(count),
+    line: body[at].line,
+  }));
   const cases = rows.reduce((sum, { inputs }) => sum + 2 ** (inputs.split("-").length - 1), 0);
-  if (cases < 2 ** count) warn(`${file}: the rows leave out some values of the inputs. No mapping relies on those.`);
+  if (cases < 2 ** count)
+    warn(`${file}: the rows leave out some values of the inputs. No mapping relies on those.`);
   const plain = names.map((column) => column.replace(DIRECTED, ""));
   return { name, file, inputs: plain.slice(0, count), outputs: plain.slice(count), rows };
+}
+
+const cellsOf = (fields: readonly string[]): string[] => fields.filter((field) => !DIVIDER.test(field));
+
+/** Two fields may hold all the inputs and all the outputs. A spreadsheet may write 1 as 1.0. */
+function csvRows(text: string, file: string): CsvRow[] {
+  return parseCsvRows(text, file).rows.map(({ fields, line }) => ({
+    fields:
+      fields.length === 2
+        ? fields.join(" | ").split(/\s+/)
+        : fields.map((field) => field.replace(/^([01])\.0+$/, "$1")),
+    line,
+  }));
 }
 
 function textRows(text: string): CsvRow[] {
   const rows: CsvRow[] = [];
   forEachLine(text, (content, line) => {
     const bare = content.replace(/(#|\/\/).*/, "").trim();
-    const fields = bare.replace(/\|+|->|=>/g, " | ").trim().split(/\s+/);
-    if (bare !== "" && !RULE.test(bare)) rows.push({ fields, line });
+    const fields = bare
+      .replace(/\|+|->|=>/g, " | ")
+      .trim()
+      .split(/\s+/);
+    if (bare !== "" && !isRule(bare)) rows.push({ fields, line });
   });
   return rows;
 }
 
-function bitsOf(fields: readonly string[]): string | undefined {
-  const bits = fields.filter((field) => !DIVIDER.test(field)).join("");
-  return BITS.test(bits) ? bits.replace(/x/gi, "-") : undefined;
-}
-
 /** By in@ and out@ before the names, or by the one divider among them. */
 function markedInputs(header: readonly string[]): number | undefined {
-  const names = header.filter((field) => !DIVIDER.test(field));
+  const names = cellsOf(header);
   const firstOutput = names.findIndex((field) => /^out@/i.test(field));
   if (firstOutput >= 0) return firstOutput;
   const inner = header.slice(header.indexOf(names[0]), header.lastIndexOf(names[names.length - 1]));

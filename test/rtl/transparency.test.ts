@@ -195,6 +195,7 @@ describe("tables", () => {
       () => reportOf(fromTable("a | y\n0 0\n1 1\n- 1")),
       /m.txt:4: this row and an earlier one give "y" both values/,
     ],
+    [() => fromTable("a,b,y\nNaN,0,0\n0,1,1"), /m.txt:2: "NaN 0 0" is no row/],
     [() => fromTable("0 0\n1 1"), /no truth table with named columns/],
     [() => fromPla(".i 2\n.o 1\n.p 3\n11 1"), /m.pla:3: only 1 rows follow/],
     [() => fromPla(".i 2\n.o 1\n.phase 0"), /m.pla:3: ".phase" is not supported/],
