@@ -59,10 +59,20 @@ interface Box extends Point {
   readonly height: number;
 }
 
+/** The package's own declarations do not resolve under Node's rules for modules. */
+interface Dagre {
+  readonly graphlib: { readonly Graph: new (options: { multigraph: true }) => DagreGraph };
+  readonly layout: (graph: DagreGraph) => void;
+}
+
+interface DagreGraph {
+  setGraph(settings: object): void;
+  setNode(name: string, box: Box): void;
+  setEdge(from: string, to: string, route: Box, name: string): void;
+}
+
 export function svgText({ title, direction, nodes, edges }: Drawing): string {
-  const { graphlib, layout } = createRequire(import.meta.url)(
-    "@dagrejs/dagre",
-  ) as typeof import("@dagrejs/dagre");
+  const { graphlib, layout } = createRequire(import.meta.url)("@dagrejs/dagre") as Dagre;
   const graph = new graphlib.Graph({ multigraph: true });
   const size = {
     rankdir: direction,
@@ -92,6 +102,12 @@ export function svgText({ title, direction, nodes, edges }: Drawing): string {
   boxes.forEach((box, at) => graph.setNode(`n${at}`, box));
   edges.forEach(({ from, to }, at) => graph.setEdge(`n${from}`, `n${to}`, routes[at], `e${at}`));
   if (nodes.length > 0) layout(graph);
+  // An edge that left a node by its side could seem to come from the node beside it.
+  if (direction === "TB")
+    edges.forEach(
+      ({ from }, at) =>
+        (routes[at].points[0] = { x: boxes[from].x, y: boxes[from].y + boxes[from].height / 2 }),
+    );
   return svgDocument(
     Math.max(size.width, 2 * MARGIN + CHARACTER_WIDTH * title.length),
     size.height + 2 * MARGIN,

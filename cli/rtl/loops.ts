@@ -65,11 +65,11 @@ export function loops(file: string, flags: LoopsFlags): void {
       `${count}${analysis.isComplete ? "" : " of many more"}, with ${analysis.fundamental.count} fundamental cycles`,
     ],
     ...(count > 0 ? [["Most nested", namesText(namesOf(analysis.innermost))]] : []),
-    ...(count > 0 && breaks.length === 0
+    ...(count > 0 && breaks.length === 0 && flags.breaks !== 0
       ? [
           [
             "Breaks",
-            `none that was tried helps, with a ${flags.with === "scan" ? "scan register" : "multiplexer"}`,
+            `no ${flags.with === "scan" ? "scan register" : "multiplexer"} that was tried improves testability`,
           ],
         ]
       : []),

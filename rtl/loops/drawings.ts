@@ -69,17 +69,22 @@ function elementsOfFirst(loops: readonly Loop[], most: number): Element[] {
   return [...elements];
 }
 
-const MOST_NAMED = 6;
+const LONGEST_LIST = 40;
+const MOST_CHAINS = 6;
 
-/** Each loop lies above those nested in it. Of more than `most` loops, the most nested and those around them. */
+function elementsText({ elements }: Loop): string {
+  const names = elements.map(({ name }) => name).join(" ");
+  return names.length > LONGEST_LIST ? `${elements.length} elements` : names;
+}
+
+/** Each loop lies above those nested in it. Of more than `most` loops, the deepest chains. */
 export function hasseDrawing(name: string, { loops, innermost }: LoopAnalysis, most: number): Drawing {
-  const shown = new Set<Loop>();
-  for (const loop of innermost) {
-    const family = new Set(shown.size < most ? [loop] : []);
-    for (const member of family) {
-      if (shown.size < most) shown.add(member);
-      for (const parent of member.parents) if (!shown.has(parent)) family.add(parent);
-    }
+  const shown = new Set(loops.length <= most ? loops : []);
+  const deepestParent = ({ parents, degree }: Loop): Loop | undefined =>
+    parents.find((parent) => parent.degree === degree - 1);
+  for (const first of innermost.slice(0, MOST_CHAINS)) {
+    for (let loop: Loop | undefined = first; loop && shown.size < most; loop = deepestParent(loop))
+      shown.add(loop);
   }
   const drawn = loops.filter((loop) => shown.has(loop));
   const numbers = new Map(drawn.map((loop, at) => [loop, at]));
@@ -88,12 +93,7 @@ export function hasseDrawing(name: string, { loops, innermost }: LoopAnalysis, m
     title: `${name}: nesting of ${drawn.length < loops.length ? `${drawn.length} of ` : ""}${loops.length} loops`,
     direction: "TB",
     nodes: drawn.map((loop) => ({
-      label: [
-        `${loop.name}, degree ${loop.degree}`,
-        loop.elements.length > MOST_NAMED
-          ? `${loop.elements.length} elements`
-          : loop.elements.map((element) => element.name).join(" "),
-      ],
+      label: [`${loop.name}, degree ${loop.degree}`, elementsText(loop)],
       shape: "ellipse",
       fill: isInnermost.has(loop) ? COLOURS.innermostFill : undefined,
     })),

@@ -28,10 +28,14 @@ const MOST = { candidates: 10_000_000, nodes: 50_000_000 };
 /** The time of a whole search is bounded along with its memory. */
 const STEPS_PER_NODE = 20;
 const MOST_PROBES = 1000;
+const PROBING_WORK = 5e6;
 
 export function extractTransparency(module: ModuleFunction, options: ExtractionOptions = {}): Transparency {
   if (module.inputs.length + module.outputs.length > MOST_BITS)
-    throw new InputError(`the module has over ${MOST_BITS} inputs and outputs`, "Analyse its blocks one by one");
+    throw new InputError(
+      `the module has over ${MOST_BITS} inputs and outputs`,
+      "Analyse its blocks one by one",
+    );
   const [inputs, outputs] = [module.inputs, module.outputs].map(wordsOf);
   const search = new Search(module, variableOrder(module, inputs), options);
   const units = (words: Word[]): Word[] =>
@@ -79,15 +83,22 @@ class Search {
 
   /** Tries word to word, with the other words held at plain values. A multiplier by 1 has a small BDD. */
   probe(inputs: readonly Word[], outputs: readonly Word[]): void {
-    const probes = Math.min(Math.ceil(MOST_PROBES / inputs.length), 3 ** (inputs.length - 1));
-    const steps = Math.ceil((STEPS_PER_NODE * this.nodes) / (probes * inputs.length));
-    for (const word of inputs) {
-      const pairs = outputs.map(({ bits }) => ({ from: word.bits, to: bits }));
-      for (let probe = 0; probe < probes; probe++) {
-        const held = plainValues(inputs.filter((other) => other !== word), probe);
-        const test = this.withinLimits(() => new LineTest(this.module, this.order, { nodes: this.nodes, steps }, held));
-        if (test) for (const candidate of pairs.flatMap((pair) => [pair, ...slicesOf(pair)])) this.try(test, candidate);
-      }
+    const probes = Math.min(
+      Math.ceil(PROBING_WORK / this.module.size),
+      MOST_PROBES,
+      inputs.length * 3 ** (inputs.length - 1),
+    );
+    const limits = { nodes: this.nodes, steps: Math.ceil((STEPS_PER_NODE * this.nodes) / probes) };
+    for (let probe = 0; probe < probes && this.candidates < this.maxCandidates; probe++) {
+      const word = inputs[probe % inputs.length];
+      const held = plainValues(
+        inputs.filter((other) => other !== word),
+        Math.floor(probe / inputs.length),
+      );
+      const test = this.withinLimits(() => new LineTest(this.module, this.order, limits, held));
+      if (!test) continue;
+      for (const pair of outputs.map(({ bits }) => ({ from: word.bits, to: bits })))
+        for (const candidate of [pair, ...slicesOf(pair)]) this.try(test, candidate);
     }
   }
 
@@ -123,7 +134,8 @@ interface Masks {
   readonly to: bigint;
 }
 
-const maskOf = (bits: readonly number[]): bigint => bits.reduce((mask, bit) => mask | (1n << BigInt(bit)), 0n);
+const maskOf = (bits: readonly number[]): bigint =>
+  bits.reduce((mask, bit) => mask | (1n << BigInt(bit)), 0n);
 const isWithin = (a: bigint, b: bigint): boolean => (a & b) === a;
 
 /**

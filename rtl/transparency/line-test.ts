@@ -1,5 +1,12 @@
 // The horizontal line test, for every value of the control inputs at once.
-import { BddManager, FALSE, TRUE, type Assignment, type Bdd, type BddLimits } from "../../shared/bdd/manager.js";
+import {
+  BddManager,
+  FALSE,
+  TRUE,
+  type Assignment,
+  type Bdd,
+  type BddLimits,
+} from "../../shared/bdd/manager.js";
 import { primeCubeOf, supportOf } from "../../shared/bdd/solutions.js";
 import type { ModuleFunction, OutputFunction } from "./module-function.js";
 
@@ -27,7 +34,7 @@ export class LineTest {
 
   /** `held` inputs are replaced by constants, which may spare a BDD that is too large. */
   constructor(
-    private readonly module: ModuleFunction,
+    module: ModuleFunction,
     order: readonly number[],
     limits: BddLimits,
     private readonly held: Assignment = new Map(),
@@ -36,7 +43,11 @@ export class LineTest {
     const spacing = 2 + module.outputs.length;
     this.manager = new BddManager(spacing * (order.length + 1), limits);
     order.forEach((input, rank) => (this.inputVariables[input] = spacing * (rank + 1)));
-    this.outputs = this.build([]);
+    const inputs = this.inputVariables.map((variable, input) => {
+      if (held.has(input)) return held.get(input) ? TRUE : FALSE;
+      return this.manager.variable(variable);
+    });
+    this.outputs = module.build(this.manager, inputs);
     this.outputs.forEach(({ one, zero }, output) => {
       const last = Math.max(0, ...supportOf(this.manager, [one, zero]));
       this.outputVariables[output] = last + 2 + output;
@@ -68,15 +79,6 @@ export class LineTest {
     });
   }
 
-  private build(doubled: readonly number[]): OutputFunction[] {
-    const { manager, held } = this;
-    const inputs = this.inputVariables.map((variable, input) => {
-      if (held.has(input)) return held.get(input) ? TRUE : FALSE;
-      return manager.variable(variable + Number(doubled.includes(input)));
-    });
-    return this.module.build(manager, inputs);
-  }
-
   private variablesOf(inputs: readonly number[]): number[] {
     return inputs.map((input) => this.inputVariables[input]);
   }
@@ -90,7 +92,9 @@ export class LineTest {
 
   private whereIdentity({ from, to }: Candidate): Bdd {
     const variables = this.variablesOf(from);
-    return this.manager.andAll(this.outputsEqual(to, variables).map((bit) => this.manager.forAll(variables, bit)));
+    return this.manager.andAll(
+      this.outputsEqual(to, variables).map((bit) => this.manager.forAll(variables, bit)),
+    );
   }
 
   /** Every horizontal line meets the graph. */
@@ -103,14 +107,16 @@ export class LineTest {
 
   /** No horizontal line meets the graph twice. */
   private whereInjective({ from, to }: Candidate): Bdd {
-    const { manager, outputs } = this;
-    const seconds = this.build(from);
-    const mayAgree = to.map((output) => {
-      const [a, b] = [outputs[output], seconds[output]];
-      return manager.not(manager.or(manager.and(a.one, b.zero), manager.and(a.zero, b.one)));
-    });
+    const { manager } = this;
     const variables = this.variablesOf(from);
-    const differ = manager.orAll(variables.map((first) => manager.xor(manager.variable(first), manager.variable(first + 1))));
+    const differ = manager.orAll(
+      variables.map((first) => manager.xor(manager.variable(first), manager.variable(first + 1))),
+    );
+    const ofSecond = (f: Bdd): Bdd => manager.exists(variables, manager.and(f, manager.not(differ)));
+    const mayAgree = to.map((output) => {
+      const { one, zero } = this.outputs[output];
+      return manager.not(manager.or(manager.and(one, ofSecond(zero)), manager.and(zero, ofSecond(one))));
+    });
     const both = variables.flatMap((first) => [first, first + 1]);
     return manager.not(manager.exists(both, manager.andAll([...mayAgree, differ])));
   }
@@ -119,7 +125,10 @@ export class LineTest {
   private controlsOf({ from, to }: Candidate, needed: Assignment): Assignment {
     const { manager } = this;
     const functions = to.flatMap((output) => [this.outputs[output].one, this.outputs[output].zero]);
-    const support = supportOf(manager, functions.map((f) => manager.restrict(f, needed)));
+    const support = supportOf(
+      manager,
+      functions.map((f) => manager.restrict(f, needed)),
+    );
     const controls = new Map(this.held);
     this.inputVariables.forEach((variable, input) => {
       if (needed.has(variable) || (support.has(variable) && !from.includes(input)))

@@ -12,6 +12,8 @@ export interface ModuleFunction {
   /** The names of the bits. */
   readonly inputs: readonly string[];
   readonly outputs: readonly string[];
+  /** Its pins, or its table's cells: the least work that `build` takes. */
+  readonly size: number;
   /** The inputs in an order that suits BDDs, if one is known. */
   readonly inputOrder?: readonly number[];
   build(manager: BddManager, inputs: readonly Bdd[]): OutputFunction[];

@@ -15,8 +15,12 @@ export function netlistFunction(circuit: Circuit, file: string): ModuleFunction 
     name: circuit.name,
     inputs,
     outputs: outputNames(circuit),
+    size: circuit.fanins.length,
     inputOrder: [...new Set([...reached, ...inputs.keys()])],
     build: (manager, given) =>
-      circuitFunctions(manager, circuit, roots, (node) => given[node]).map((one) => ({ one, zero: manager.not(one) })),
+      circuitFunctions(manager, circuit, roots, (node) => given[node]).map((one) => ({
+        one,
+        zero: manager.not(one),
+      })),
   };
 }
