@@ -1,10 +1,11 @@
-// The schedulers against the MILP optimum, and the RT-level commands on designs given as Yosys JSON.
-//   node bench/rtl.js optimum [CASES] [MODE]
+// The schedulers against the optimum, and the RT-level commands on designs given as Yosys JSON.
+//   node bench/rtl.js optimum [CASES] [MODE] [METHOD]...
 //   node bench/rtl.js large [TESTS]
 //   node bench/rtl.js design FILE.json...
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
+import { leastTime } from "./least-time.js";
 import { describeMachine, FAULTMESH, median, printTable, timed } from "./measure.js";
 
 const HEURISTICS = ["colouring", "tabu", "genetic"];
@@ -36,27 +37,44 @@ function writeCase(count, seed) {
 
 const percent = (share) => `${(100 * share).toFixed(2)}%`;
 
-function optimum(cases = 20, mode = "sessions") {
+/** In sessions MILP proves the optimum. With free starts it seldom finishes, so a search of its own does. */
+function optimumOf(file, mode) {
+  const { totalTime, gap } = faultmesh(
+    "schedule",
+    file,
+    "--mode",
+    mode,
+    "--method",
+    mode === "starts" ? "tabu" : "milp",
+  );
+  if (mode === "starts") return leastTime(JSON.parse(readFileSync(file, "utf8")), totalTime);
+  if (gap > 0) throw new Error("MILP did not finish.");
+  return totalTime;
+}
+
+function optimum(cases = 30, mode = "sessions", ...chosen) {
+  const methods = chosen.length > 0 ? chosen : HEURISTICS;
   const results = Array.from({ length: cases }, (_, seed) => {
     const file = writeCase(15, seed + 1);
-    return ["milp", ...HEURISTICS].map((method) =>
-      faultmesh("schedule", file, "--mode", mode, "--method", method),
-    );
+    const least = optimumOf(file, mode);
+    return methods.map((method) => ({
+      least,
+      ...faultmesh("schedule", file, "--mode", mode, "--method", method),
+    }));
   });
-  const rows = results[0].map(({ method }, at) => {
-    // Against MILP's bound, which is the optimum wherever it finished.
-    const excess = results.map((runs) => runs[at].totalTime / runs[0].lowerBound - 1);
-    const mean = excess.reduce((sum, share) => sum + share) / cases;
-    const seconds = median(results.map((runs) => runs[at].seconds)).toFixed(2);
+  const rows = methods.map((method, at) => {
+    const runs = results.map((row) => row[at]);
+    const excess = runs.map(({ totalTime, least }) => totalTime / least - 1);
     return [
       method,
       `${excess.filter((share) => share === 0).length} of ${cases}`,
-      percent(mean),
+      runs.filter(({ gap }) => gap === 0).length,
+      percent(excess.reduce((sum, share) => sum + share) / cases),
       percent(Math.max(...excess)),
-      seconds,
+      median(runs.map(({ seconds }) => seconds)).toFixed(2),
     ];
   });
-  printTable([["method", "optimal", "mean excess", "worst excess", "median s"], ...rows]);
+  printTable([["method", "optimal", "proven so", "mean excess", "worst excess", "median s"], ...rows]);
 }
 
 function large(count = 500) {
