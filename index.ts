@@ -1,36 +1,28 @@
 // The library. Everything exported here is a promise to keep; docs/library.md describes it.
-import { generateTests, type Progress } from "./coordinator/flow/generate-tests.js";
+import type { Progress } from "./coordinator/flow/generate-tests.js";
 import { gradePatterns } from "./coordinator/flow/grade-patterns.js";
 import { readJob, type Source } from "./coordinator/flow/read-job.js";
 import { resultFiles } from "./coordinator/flow/result-files.js";
 import { defaultK, resolveSettings, type Settings } from "./coordinator/flow/settings.js";
 import type { FaultsimSummary, RunSummary } from "./coordinator/flow/summary.js";
+import { testCircuit } from "./coordinator/flow/test-circuit.js";
 import type { Partitioner } from "./coordinator/partition/partition.js";
 import { partitionAndReport, type Convergence } from "./coordinator/partition/report.js";
 import { partitionFiles, type PartitionPaths } from "./coordinator/partition/saving.js";
 import { resolveSchedule, type Schedule } from "./coordinator/partition/schedule.js";
 import type { SearchStep } from "./coordinator/partition/search.js";
-import { inputNames, outputNames, type Circuit as Model } from "./shared/circuit/circuit.js";
+import { circuitOf, handleOf, type CircuitHandle as Circuit } from "./shared/circuit/handle.js";
 import { parseFaultList } from "./shared/formats/fault-file.js";
 import { faultRecords, type FaultRecord } from "./shared/formats/fault-table.js";
 import { readText, writeFiles, writeFolder } from "./shared/formats/files.js";
-import { parseNetlistFile } from "./shared/formats/netlist-file.js";
+import { readCircuitOf } from "./shared/formats/netlist-file.js";
+import { sourceOfPaths } from "./shared/formats/netlist-paths.js";
 import { namedAssignment, PARTITION_FORMAT_VERSION } from "./shared/formats/partition-file.js";
 import { bitsOf, parsePatterns } from "./shared/formats/pattern-file.js";
 import { withLocalExecutor, type LocalOptions } from "./worker/local-executor.js";
 
 export { InputError } from "./shared/input-error.js";
-export type { FaultRecord, FaultsimSummary, Progress, RunSummary };
-
-/** A circuit under full scan, as `readCircuit` and `parseCircuit` give it. */
-export interface Circuit {
-  readonly name: string;
-  /** The pattern bits: declared inputs, then flip-flops. */
-  readonly inputs: readonly string[];
-  /** The response bits: declared outputs, then flip-flops. */
-  readonly outputs: readonly string[];
-  readonly gates: number;
-}
+export type { Circuit, FaultRecord, FaultsimSummary, Progress, RunSummary };
 
 /** The lines of a pattern file or a fault list, or the file that holds them. */
 export type Lines = readonly string[] | { readonly file: string };
@@ -38,6 +30,19 @@ export type Lines = readonly string[] | { readonly file: string };
 export interface ReadOptions {
   /** Told of what was read in spite of a doubt, such as a file's code page. */
   readonly onWarning?: (message: string) => void;
+}
+
+export interface CircuitOptions extends ReadOptions {
+  /** Liberty files, or Verilog files with more modules. */
+  readonly libraries?: readonly string[];
+  /** The top module, where that is not clear. */
+  readonly top?: string;
+  /** Modules and cells to leave out. Their outputs are unknown. */
+  readonly blackBoxes?: readonly string[];
+  /** Inputs that have one value in every pattern. */
+  readonly constraints?: Readonly<Record<string, 0 | 1>>;
+  /** Inputs with the values that make the scan chains shift, where they are not found. */
+  readonly scanEnables?: Readonly<Record<string, 0 | 1>>;
 }
 
 export interface FaultsimOptions extends LocalOptions, ReadOptions {
@@ -94,15 +99,6 @@ export interface PartitionResult {
   write(paths: PartitionPaths): Promise<void>;
 }
 
-/** Keeps the circuit's flat arrays out of the interface. */
-const models = new WeakMap<Circuit, Model>();
-
-function modelOf(circuit: Circuit): Model {
-  const model = models.get(circuit);
-  if (!model) throw new TypeError("Expected a circuit from readCircuit or parseCircuit.");
-  return model;
-}
-
 function ignore(): void {
   // Warnings are optional.
 }
@@ -111,40 +107,43 @@ function sourceOf(lines: Lines, name: string, { onWarning = ignore }: ReadOption
   return "file" in lines ? [readText(lines.file, onWarning), lines.file] : [lines.join("\n"), name];
 }
 
-/** Reads a netlist file. Bad input rejects with an InputError. */
-export async function readCircuit(file: string, options: ReadOptions = {}): Promise<Circuit> {
-  return parseCircuit(readText(file, options.onWarning ?? ignore), { ...options, file });
+/** Reads a netlist from one file, or from several with its modules. Bad input rejects with an InputError. */
+export async function readCircuit(
+  files: string | readonly string[],
+  options: CircuitOptions = {},
+): Promise<Circuit> {
+  const { libraries = [], onWarning = ignore } = options;
+  return handleOf(readCircuitOf(sourceOfPaths([files].flat(), libraries, options, onWarning), onWarning));
 }
 
 /** Reads a netlist's text. `file` names the circuit, and appears in messages. */
 export async function parseCircuit(
   text: string,
-  options: ReadOptions & { readonly file?: string } = {},
+  options: CircuitOptions & { readonly file?: string } = {},
 ): Promise<Circuit> {
-  const model = parseNetlistFile(text, options.file ?? "circuit", options.onWarning ?? ignore);
-  const circuit = {
-    name: model.name,
-    inputs: inputNames(model),
-    outputs: outputNames(model),
-    gates: model.gateCount,
+  const { file: name = "circuit", libraries = [], onWarning = ignore } = options;
+  // Text from elsewhere must not be able to include this machine's files.
+  const source = {
+    ...sourceOfPaths([], libraries, options, onWarning),
+    netlists: [{ name, text }],
+    include: undefined,
   };
-  models.set(circuit, model);
-  return circuit;
+  return handleOf(readCircuitOf(source, onWarning));
 }
 
 /** Generates a test set on this machine. */
 export async function run(circuit: Circuit, options: RunOptions = {}): Promise<RunResult> {
-  const model = modelOf(circuit);
+  const model = circuitOf(circuit);
   const [faults, partition] = (["faults", "partition"] as const).map(
     (name) => options[name] && sourceOf(options[name], name, options),
   );
   const job = readJob(model, options, { faults, partition });
   const size = { nodeCount: model.kinds.length, mostTasks: job.settings.k };
-  const result = await withLocalExecutor(size, options, (executor) => generateTests(job, executor, options));
+  const result = await withLocalExecutor(size, options, (executor) => testCircuit(job, executor, options));
   return {
     summary: result.summary,
     patterns: () =>
-      Array.from({ length: result.patterns.columns }, (_, pattern) => ({
+      Array.from({ length: result.summary.patterns }, (_, pattern) => ({
         inputs: bitsOf(result.patterns, pattern),
         response: bitsOf(result.responses, pattern),
       })),
@@ -159,7 +158,7 @@ export async function faultsim(
   patterns: Lines,
   options: FaultsimOptions = {},
 ): Promise<FaultsimResult> {
-  const model = modelOf(circuit);
+  const model = circuitOf(circuit);
   const rows = parsePatterns(...sourceOf(patterns, "patterns", options), model);
   const job = {
     circuit: model,
@@ -177,7 +176,7 @@ export async function faultsim(
 
 /** Splits the circuit's gates into K parts of about equal size, with few cuts. */
 export async function partition(circuit: Circuit, options: PartitionOptions): Promise<PartitionResult> {
-  const model = modelOf(circuit);
+  const model = circuitOf(circuit);
   const { connected, signal, onProgress: onStep } = options;
   const {
     k,

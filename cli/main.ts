@@ -3,7 +3,10 @@ import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { InputError, messageOf } from "../shared/input-error.js";
 import { addClusterCommand } from "./commands/cluster.js";
+import { addConvertCommand } from "./commands/convert.js";
 import { addCoordinatorCommand } from "./commands/coordinator.js";
+import { addDftCommand } from "./commands/dft.js";
+import { addExportCommand } from "./commands/export.js";
 import { addFaultsimCommand } from "./commands/faultsim.js";
 import { addGenerateCommand } from "./commands/generate.js";
 import { addJobsCommand } from "./commands/jobs.js";
@@ -35,6 +38,9 @@ Examples:
 const COMMANDS = [
   addRunCommand,
   addFaultsimCommand,
+  addExportCommand,
+  addDftCommand,
+  addConvertCommand,
   addPartitionCommand,
   addSweepCommand,
   addReportCommand,

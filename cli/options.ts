@@ -25,3 +25,13 @@ export const detachOption = (): Option =>
 export function requireCluster(): never {
   throw new InputError("--detach needs a cluster", "Add --coordinator HOST:PORT");
 }
+
+export const netlistOutputOption = (): Option =>
+  new Option("-o, --output <file>", "a .bench, .v or .blif file").makeOptionMandatory();
+
+/** Of a command's arguments, the last is the patterns. */
+export function splitPatternFile(files: readonly string[]): [netlists: string[], patterns: string] {
+  if (files.length < 2)
+    throw new InputError("the patterns are missing", "Give a netlist, and then a pattern file");
+  return [files.slice(0, -1), files[files.length - 1]];
+}

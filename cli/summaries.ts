@@ -1,4 +1,10 @@
-import type { CircuitSummary, FaultsimSummary, RunSummary } from "../coordinator/flow/summary.js";
+import type {
+  CircuitSummary,
+  FaultsimSummary,
+  RunSummary,
+  ScanModeSummary,
+  ScanSummary,
+} from "../coordinator/flow/summary.js";
 import { oneLine } from "../shared/formats/text.js";
 
 export function warn(message: string): void {
@@ -29,6 +35,14 @@ function describeCircuit({ name, gates, inputs, outputs, flipFlops }: CircuitSum
   return `${name}: ${gates} gates, ${inputs - flipFlops} inputs, ${outputs - flipFlops} outputs${scan}`;
 }
 
+function describeScan({ compressed, cycles, ...plain }: ScanSummary): string {
+  const describe = ({ chains, length }: ScanModeSummary): string => `${chains} chains of up to ${length}`;
+  const modes = compressed
+    ? `${compressed.patterns} patterns compressed in ${describe(compressed)}, ${plain.patterns} in bypass`
+    : describe(plain);
+  return `${modes}; ${cycles} clock cycles`;
+}
+
 export function reportRun(
   summary: RunSummary,
   { output, json }: { readonly output: string; readonly json?: boolean },
@@ -39,14 +53,16 @@ export function reportRun(
     warn(`${faults.aborted} faults outlasted the limit of ${options.limit}. ${remedy}.`);
   }
   if (json) return printJson(summary);
+  const untestable = faults.untestable === undefined ? "" : `${faults.untestable} untestable, `;
   printTable([
     ["Circuit", describeCircuit(summary.circuit)],
     [
       "Faults",
-      `${faults.total} ${summary.faultModel}, ${faults.collapsed} collapsed: ${faults.detected} detected, ${faults.redundant} redundant, ${faults.aborted} aborted`,
+      `${faults.total} ${summary.faultModel}, ${faults.collapsed} collapsed: ${faults.detected} detected, ${faults.redundant} redundant, ${untestable}${faults.aborted} aborted`,
     ],
     ["Coverage", `${percent(coverage.test)} test coverage, ${percent(coverage.fault)} fault coverage`],
     ["Patterns", `${summary.patterns}`],
+    ...(summary.scan ? [["Scan", describeScan(summary.scan)]] : []),
     [
       "Time",
       `${summary.seconds.total.toFixed(2)} s (K=${options.k}, effort ${options.effort}, seed ${options.seed})`,

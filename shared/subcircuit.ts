@@ -74,6 +74,8 @@ function isWellWired(logic: Logic): boolean {
       if (kind !== NodeKind.Input || pins !== 0) return false;
     } else if (node >= outputsStart) {
       if (kind !== NodeKind.Output || pins !== 1) return false;
+    } else if (kind === NodeKind.Unknown) {
+      if (pins !== 0) return false;
     } else if (kind < NodeKind.And || kind > NodeKind.Xnor || (isParity(kind) ? pins !== 2 : pins < 0)) {
       return false;
     }

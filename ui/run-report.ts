@@ -33,6 +33,7 @@ export function runReport(report: RunReport): Child[] {
       "fault coverage": percent(coverage.fault),
       patterns: count(patterns),
       redundant: count(faults.redundant),
+      ...(faults.untestable !== undefined && { untestable: count(faults.untestable) }),
       aborted: count(faults.aborted),
       seconds: seconds(times.total),
     }),
@@ -53,7 +54,7 @@ export function runReport(report: RunReport): Child[] {
       ),
     section(
       "Undetected faults",
-      "Every fault, not only the collapsed ones. A redundant fault is proven to have no test.",
+      "Every fault, not only the collapsed ones. A redundant fault is proven to have no test; an untestable one has none under the constraints and unknown values.",
       ...faultSearch(report),
     ),
   ];

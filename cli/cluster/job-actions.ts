@@ -4,7 +4,9 @@ import { RESULT_FILES } from "../../coordinator/flow/result-files.js";
 import type { Settings } from "../../coordinator/flow/settings.js";
 import type { RunSummary } from "../../coordinator/flow/summary.js";
 import type { Sweep } from "../../coordinator/sweep/rows.js";
+import { contextHashOf } from "../../coordinator/sweep/run-sweep.js";
 import { checkWritable, readBytes, writeFolder } from "../../shared/formats/files.js";
+import type { StoredSource } from "../../shared/formats/netlist-paths.js";
 import { FileRole, JobState, type Job, type SweepOptions } from "../../shared/generated/faultmesh/v1/jobs.js";
 import { requireInteger } from "../../shared/input-error.js";
 import { LIMITS } from "../../shared/limits.js";
@@ -172,24 +174,43 @@ async function submitJob(
   await withClient(flags, submit, leaving(id));
 }
 
+function uploadOf({
+  netlists,
+  libraries,
+  top,
+  blackBoxes = [],
+  constraints = {},
+  scanEnables = {},
+}: StoredSource): Omit<Submission, "work"> {
+  const files = [
+    ...netlists.map((file) => ({ ...file, role: FileRole.NETLIST })),
+    ...libraries.map((file) => ({ ...file, role: FileRole.LIBRARY })),
+  ];
+  return { files, netlist: { top, blackBoxes: [...blackBoxes], constraints, scanEnables } };
+}
+
 export function submitRun(
-  netlist: string,
+  source: StoredSource,
   flags: SubmitFlags & Partial<Settings> & { readonly faults?: string; readonly partition?: string },
 ): Promise<void> {
-  const { k, seed, effort, engine, partitioner, limit } = flags;
+  const { k, seed, effort, engine, partitioner, limit, fill } = flags;
   // The coordinator checks the rest, but a number that does not fit the wire cannot get there.
   for (const [name, value = 0] of Object.entries({ K: k, "the seed": seed, "the limit": limit }))
     requireInteger(name, value, 0, LIMITS.seed);
   const given = [
-    { role: FileRole.NETLIST, name: netlist },
     { role: FileRole.FAULT_LIST, name: flags.faults },
     { role: FileRole.PARTITION, name: flags.partition },
   ];
   const files = given.flatMap(({ role, name }) =>
     name === undefined ? [] : [{ role, name, bytes: readBytes(name) }],
   );
+  const upload = uploadOf(source);
   return submitJob(
-    { files, work: { $case: "run", run: { k, seed, effort, engine, partitioner, limit } } },
+    {
+      ...upload,
+      files: [...upload.files, ...files],
+      work: { $case: "run", run: { k, seed, effort, engine, partitioner, limit, fill } },
+    },
     flags,
   );
 }
@@ -200,12 +221,12 @@ export function submitSweep(
   flags: SubmitFlags & { readonly fresh?: boolean },
 ): Promise<void> {
   const digest = createHash("sha256").update(
-    JSON.stringify([spec, sources.map(({ name, bytes }) => [name, bytes.length])]),
+    JSON.stringify([spec, sources.netlists.map(({ name, bytes }) => [name, bytes.length])]),
   );
-  for (const { bytes } of sources) digest.update(bytes);
-  const files = sources.map((source) => ({ ...source, role: FileRole.NETLIST }));
+  for (const { bytes } of sources.netlists) digest.update(bytes);
+  digest.update(contextHashOf(sources));
   return submitJob(
-    { files, work: { $case: "sweep", sweep: spec as SweepOptions } },
+    { ...uploadOf(sources), work: { $case: "sweep", sweep: spec as SweepOptions } },
     flags,
     flags.fresh ? undefined : digest.digest("hex").slice(0, 12),
   );

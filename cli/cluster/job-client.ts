@@ -19,6 +19,7 @@ export interface ClientOptions extends SecurityOptions {
 
 export interface Submission {
   readonly work: wire.JobHeader["work"];
+  readonly netlist?: wire.NetlistOptions;
   readonly files: readonly (wire.InputFile & { readonly bytes: Uint8Array })[];
 }
 
@@ -49,8 +50,8 @@ export class JobClient {
     this.client = new wire.JobServiceClient(...channelTo(options.coordinator, options, channel));
   }
 
-  async submit(id: string, { work, files }: Submission): Promise<wire.Job> {
-    const header = { id, work, files: files.map(({ role, name }) => ({ role, name })) };
+  async submit(id: string, { work, netlist, files }: Submission): Promise<wire.Job> {
+    const header = { id, work, netlist, files: files.map(({ role, name }) => ({ role, name })) };
     const { job, warnings } = await this.unary<wire.SubmitJobResponse>((done) => {
       const call = this.client.submitJob(this.metadata, done);
       call.write({ part: { $case: "header", header } });

@@ -1,14 +1,15 @@
 import { join } from "node:path";
 import type { Command } from "commander";
 import { RESULT_FILES } from "../../coordinator/flow/result-files.js";
-import { faultsim, readCircuit } from "../../index.js";
+import { faultsim } from "../../index.js";
 import { protectInputs } from "../../shared/formats/files.js";
 import { interruptible } from "../interruption.js";
-import { faultsOption, jsonOption, quietOption, threadsOption } from "../options.js";
+import { addNetlistOptions, inputFilesOf, loadCircuit, type NetlistFlags } from "../netlist-input.js";
+import { faultsOption, jsonOption, quietOption, splitPatternFile, threadsOption } from "../options.js";
 import { withProgress } from "../progress.js";
 import { printFaultsimSummary, printJson, warn } from "../summaries.js";
 
-interface FaultsimFlags {
+interface FaultsimFlags extends NetlistFlags {
   readonly output?: string;
   readonly faults?: string;
   readonly threads?: number;
@@ -17,11 +18,11 @@ interface FaultsimFlags {
 }
 
 export function addFaultsimCommand(program: Command): void {
-  program
+  const command = program
     .command("faultsim")
     .description("grade given patterns")
-    .argument("<netlist>", "a .bench file")
-    .argument("<patterns>", "a .test file, or plain rows of 0, 1 and X")
+    .usage("[options] <netlist...> <patterns>")
+    .argument("<files...>", "the netlist, then a .test file or plain rows of 0, 1 and X")
     .option("-o, --output <dir>", "also write faults.csv and result.json to this folder")
     .addOption(faultsOption())
     .addOption(threadsOption())
@@ -35,14 +36,16 @@ Examples:
   faultmesh faultsim design.bench vectors.txt --faults some.flt -o graded`,
     )
     .action(faultsimCommand);
+  addNetlistOptions(command);
 }
 
-async function faultsimCommand(netlist: string, patterns: string, flags: FaultsimFlags): Promise<void> {
+async function faultsimCommand(files: string[], flags: FaultsimFlags): Promise<void> {
   const { output, threads } = flags;
-  const circuit = await readCircuit(netlist, { onWarning: warn });
+  const [netlists, patterns] = splitPatternFile(files);
+  const circuit = await loadCircuit(netlists, flags);
   const written =
     output === undefined ? [] : [RESULT_FILES.faults, RESULT_FILES.summary].map((name) => join(output, name));
-  protectInputs([netlist, patterns, flags.faults], written);
+  protectInputs([...inputFilesOf(files, flags), flags.faults], written);
   const faults = flags.faults === undefined ? undefined : { file: flags.faults };
   const summary = await interruptible("Interrupted. No file was changed.", async (signal) => {
     const result = await withProgress(flags.quiet, (onProgress) =>

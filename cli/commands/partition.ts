@@ -9,13 +9,20 @@ import {
   PARAMETERS,
   type Schedule,
 } from "../../coordinator/partition/schedule.js";
-import { partition, readCircuit, type PartitionOptions, type PartitionResult } from "../../index.js";
+import { partition, type PartitionOptions, type PartitionResult } from "../../index.js";
 import { checkWritable, protectInputs } from "../../shared/formats/files.js";
 import { interruptible } from "../interruption.js";
+import {
+  addNetlistOptions,
+  inputFilesOf,
+  loadCircuit,
+  NETLIST_HELP,
+  type NetlistFlags,
+} from "../netlist-input.js";
 import { jsonOption, numberOption, quietOption, seedOption, wholeNumber } from "../options.js";
 import { printJson, printTable, warn } from "../summaries.js";
 
-interface PartitionFlags extends PartitionOptions, Omit<PartitionPaths, "json"> {
+interface PartitionFlags extends NetlistFlags, PartitionOptions, Omit<PartitionPaths, "json"> {
   readonly output?: string;
   readonly json?: boolean;
   readonly quiet?: boolean;
@@ -25,7 +32,7 @@ export function addPartitionCommand(program: Command): void {
   const command = program
     .command("partition")
     .description("split a circuit's gates into parts with few cuts")
-    .argument("<netlist>", "a .bench file")
+    .argument("<netlist...>", NETLIST_HELP)
     .addOption(numberOption("-k <n>", "number of parts").makeOptionMandatory())
     .addOption(new Option("--method <method>", "partitioner").choices(PARTITIONERS).default("multilevel"))
     .addOption(seedOption())
@@ -44,6 +51,7 @@ Examples:
   faultmesh partition design.bench -k 4 --method sa --theta 0.2 --tfactor 0.995`,
     )
     .action(partitionCommand);
+  addNetlistOptions(command);
   for (const name of PARAMETER_NAMES) command.addOption(parameterOption(name).helpGroup("Parameters:"));
 }
 
@@ -62,11 +70,11 @@ function decimalNumber(text: string): number {
   return Number(text);
 }
 
-async function partitionCommand(netlist: string, flags: PartitionFlags): Promise<void> {
-  const circuit = await readCircuit(netlist, { onWarning: warn });
+async function partitionCommand(netlists: string[], flags: PartitionFlags): Promise<void> {
+  const circuit = await loadCircuit(netlists, flags);
   const paths = { json: flags.output, hmetis: flags.hmetis, hypergraph: flags.hypergraph };
   const outputs = distinctPaths(paths);
-  protectInputs([netlist], outputs);
+  protectInputs(inputFilesOf(netlists, flags), outputs);
   for (const path of outputs) checkWritable(dirname(path));
   const result = await interruptible("Interrupted. No file was changed.", async (signal) => {
     const found = await partition(circuit, {

@@ -1,13 +1,23 @@
 import { join } from "node:path";
 import { Option, type Command } from "commander";
 import { RESULT_FILES } from "../../coordinator/flow/result-files.js";
-import { EFFORTS, type Settings } from "../../coordinator/flow/settings.js";
+import { EFFORTS, FILLS, type Settings } from "../../coordinator/flow/settings.js";
 import { PARTITIONERS } from "../../coordinator/partition/partition.js";
-import { readCircuit, run } from "../../index.js";
+import { run } from "../../index.js";
+import { handleOf } from "../../shared/circuit/handle.js";
 import { checkWritable, protectInputs } from "../../shared/formats/files.js";
+import { readCircuitOf } from "../../shared/formats/netlist-file.js";
+import { InputError } from "../../shared/input-error.js";
 import { ENGINES } from "../../shared/tasks.js";
 import { addWithVariables, callerOptions, coordinatorOption } from "../cluster/flags.js";
 import { interruptible } from "../interruption.js";
+import {
+  addNetlistOptions,
+  inputFilesOf,
+  loadSource,
+  NETLIST_HELP,
+  type NetlistFlags,
+} from "../netlist-input.js";
 import {
   detachOption,
   faultsOption,
@@ -20,10 +30,10 @@ import {
   threadsOption,
 } from "../options.js";
 import { withProgress } from "../progress.js";
+import { extraPathsOf, prepareExtras, type ExtraFlags } from "../run-extras.js";
 import { reportRun, warn } from "../summaries.js";
 
-interface RunFlags extends Partial<Settings> {
-  readonly output: string;
+interface RunFlags extends Partial<Settings>, NetlistFlags, ExtraFlags {
   readonly faults?: string;
   readonly partition?: string;
   readonly report?: boolean;
@@ -38,7 +48,7 @@ export function addRunCommand(program: Command): void {
   const command = program
     .command("run")
     .description("generate a test set")
-    .argument("<netlist>", "a .bench file")
+    .argument("<netlist...>", NETLIST_HELP)
     .addOption(outputOption())
     .addOption(
       new Option("--effort <level>", "time spent on fewer patterns").choices(EFFORTS).default("normal"),
@@ -64,6 +74,13 @@ export function addRunCommand(program: Command): void {
       ),
     )
     .addOption(faultsOption())
+    .addOption(
+      new Option("--fill <kind>", "for the bits that no fault needs; adjacent saves power, x keeps them")
+        .choices(FILLS)
+        .default("random"),
+    )
+    .option("--stil", "also write patterns.stil")
+    .option("--testbench", "also write testbench.v, which applies the patterns through the scan chains")
     .option("--report", "also write report.html")
     .addOption(jsonOption())
     .addOption(quietOption())
@@ -72,26 +89,38 @@ export function addRunCommand(program: Command): void {
       `
 Examples:
   faultmesh run design.bench -o results
+  faultmesh run scan.v --lib cells.lib --stil --testbench
+  faultmesh run --synth cpu.v --constrain reset=0   straight from RTL
   faultmesh run design.bench --effort max -k 16     fewest patterns, on up to 16 cores
   faultmesh run design.bench --faults missed.flt    top up another tool's test set
   faultmesh run design.bench --coordinator head:7420 --detach`,
     )
     .addOption(detachOption())
     .action(runCommand);
-  addWithVariables(command, [coordinatorOption(), ...callerOptions()]);
+  addWithVariables(addNetlistOptions(command), [coordinatorOption(), ...callerOptions()]);
 }
 
-async function runCommand(netlist: string, flags: RunFlags): Promise<void> {
+async function runCommand(netlists: string[], flags: RunFlags): Promise<void> {
+  const extras = Object.values(extraPathsOf(flags)).filter((path) => path !== undefined);
   protectInputs(
-    [netlist, flags.faults, flags.partition],
-    Object.values(RESULT_FILES).map((name) => join(flags.output, name)),
+    [...inputFilesOf(netlists, flags), flags.faults, flags.partition],
+    [...Object.values(RESULT_FILES).map((name) => join(flags.output, name)), ...extras],
   );
   checkWritable(flags.output);
   const { coordinator } = flags;
-  if (coordinator !== undefined)
-    return (await import("../cluster/job-actions.js")).submitRun(netlist, { ...flags, coordinator });
-  if (flags.detach) requireCluster();
-  const circuit = await readCircuit(netlist, { onWarning: warn });
+  if (flags.detach && coordinator === undefined) requireCluster();
+  if (flags.detach && extras.length > 0)
+    throw new InputError(
+      "--stil, --testbench and --synth write their files when the job ends",
+      'Leave out --detach, or use "faultmesh convert" before and "faultmesh export" after',
+    );
+  const source = await loadSource(netlists, flags);
+  const writeExtras = await prepareExtras(source, flags);
+  if (coordinator !== undefined) {
+    await (await import("../cluster/job-actions.js")).submitRun(source, { ...flags, coordinator });
+    return writeExtras();
+  }
+  const circuit = handleOf(readCircuitOf(source, warn));
   const [faults, partition] = [flags.faults, flags.partition].map((file) =>
     file === undefined ? undefined : { file },
   );
@@ -102,6 +131,7 @@ async function runCommand(netlist: string, flags: RunFlags): Promise<void> {
     await result.write(flags.output);
     return result.summary;
   });
+  await writeExtras();
   if (flags.report) (await import("../report-page.js")).writeReport(flags.output, "run");
   reportRun(summary, flags);
 }

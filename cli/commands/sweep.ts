@@ -4,6 +4,7 @@ import { PARTITIONERS } from "../../coordinator/partition/partition.js";
 import { MODES, SCHEDULES } from "../../coordinator/sweep/plan.js";
 import { ENGINES } from "../../shared/tasks.js";
 import { addWithVariables, callerOptions, coordinatorOption } from "../cluster/flags.js";
+import { addNetlistOptions } from "../netlist-input.js";
 import {
   detachOption,
   jsonOption,
@@ -69,5 +70,8 @@ Examples:
         await (await import("../sweep/local-sweep.js")).sweepLocally(request, flags);
       else await (await import("../cluster/job-actions.js")).submitSweep(request, { ...flags, coordinator });
     });
-  addWithVariables(command, [coordinatorOption(), ...callerOptions()]);
+  addWithVariables(addNetlistOptions(command, { hasSynth: false }), [
+    coordinatorOption(),
+    ...callerOptions(),
+  ]);
 }

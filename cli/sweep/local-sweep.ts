@@ -80,7 +80,7 @@ function earlierRows({ spec, sources }: SweepRequest, file: string): Row[] {
   const planned = new Set(
     planRows(
       spec,
-      sources.map(({ name }) => name),
+      sources.netlists.map(({ name }) => name),
     ).map(keyOf),
   );
   const isAlike = (["effort", "limit", "schedule", "mode", "repeats"] as const).every(

@@ -3,12 +3,14 @@ import { isAbsolute, join, normalize } from "node:path";
 import { globSync } from "tinyglobby";
 import type { Partitioner } from "../../coordinator/partition/partition.js";
 import { planRows, resolveSpec, type SweepSpec } from "../../coordinator/sweep/plan.js";
-import type { SweepSource } from "../../coordinator/sweep/run-sweep.js";
-import { checkWritable, readBytes } from "../../shared/formats/files.js";
+import { checkWritable } from "../../shared/formats/files.js";
+import { NETLIST_EXTENSIONS } from "../../shared/formats/netlist-format.js";
+import type { StoredSource } from "../../shared/formats/netlist-paths.js";
 import { InputError } from "../../shared/input-error.js";
+import { loadSource, type NetlistFlags } from "../netlist-input.js";
 import type { SweepConfig } from "./config.js";
 
-export interface SweepFlags extends SweepConfig {
+export interface SweepFlags extends SweepConfig, NetlistFlags {
   readonly output: string;
   readonly config?: string;
   readonly fresh?: boolean;
@@ -21,10 +23,14 @@ export interface SweepFlags extends SweepConfig {
 
 export interface SweepRequest {
   readonly spec: SweepSpec;
-  readonly sources: readonly SweepSource[];
+  readonly sources: StoredSource;
 }
 
-const NETLISTS_IN_FOLDER = "*.{bench,bench.gz}";
+/** A folder that has .bench files may hold the same circuits in other formats too. A .json file is seldom a netlist. */
+const NETLISTS_IN_FOLDER = [
+  ["bench"],
+  NETLIST_EXTENSIONS.filter((extension) => !["json", "vh"].includes(extension)),
+].map((extensions) => extensions.flatMap((extension) => [`*.${extension}`, `*.${extension}.gz`]));
 /** The rows of the paper's Table 1, and our own method. */
 const COMPARED: readonly Partitioner[] = ["input", "sa", "ts", "ga", "msats", "multilevel"];
 
@@ -34,7 +40,7 @@ export async function readRequest(netlists: readonly string[], flags: SweepFlags
   const files = [...new Set((netlists.length > 0 ? netlists : (config.netlists ?? [])).flatMap(filesOf))];
   planRows(spec, files);
   checkWritable(flags.output);
-  return { spec, sources: files.map((name) => ({ name, bytes: readBytes(name) })) };
+  return { spec, sources: await loadSource(files, flags) };
 }
 
 function specOf({ partitioner, engine, seed, partitionOnly, paper, ...rest }: SweepConfig): SweepSpec {
@@ -57,13 +63,18 @@ function filesOf(path: string): string[] {
   const stats = statSync(path, { throwIfNoEntry: false });
   if (stats && !stats.isDirectory()) return [normalize(path)];
   const found = stats
-    ? globSync(NETLISTS_IN_FOLDER, { cwd: path, caseSensitiveMatch: false }).map((name) => join(path, name))
+    ? netlistsIn(path)
     : globSync(path, { absolute: isAbsolute(path), expandDirectories: false }).map(normalize);
   if (found.length === 0)
-    throw new InputError(
-      stats ? "the folder holds no .bench file" : "no file has this name",
-      "Check the path",
-      { file: path },
-    );
+    throw new InputError(stats ? "the folder holds no netlist" : "no file has this name", "Check the path", {
+      file: path,
+    });
   return found.sort(new Intl.Collator("en", { numeric: true }).compare);
+}
+
+function netlistsIn(folder: string): string[] {
+  const lists = NETLISTS_IN_FOLDER.map((patterns) =>
+    globSync(patterns, { cwd: folder, caseSensitiveMatch: false }),
+  );
+  return (lists.find(({ length }) => length > 0) ?? []).map((name) => join(folder, name));
 }

@@ -1,10 +1,10 @@
-import type { BitMatrix } from "../../shared/bit-matrix.js";
 import type { Circuit } from "../../shared/circuit/circuit.js";
 import { computeScoap } from "../../shared/circuit/scoap.js";
-import { cubeCount } from "../../shared/cubes.js";
+import { cubeCount, type Cubes } from "../../shared/cubes.js";
 import { collapseFaults } from "../../shared/faults/fault-list.js";
 import { FaultStatus } from "../../shared/faults/fault-status.js";
 import type { FaultOutcomes } from "../../shared/formats/fault-table.js";
+import type { PatternSet } from "../../shared/formats/pattern-file.js";
 import { range } from "../../shared/grouping.js";
 import { NO_PATTERN, type Executor } from "../../shared/tasks.js";
 import { divide } from "../partition/closure.js";
@@ -15,6 +15,7 @@ import {
   type PartitionRequest,
 } from "../partition/partition.js";
 import { Crew, type PartWork } from "./crew.js";
+import { fillPatterns, type FillOrder } from "./fill.js";
 import { gradeFaults } from "./ranking.js";
 import { PhaseClock } from "./phase-clock.js";
 import {
@@ -27,14 +28,15 @@ import {
 } from "./rounds.js";
 import type { Settings } from "./settings.js";
 import {
-  coverageOf,
   roundSeconds,
+  summarizeFaults,
+  summarizeScan,
   summaryHeader,
   type PartSummary,
   type Phase,
   type RunSummary,
 } from "./summary.js";
-import { isDetected, tally, type TestSet } from "./test-set.js";
+import { isDetected, tally } from "./test-set.js";
 import { Trace, type TaskSpan } from "./trace.js";
 
 export interface Job {
@@ -46,6 +48,8 @@ export interface Job {
   readonly partition?: Partition;
   /** How long the partitioner searches. By default briefly, so that it is a small share of the run. */
   readonly schedule?: PartitionRequest["schedule"];
+  /** Which bits are neighbours, if not those of the circuit's own scan chains. */
+  readonly fillOrder?: FillOrder;
 }
 
 export interface Progress {
@@ -81,10 +85,8 @@ export interface Persistence {
   readonly onRound?: (checkpoint: Checkpoint) => void;
 }
 
-export interface TestResult {
+export interface TestResult extends PatternSet {
   readonly summary: RunSummary;
-  readonly patterns: BitMatrix;
-  readonly responses: BitMatrix;
   readonly faults: FaultOutcomes;
   readonly tasks: readonly TaskSpan[];
 }
@@ -141,40 +143,33 @@ export async function generateTests(
 
   enter("verify", state);
   const set = state.best ?? state.set;
-  const { responses, firstPatterns } = await verify(crew, set);
-  const counts = tally(set.statuses);
+  const patterns = await fillPatterns(crew, set, state.order, job);
+  const { responses, firstPatterns } = await verify(crew, patterns, set.statuses);
+  const faults = { list, statuses: set.statuses, firstPatterns };
   const summary: RunSummary = {
     ...summaryHeader(circuit),
     options: job.partition ? { ...settings, partitioner: "file" } : settings,
-    faults: { total: list.faults.length, collapsed: faultCount, ...counts },
-    coverage: {
-      fault: coverageOf(counts.detected, faultCount),
-      test: coverageOf(counts.detected, faultCount - counts.redundant),
-    },
-    patterns: cubeCount(set.cubes),
+    ...summarizeFaults(faults, false),
+    patterns: cubeCount(patterns),
+    scan: summarizeScan(circuit, cubeCount(patterns)),
     cuts,
     rounds: state.round,
     parts: summarizeParts(crew, partition),
     seconds: clock.read(),
   };
-  return {
-    summary,
-    patterns: set.cubes.value,
-    responses,
-    faults: { list, statuses: set.statuses, firstPatterns },
-    tasks: trace.tasks,
-  };
+  return { summary, patterns, responses, faults, tasks: trace.tasks };
 }
 
 /** Simulates every fault on the patterns as they will be written. What is reported comes from here. */
 async function verify(
   crew: Crew,
-  { cubes, statuses }: TestSet,
-): Promise<{ responses: BitMatrix; firstPatterns: Int32Array }> {
+  cubes: Cubes,
+  statuses: Uint8Array,
+): Promise<{ responses: Cubes; firstPatterns: Int32Array }> {
   const faults = range(statuses.length);
   const { patterns, responses } = await crew.simulate({
     faults,
-    value: cubes.value,
+    ...cubes,
     enough: 1,
     listed: 1,
     wantsResponses: true,
@@ -188,7 +183,7 @@ async function verify(
     }
     if (isFound) statuses[fault] = FaultStatus.Detected;
   }
-  return { responses: responses.value, firstPatterns: patterns };
+  return { responses, firstPatterns: patterns };
 }
 
 function summarizeParts(crew: Crew, { sizes }: Partition): PartSummary[] {

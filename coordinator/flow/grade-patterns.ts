@@ -1,5 +1,6 @@
 import type { Circuit } from "../../shared/circuit/circuit.js";
 import { computeScoap } from "../../shared/circuit/scoap.js";
+import type { Cubes } from "../../shared/cubes.js";
 import { collapseFaults } from "../../shared/faults/fault-list.js";
 import { FaultStatus } from "../../shared/faults/fault-status.js";
 import type { FaultOutcomes } from "../../shared/formats/fault-table.js";
@@ -26,6 +27,23 @@ export interface GradingResult {
 
 const PATTERNS_PER_ROUND = 2048;
 
+/** A crew for simulating these faults. */
+export async function gradingCrew(circuit: Circuit, faults: Int32Array, executor: Executor): Promise<Crew> {
+  const request = { k: defaultK(circuit), method: "output", seed: 0, schedule: QUICK_SCHEDULE } as const;
+  const partition = await partitionForRun(circuit, request);
+  return new Crew(divide(circuit, computeScoap(circuit), partition, faults), executor);
+}
+
+export async function simulateResponses(
+  circuit: Circuit,
+  patterns: Cubes,
+  executor: Executor,
+): Promise<Cubes> {
+  const faults = new Int32Array();
+  const crew = await gradingCrew(circuit, faults, executor);
+  return (await crew.simulate({ faults, ...patterns, enough: 1, listed: 0, wantsResponses: true })).responses;
+}
+
 /** Fault simulation of given patterns. An X detects nothing that would depend on its value. */
 export async function gradePatterns(
   job: GradingJob,
@@ -35,13 +53,7 @@ export async function gradePatterns(
   const { circuit, rows } = job;
   const list = collapseFaults(circuit, job.faults);
   const collapsed = list.collapsed.length;
-  const partition = await partitionForRun(circuit, {
-    k: defaultK(circuit),
-    method: "output",
-    seed: 0,
-    schedule: QUICK_SCHEDULE,
-  });
-  const crew = new Crew(divide(circuit, computeScoap(circuit), partition, list.collapsed), executor);
+  const crew = await gradingCrew(circuit, list.collapsed, executor);
   const firstPatterns = new Int32Array(collapsed).fill(NO_PATTERN);
   let faults = range(collapsed);
   let wrongResponses = 0;
@@ -68,7 +80,7 @@ export async function gradePatterns(
       patterns: first + round.length,
       pass: 0,
       passes: 0,
-      cuts: partition.cuts,
+      cuts: 0,
     });
   }
   const detected = collapsed - faults.length;

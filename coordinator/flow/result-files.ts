@@ -23,7 +23,7 @@ export function resultFiles(circuit: Circuit, result: TestResult | GradingResult
   return [
     {
       path: RESULT_FILES.patterns,
-      content: chunksOf(patternLines(circuit, result.patterns, result.responses)),
+      content: chunksOf(patternLines(circuit, result)),
     },
     ...files,
     {

@@ -1,11 +1,14 @@
-import type { Circuit } from "../../shared/circuit/circuit.js";
-import { requireChoice, requireInteger } from "../../shared/input-error.js";
+import { hasUnknowns, type Circuit } from "../../shared/circuit/circuit.js";
+import { InputError, requireChoice, requireInteger } from "../../shared/input-error.js";
 import { LIMITS } from "../../shared/limits.js";
 import { ENGINES, type Engine, type SearchBudget } from "../../shared/tasks.js";
 import { PARTITIONERS, type Partitioner } from "../partition/partition.js";
 
 export const EFFORTS = ["fast", "normal", "max"] as const;
 export type Effort = (typeof EFFORTS)[number];
+
+export const FILLS = ["random", "0", "1", "adjacent", "x"] as const;
+export type Fill = (typeof FILLS)[number];
 
 /** With the circuit and the fault list, all that decides the patterns. */
 export interface Settings {
@@ -18,6 +21,8 @@ export interface Settings {
   readonly partitioner: Partitioner;
   /** The backtracks or conflicts after which a fault is aborted. */
   readonly limit: number;
+  /** What becomes of the bits that no fault needs. */
+  readonly fill: Fill;
 }
 
 const DEFAULT_CONFLICTS = 100_000;
@@ -35,7 +40,13 @@ export function defaultK({ gateCount }: Circuit): number {
 export function resolveSettings(circuit: Circuit, options: Partial<Settings>): Settings {
   const k = requireInteger("K", options.k ?? defaultK(circuit), 1, LIMITS.parts);
   const engine = requireChoice("the engine", options.engine ?? "auto", ENGINES);
-  const defaultLimit = engine === "auto" || engine === "sat" ? DEFAULT_CONFLICTS : DEFAULT_BACKTRACKS;
+  const usesSolver = engine === "auto" || engine === "sat";
+  if (!usesSolver && hasUnknowns(circuit))
+    throw new InputError(
+      `the design has unknown values (X), which engine ${engine} does not handle`,
+      "Use --engine auto or sat",
+    );
+  const defaultLimit = usesSolver ? DEFAULT_CONFLICTS : DEFAULT_BACKTRACKS;
   return {
     k,
     seed: requireInteger("the seed", options.seed ?? 1, 0, LIMITS.seed),
@@ -43,6 +54,7 @@ export function resolveSettings(circuit: Circuit, options: Partial<Settings>): S
     engine,
     partitioner: requireChoice("the partitioner", options.partitioner ?? "output", PARTITIONERS),
     limit: requireInteger("the limit", options.limit ?? defaultLimit, 0, LIMITS.steps),
+    fill: requireChoice("the fill", options.fill ?? "random", FILLS),
   };
 }
 

@@ -1,8 +1,12 @@
 import { levelize, type Circuit } from "../../shared/circuit/circuit.js";
 import { hashCircuit } from "../../shared/circuit/circuit-hash.js";
 import { FAULT_MODEL } from "../../shared/faults/fault-list.js";
+import { FaultStatus } from "../../shared/faults/fault-status.js";
+import type { FaultOutcomes } from "../../shared/formats/fault-table.js";
+import { longestChain, type ScanMode } from "../../shared/scan/scan-access.js";
 import type { PartWork } from "./crew.js";
 import type { Settings } from "./settings.js";
+import { countStatuses, tally } from "./test-set.js";
 
 // The shapes of result.json and of the commands' JSON. docs/formats.md describes them; fields are only ever added.
 
@@ -36,6 +40,20 @@ export interface PartSummary extends Readonly<PartWork> {
   readonly subcircuit: { readonly nodes: number; readonly inputs: number; readonly outputs: number };
 }
 
+export interface ScanModeSummary {
+  readonly chains: number;
+  /** Of the longest chain. */
+  readonly length: number;
+  readonly patterns: number;
+}
+
+/** With compression, the chains and patterns outside `compressed` are those of the bypass mode. */
+export interface ScanSummary extends ScanModeSummary {
+  readonly compressed?: ScanModeSummary;
+  /** The clock cycles of all loads, captures and unloads. */
+  readonly cycles: number;
+}
+
 export type Phase = "collapse" | "partition" | "rank" | "generate" | "compact" | "verify";
 
 export interface RunSummary extends SummaryHeader {
@@ -49,10 +67,14 @@ export interface RunSummary extends SummaryHeader {
     readonly detected: number;
     readonly redundant: number;
     readonly aborted: number;
+    /** Those that only a constraint or an unknown value blocks. Left out if the design has neither. */
+    readonly untestable?: number;
   };
   /** From 0 to 1, over collapsed faults. Test coverage leaves the redundant ones out. */
   readonly coverage: { readonly fault: number; readonly test: number };
   readonly patterns: number;
+  /** Only for a design with scan chains. */
+  readonly scan?: ScanSummary;
   readonly cuts: number;
   readonly rounds: number;
   readonly parts: readonly PartSummary[];
@@ -84,6 +106,43 @@ export function summaryHeader(circuit: Circuit): SummaryHeader {
       gates: circuit.gateCount,
       flipFlops: circuit.flipFlopCount,
       depth: levelize(circuit).reduce((deepest, level) => Math.max(deepest, level), 0),
+    },
+  };
+}
+
+export function summarizeScan(
+  { scan }: Circuit,
+  patterns: number,
+  compressedPatterns = 0,
+): ScanSummary | undefined {
+  if (!scan) return undefined;
+  const summarize = (mode: ScanMode, count: number): ScanModeSummary => ({
+    chains: mode.chains.length,
+    length: longestChain(mode),
+    patterns: count,
+  });
+  const plain = summarize(scan.plain, patterns - compressedPatterns);
+  const compressed = scan.compressed && summarize(scan.compressed, compressedPatterns);
+  return { ...plain, compressed, cycles: testCycles(plain) + (compressed ? testCycles(compressed) : 0) };
+}
+
+/** Each load overlaps the unload before it. */
+export function testCycles({ length, patterns }: Omit<ScanModeSummary, "chains">): number {
+  return patterns === 0 ? 0 : patterns * (length + 1) + length;
+}
+
+export function summarizeFaults(
+  { list, statuses }: FaultOutcomes,
+  isRestricted: boolean,
+): Pick<RunSummary, "faults" | "coverage"> {
+  const counts = tally(statuses);
+  const collapsed = statuses.length;
+  const untestable = isRestricted ? countStatuses(statuses)[FaultStatus.Untestable] : undefined;
+  return {
+    faults: { total: list.faults.length, collapsed, ...counts, ...(isRestricted && { untestable }) },
+    coverage: {
+      fault: coverageOf(counts.detected, collapsed),
+      test: coverageOf(counts.detected, collapsed - counts.redundant),
     },
   };
 }

@@ -47,3 +47,23 @@ export class Trace {
     return Math.round((performance.now() - this.start) * 1e3) / 1e6;
   }
 }
+
+/** The tasks of several runs, as if each had begun when the one before it ended. */
+export function joinTraces(traces: readonly (readonly TaskSpan[])[]): TaskSpan[] {
+  const joined: TaskSpan[] = [];
+  for (const tasks of traces) {
+    const first = joined.length;
+    const steps = (joined.at(-1)?.step ?? -1) + 1;
+    const start = joined.reduce((last, { answered }) => Math.max(last, answered), 0);
+    for (const task of tasks) {
+      const times = { sent: start + task.sent, answered: start + task.answered };
+      joined.push({
+        ...task,
+        ...times,
+        step: steps + task.step,
+        after: task.after.map((index) => first + index),
+      });
+    }
+  }
+  return joined;
+}

@@ -1,3 +1,4 @@
+import type { NetlistOptions } from "../../shared/formats/netlist-file.js";
 import { JobState, type Job } from "../../shared/generated/faultmesh/v1/jobs.js";
 import type { Progress } from "../flow/generate-tests.js";
 import type { Settings } from "../flow/settings.js";
@@ -6,16 +7,16 @@ import type { SweepProgress } from "../sweep/run-sweep.js";
 
 export const JOB_FORMAT_VERSION = 1;
 
-export type FileRole = "netlist" | "faults" | "partition";
+export type FileRole = "netlist" | "library" | "faults" | "partition";
 
 export interface FileEntry {
   readonly role: FileRole;
   readonly name: string;
 }
 
-export type JobWork =
-  | { readonly kind: "run"; readonly settings: Settings }
-  | { readonly kind: "sweep"; readonly spec: SweepSpec };
+export type JobWork = { readonly netlist?: NetlistOptions } & (
+  { readonly kind: "run"; readonly settings: Settings } | { readonly kind: "sweep"; readonly spec: SweepSpec }
+);
 
 /** A job as the key-value store holds it, in JSON. It names the job's objects, and nothing else does. */
 export interface JobRecord {

@@ -1,11 +1,12 @@
 import type { OutputFile } from "../../shared/formats/files.js";
-import { circuitNameOf, parseNetlistFile } from "../../shared/formats/netlist-file.js";
+import { circuitNameOf, readCircuitOf, type NetlistOptions } from "../../shared/formats/netlist-file.js";
 import { decodeText, type Warn } from "../../shared/formats/text.js";
 import { InputError } from "../../shared/input-error.js";
-import { generateTests, type Progress } from "../flow/generate-tests.js";
+import type { Progress } from "../flow/generate-tests.js";
 import { readJob, type Source } from "../flow/read-job.js";
 import { resultFiles } from "../flow/result-files.js";
 import type { Settings } from "../flow/settings.js";
+import { testCircuit } from "../flow/test-circuit.js";
 import type { Bench } from "../sweep/measure-row.js";
 import { planRows, resolveSpec, type SweepSpec } from "../sweep/plan.js";
 import { parseSweep, sweepFiles, type Sweep } from "../sweep/rows.js";
@@ -18,9 +19,10 @@ export interface JobFile extends FileEntry {
 }
 
 /** What is asked for, before it is checked and its defaults are filled in. */
-export type WorkRequest =
+export type WorkRequest = { readonly netlist?: NetlistOptions } & (
   | { readonly kind: "run"; readonly settings: Partial<Settings> }
-  | { readonly kind: "sweep"; readonly spec: Partial<SweepSpec> };
+  | { readonly kind: "sweep"; readonly spec: Partial<SweepSpec> }
+);
 
 export interface JobNews {
   readonly progress?: Progress;
@@ -42,26 +44,38 @@ export interface ReadyWork {
 
 /** Reads the input as a local command would, so that what is bad is refused in the same words. */
 export function prepareWork(request: WorkRequest, files: readonly JobFile[], warn: Warn): ReadyWork {
-  return request.kind === "run"
-    ? prepareRun(request.settings, files, warn)
-    : prepareSweep(resolveSpec(request.spec), files);
+  const { netlist } = request;
+  const ready =
+    request.kind === "run"
+      ? prepareRun(request.settings, files, netlist, warn)
+      : prepareSweep(resolveSpec(request.spec), files, netlist);
+  return { ...ready, work: { ...ready.work, netlist } };
 }
 
-function prepareRun(settings: Partial<Settings>, files: readonly JobFile[], warn: Warn): ReadyWork {
+function withRole(files: readonly JobFile[], role: FileRole): JobFile[] {
+  return files.filter((file) => file.role === role);
+}
+
+function prepareRun(
+  settings: Partial<Settings>,
+  files: readonly JobFile[],
+  options: NetlistOptions | undefined,
+  warn: Warn,
+): ReadyWork {
   const source = (role: FileRole): Source | undefined => {
-    const [file, another] = files.filter((candidate) => candidate.role === role);
+    const [file, another] = withRole(files, role);
     if (another) throw new InputError(`the job has two ${role} files`, "Submit one");
     return file && [decodeText(file.bytes, file.name, warn), file.name];
   };
-  const netlist = source("netlist");
-  if (!netlist) throw new InputError("the job has no netlist", "Submit one");
-  const circuit = parseNetlistFile(...netlist, warn);
+  const netlists = withRole(files, "netlist");
+  if (netlists.length === 0) throw new InputError("the job has no netlist", "Submit one");
+  const circuit = readCircuitOf({ ...options, netlists, libraries: withRole(files, "library") }, warn);
   const job = readJob(circuit, settings, { faults: source("faults"), partition: source("partition") });
   return {
     name: circuit.name,
     work: { kind: "run", settings: job.settings },
     async perform({ executor, signal, checkpoint, saveCheckpoint, tell }) {
-      const result = await generateTests(
+      const result = await testCircuit(
         job,
         executor,
         { signal, onProgress: (progress) => tell({ progress }) },
@@ -76,14 +90,19 @@ function prepareRun(settings: Partial<Settings>, files: readonly JobFile[], warn
 }
 
 /** The netlists are read row by row, since a bad one fails only its own rows. */
-function prepareSweep(spec: SweepSpec, files: readonly JobFile[]): ReadyWork {
-  const names = files.map(({ name }) => name);
-  if (new Set(names).size < names.length || files.some(({ role }) => role !== "netlist")) {
-    throw new InputError("a sweep takes only netlists, of different names", "Check its files");
+function prepareSweep(
+  spec: SweepSpec,
+  files: readonly JobFile[],
+  options: NetlistOptions | undefined,
+): ReadyWork {
+  const sources = { ...options, netlists: withRole(files, "netlist"), libraries: withRole(files, "library") };
+  const names = sources.netlists.map(({ name }) => name);
+  if (new Set(names).size + sources.libraries.length < files.length) {
+    throw new InputError("a sweep takes only libraries and netlists, of different names", "Check its files");
   }
   planRows(spec, names);
   return {
-    name: `sweep of ${files.length === 1 ? circuitNameOf(names[0]) : `${files.length} circuits`}`,
+    name: `sweep of ${names.length === 1 ? circuitNameOf(names[0]) : `${names.length} circuits`}`,
     work: { kind: "sweep", spec },
     async perform(context) {
       const finished = context.checkpoint
@@ -93,7 +112,9 @@ function prepareSweep(spec: SweepSpec, files: readonly JobFile[]): ReadyWork {
         context.tell({ sweep: progressOf(soFar) });
         context.saveCheckpoint(Buffer.from(JSON.stringify(soFar)));
       };
-      return sweepFiles(await runSweep(spec, files, { ...context, finished, onRow, warn: () => undefined }));
+      return sweepFiles(
+        await runSweep(spec, sources, { ...context, finished, onRow, warn: () => undefined }),
+      );
     },
   };
 }

@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { status } from "@grpc/grpc-js";
 import { JOB_ID } from "../../shared/cluster/protocol.js";
+import type { NetlistOptions } from "../../shared/formats/netlist-file.js";
 import { oneLine } from "../../shared/formats/text.js";
 import * as wire from "../../shared/generated/faultmesh/v1/jobs.js";
 import { InputError } from "../../shared/input-error.js";
@@ -14,6 +15,7 @@ const MOST_FILES = 10_000;
 const LONGEST_NAME = 255;
 const ROLES: Partial<Record<wire.FileRole, FileRole>> = {
   [wire.FileRole.NETLIST]: "netlist",
+  [wire.FileRole.LIBRARY]: "library",
   [wire.FileRole.FAULT_LIST]: "faults",
   [wire.FileRole.PARTITION]: "partition",
 };
@@ -66,7 +68,8 @@ export async function receiveUpload(
 }
 
 /** The strings are checked against their choices when the work is prepared. */
-function requestOf({ work }: wire.JobHeader): WorkRequest {
-  if (work?.$case === "sweep") return { kind: "sweep", spec: work.sweep as Partial<SweepSpec> };
-  return { kind: "run", settings: (work?.run ?? {}) as Partial<Settings> };
+function requestOf({ work, netlist: given }: wire.JobHeader): WorkRequest {
+  const netlist = given as NetlistOptions | undefined;
+  if (work?.$case === "sweep") return { kind: "sweep", spec: work.sweep as Partial<SweepSpec>, netlist };
+  return { kind: "run", settings: (work?.run ?? {}) as Partial<Settings>, netlist };
 }

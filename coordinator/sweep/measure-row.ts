@@ -5,6 +5,7 @@ import type { Executor } from "../../shared/tasks.js";
 import { generateTests, type Progress } from "../flow/generate-tests.js";
 import { resolveSettings } from "../flow/settings.js";
 import type { RunSummary } from "../flow/summary.js";
+import { separateUntestable } from "../flow/untestable.js";
 import { FULL_SCHEDULE, partitionCircuit } from "../partition/partition.js";
 import type { RowPlan, SweepSpec } from "./plan.js";
 import { project, type Projection } from "./projection.js";
@@ -76,11 +77,12 @@ async function sampleRun(
     if (phase === "rank") loadBefore = performance.eventLoopUtilization();
   };
   const schedule = spec.schedule === "full" ? FULL_SCHEDULE : undefined;
-  const { summary, tasks } = await generateTests({ circuit, settings, schedule }, onKSlots, {
-    signal,
-    onProgress,
-  });
+  const job = { circuit, settings, schedule };
+  const result = await generateTests(job, onKSlots, { signal, onProgress });
   const busySeconds = performance.eventLoopUtilization(loadBefore).active / 1000;
+  const { faults } = (await separateUntestable(job, result, executor, signal)).summary;
+  const { tasks } = result;
+  const summary = { ...result.summary, faults };
   const { rank, generate, compact, verify } = summary.seconds;
   const generationSeconds = rank + generate + compact + verify;
   const slots = Math.max(Math.min(slotsNow(), plan.k), 1);

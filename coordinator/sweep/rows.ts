@@ -16,6 +16,8 @@ export interface Figures {
   readonly collapsed?: number;
   readonly detected?: number;
   readonly redundant?: number;
+  /** Only in sweep.json, and only for designs with constraints or unknown values. */
+  readonly untestable?: number;
   readonly aborted?: number;
   readonly patterns?: number;
   readonly backtracks?: number;

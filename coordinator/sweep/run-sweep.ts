@@ -2,8 +2,9 @@ import { createHash } from "node:crypto";
 import pLimit from "p-limit";
 import type { Circuit } from "../../shared/circuit/circuit.js";
 import { FAULT_MODEL } from "../../shared/faults/fault-list.js";
-import { circuitNameOf, parseNetlistFile } from "../../shared/formats/netlist-file.js";
-import { decodeText, type Warn } from "../../shared/formats/text.js";
+import { circuitNameOf, readCircuitOf } from "../../shared/formats/netlist-file.js";
+import type { StoredSource } from "../../shared/formats/netlist-paths.js";
+import type { Warn } from "../../shared/formats/text.js";
 import { messageOf } from "../../shared/input-error.js";
 import { measureRow, type Bench } from "./measure-row.js";
 import { planRows, type RowPlan, type SweepSpec } from "./plan.js";
@@ -16,11 +17,6 @@ import {
   type Row,
   type Sweep,
 } from "./rows.js";
-
-export interface SweepSource {
-  readonly name: string;
-  readonly bytes: Uint8Array;
-}
 
 export interface SweepProgress {
   readonly rows: number;
@@ -45,14 +41,15 @@ export function progressOf({ planned, rows }: Sweep): SweepProgress {
   return { rows: planned, done: rows.length - failed, failed, speedups: meanSpeedups(rows) };
 }
 
+/** Each of the netlists is a circuit by itself. */
 export async function runSweep(
   spec: SweepSpec,
-  sources: readonly SweepSource[],
+  sources: StoredSource,
   context: SweepContext,
 ): Promise<Sweep> {
   const plans = planRows(
     spec,
-    sources.map(({ name }) => name),
+    sources.netlists.map(({ name }) => name),
   );
   const shelf = new Shelf(sources, context.warn);
   const finished = new Map(
@@ -101,19 +98,35 @@ export async function runSweep(
   return soFar();
 }
 
+/** Of what decides how a netlist is read, besides its own bytes. Empty if nothing does. */
+export function contextHashOf({
+  libraries,
+  top,
+  blackBoxes = [],
+  constraints = {},
+  scanEnables = {},
+}: StoredSource): string {
+  const options = [top ?? [], blackBoxes, Object.entries(constraints), Object.entries(scanEnables)];
+  if (libraries.length + options.flat().length === 0) return "";
+  const digest = createHash("sha256").update(JSON.stringify(options));
+  for (const { bytes } of libraries) digest.update(bytes);
+  return digest.digest("hex");
+}
+
 /** The sweep's files. Rows come file by file, so only the circuit asked for last is kept. */
 class Shelf {
   private readonly files: Map<string, { bytes: Uint8Array; hash: string }>;
   private current?: { file: string; circuit?: Circuit; error?: unknown };
 
   constructor(
-    sources: readonly SweepSource[],
+    private readonly sources: StoredSource,
     private readonly warn: Warn,
   ) {
+    const context = contextHashOf(sources);
     this.files = new Map(
-      sources.map(({ name, bytes }) => [
+      sources.netlists.map(({ name, bytes }) => [
         name,
-        { bytes, hash: createHash("sha256").update(bytes).digest("hex") },
+        { bytes, hash: createHash("sha256").update(bytes).update(context).digest("hex") },
       ]),
     );
   }
@@ -125,8 +138,8 @@ class Shelf {
   circuitOf(file: string): Circuit {
     if (this.current?.file !== file) {
       try {
-        const text = decodeText(this.files.get(file)?.bytes ?? new Uint8Array(), file, this.warn);
-        this.current = { file, circuit: parseNetlistFile(text, file, this.warn) };
+        const netlists = [{ name: file, bytes: this.files.get(file)?.bytes ?? new Uint8Array() }];
+        this.current = { file, circuit: readCircuitOf({ ...this.sources, netlists }, this.warn) };
       } catch (error) {
         this.current = { file, error };
       }

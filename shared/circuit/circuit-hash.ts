@@ -9,5 +9,6 @@ export function hashCircuit(circuit: Circuit): string {
     .update(circuit.faninStart)
     .update(circuit.fanins)
     .update(circuit.names.join("\n"))
+    .update(circuit.roles.some(Boolean) ? circuit.roles : "")
     .digest("hex");
 }

@@ -1,3 +1,4 @@
+import type { ScanAccess } from "../scan/scan-access.js";
 import { NodeKind } from "./node-kind.js";
 
 /**
@@ -14,6 +15,19 @@ export interface Logic {
   readonly fanins: Int32Array;
 }
 
+/** What sets a node apart from a plain gate. They add up. */
+export enum Role {
+  Plain = 0,
+  /** Its net is not in the user's design, or is a clock, and has no faults. */
+  Hidden = 1,
+  /** It stands for a literal such as 1'b0. There are faults on the pins that it feeds, but none on it. */
+  Literal = 2,
+  /** A constant that stands for a constrained input. */
+  Held = 4,
+  /** It feeds something that no test can observe, such as a black box. */
+  Blocked = 8,
+}
+
 /** A whole design under full scan: flip-flops are the last inputs and the last outputs. */
 export interface Circuit extends Logic {
   readonly name: string;
@@ -26,6 +40,13 @@ export interface Circuit extends Logic {
    * itself. Faults and partitions see owners only.
    */
   readonly owners: Int32Array;
+  readonly roles: Uint8Array;
+  /** In a design of cells: the cell pins that nodes and pins are, by number. */
+  readonly stemNames: ReadonlyMap<number, string>;
+  readonly pinNames: ReadonlyMap<number, string>;
+  /** The inputs that have one value in all patterns. The logic does not read them. */
+  readonly heldInputs?: ReadonlyMap<number, 0 | 1>;
+  readonly scan?: ScanAccess;
   /** The node to which each pin belongs. */
   readonly readers: Int32Array;
   /** Node n drives the pins fanoutPins[fanoutStart[n]] up to fanoutPins[fanoutStart[n + 1]]. */
@@ -48,6 +69,23 @@ export function isParity(kind: NodeKind): boolean {
 /** The input value that alone decides the output. Not for parity gates. */
 export function controllingValueOf(kind: NodeKind): number {
   return kind === NodeKind.Or || kind === NodeKind.Nor ? 1 : 0;
+}
+
+/** Whether the design has this node's net, so that there are faults on its stem. */
+export function hasStemFaults({ owners, roles }: Circuit, node: number): boolean {
+  return owners[node] === node && (roles[node] & (Role.Hidden | Role.Literal)) === 0;
+}
+
+/** Whether the branches of this node's net are lines of their own. */
+export function hasBranchFaults(circuit: Circuit, node: number): boolean {
+  return (
+    (circuit.roles[node] & Role.Literal) !== 0 ||
+    (fanoutCount(circuit, node) > 1 && hasStemFaults(circuit, node))
+  );
+}
+
+export function hasUnknowns({ kinds }: Logic): boolean {
+  return kinds.includes(NodeKind.Unknown);
 }
 
 export function fanoutCount(circuit: Circuit, node: number): number {

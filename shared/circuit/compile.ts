@@ -8,6 +8,8 @@ import { NodeList } from "./node-list.js";
 
 const UNSEEN = -1;
 const ON_PATH = -2;
+const NO_NAMES: readonly string[] = [];
+const NO_NETS: readonly number[] = [];
 const MOST_LOOP_NETS_SHOWN = 12;
 
 /** Cuts the flip-flops and sorts the gates, depth first from the outputs so that a cone's nodes lie together. */
@@ -17,16 +19,19 @@ export function compileNetlist(netlist: Netlist): Circuit {
   const observed = [...netlist.outputs, ...netlist.flipFlops.map((net) => sorter.driverOf(net).operands[0])];
   const sources = [...netlist.inputs, ...netlist.flipFlops];
   for (const net of sources) {
+    const { origin } = sorter.driverOf(net);
     nodes.add(NodeKind.Input, []);
-    nodeOf[net] = nodes.close(netlist.names[net]);
+    nodeOf[net] = nodes.close(netlist.names[net], origin?.roles, origin?.stemName);
   }
   for (const net of observed) sorter.addCone(net);
   netlist.drivers.forEach((driver, net) => {
-    if (driver) sorter.addCone(net);
+    if (driver && !driver.origin?.isInner) sorter.addCone(net);
   });
   [...netlist.outputs, ...netlist.flipFlops].forEach((named, at) => {
-    nodes.add(NodeKind.Output, [nodeOf[observed[at]]]);
-    nodes.close(netlist.names[named]);
+    const node = nodes.add(NodeKind.Output, [nodeOf[observed[at]]]);
+    const isFlipFlop = at >= netlist.outputs.length;
+    if (isFlipFlop) nodes.namePins(node, sorter.driverOf(named).origin?.pinNames ?? NO_NAMES);
+    nodes.close(isFlipFlop ? netlist.names[named] : netlist.outputName(at));
   });
   return {
     name: netlist.name,
@@ -67,8 +72,11 @@ class GateSorter {
     while (path.length > 0) {
       const net = path[path.length - 1];
       const driver = this.driverOf(net);
-      if (nextOperand[net] < driver.operands.length) {
-        this.enter(driver.operands[nextOperand[net]++]);
+      // What a cell reads comes before its inner gates, which so end up side by side.
+      const after = driver.origin?.after ?? NO_NETS;
+      const next = nextOperand[net]++;
+      if (next < after.length + driver.operands.length) {
+        this.enter(next < after.length ? after[next] : driver.operands[next - after.length]);
       } else {
         this.addGate(net, driver);
         path.pop();
@@ -86,10 +94,15 @@ class GateSorter {
   private addGate(net: number, driver: Driver): void {
     const { nodes, nodeOf, netlist } = this;
     const fanins = driver.operands.map((operand) => nodeOf[operand]);
+    const { origin } = driver;
+    const first = nodes.length;
     expandGate(nodes, driver, fanins);
+    if (origin?.pinNames) nodes.namePins(first, origin.pinNames);
     if (nodes.length > LIMITS.nets)
-      throw netlist.tooLarge(`${LIMITS.nets} nets, counting those inside LUTs`, driver.line);
-    nodeOf[net] = nodes.close(netlist.names[net]);
+      throw netlist.tooLarge(`${LIMITS.nets} nets, counting those inside cells and LUTs`, driver.line);
+    nodeOf[net] = nodes.length - 1;
+    if (origin?.isInner) return;
+    nodes.close(netlist.names[net], origin?.roles, origin?.stemName);
     this.gateCount++;
   }
 
@@ -97,10 +110,11 @@ class GateSorter {
     const nets = [loop[0], ...loop.toReversed()];
     const shown = nets.slice(0, MOST_LOOP_NETS_SHOWN).map((net) => quote(this.netlist.names[net]));
     if (shown.length < nets.length) shown.push(`... (${loop.length} nets)`);
+    const { origin, line } = this.driverOf(loop[0]);
     return new InputError(
       `combinational loop ${shown.join(" -> ")}`,
       "Break it, for instance with a DFF",
-      this.netlist.at(this.driverOf(loop[0]).line),
+      origin?.at ?? this.netlist.at(line),
     );
   }
 }

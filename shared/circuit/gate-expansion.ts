@@ -2,7 +2,7 @@ import type { Driver, GateType } from "./netlist.js";
 import { NodeKind } from "./node-kind.js";
 import type { NodeList } from "./node-list.js";
 
-const KINDS: Record<GateType, NodeKind> = {
+const KINDS: Record<GateType | "UNKNOWN", NodeKind> = {
   AND: NodeKind.And,
   NAND: NodeKind.Nand,
   OR: NodeKind.Or,
@@ -13,6 +13,7 @@ const KINDS: Record<GateType, NodeKind> = {
   NOT: NodeKind.Nand,
   ONE: NodeKind.And,
   ZERO: NodeKind.Or,
+  UNKNOWN: NodeKind.Unknown,
 };
 
 /** Adds the nodes of one gate or LUT; the last of them is its output. */
@@ -39,7 +40,7 @@ function allOnes(inputCount: number): bigint {
 }
 
 /** A LUT that is a plain gate is read as that gate, so that its faults collapse like the gate's. */
-function plainGateOf(table: bigint, inputCount: number): GateType | undefined {
+export function plainGateOf(table: bigint, inputCount: number): GateType | undefined {
   if (inputCount === 0) return table ? "ONE" : "ZERO";
   const ones = allOnes(inputCount);
   const and = (ones + 1n) >> 1n;

@@ -1,14 +1,32 @@
 import { InputError, quote, type SourceLocation } from "../input-error.js";
 import { LIMITS } from "../limits.js";
+import type { Role } from "./circuit.js";
 
 export type GateType = "AND" | "NAND" | "OR" | "NOR" | "XOR" | "XNOR" | "BUF" | "NOT" | "ONE" | "ZERO";
 
 export interface Driver {
-  readonly type: GateType | "LUT" | "DFF" | "INPUT";
+  readonly type: GateType | "LUT" | "DFF" | "INPUT" | "UNKNOWN";
   readonly operands: number[];
   /** A LUT's truth table: bit i is its value when the operands, first one lowest, spell i. */
   readonly table?: bigint;
   readonly line?: number;
+  /** A flip-flop's value at power-up. */
+  readonly initial?: 0 | 1;
+  readonly origin?: Origin;
+}
+
+/** What a gate is in a design of cells. */
+export interface Origin {
+  readonly at?: SourceLocation;
+  /** A sum of roles. */
+  readonly roles?: Role;
+  /** It is inside a cell, and so part of the gate that reads it. */
+  readonly isInner?: boolean;
+  /** The nets that the inner gates before it read. */
+  readonly after?: readonly number[];
+  /** The cell pins that its output and its operands are. */
+  readonly stemName?: string;
+  readonly pinNames?: readonly (string | undefined)[];
 }
 
 /** A design as its file gives it: named nets in any order, each with at most one driver. */
@@ -18,6 +36,8 @@ export class Netlist {
   readonly inputs: number[] = [];
   readonly outputs: number[] = [];
   readonly flipFlops: number[] = [];
+  /** By place among the outputs: those that do not go by the name of their net. */
+  readonly outputNames = new Map<number, string>();
   /** The line on which each net is first named. */
   readonly firstLines: (number | undefined)[] = [];
   private readonly ids = new Map<string, number>();
@@ -40,11 +60,25 @@ export class Netlist {
   net(name: string, line?: number): number {
     const known = this.ids.get(name);
     if (known !== undefined) return known;
-    if (this.names.length >= LIMITS.nets) throw this.tooLarge(`${LIMITS.nets} nets`, line);
     this.ids.set(name, this.names.length);
+    return this.addNet(name, line);
+  }
+
+  /** A net that cannot be found by its name, which others may share. */
+  addNet(name: string, line?: number): number {
+    if (this.names.length >= LIMITS.nets) throw this.tooLarge(`${LIMITS.nets} nets`, line);
     this.drivers.push(undefined);
     this.firstLines.push(line);
     return this.names.push(name) - 1;
+  }
+
+  addOutput(net: number, name: string): void {
+    if (name !== this.names[net]) this.outputNames.set(this.outputs.length, name);
+    this.outputs.push(net);
+  }
+
+  outputName(output: number): string {
+    return this.outputNames.get(output) ?? this.names[this.outputs[output]];
   }
 
   drive(net: number, driver: Driver): void {

@@ -13,4 +13,6 @@ export enum NodeKind {
   Xor = 6,
   Xnor = 7,
   Output = 8,
+  /** A source of X, such as the output of a black box. It has no inputs. */
+  Unknown = 10,
 }

@@ -1,4 +1,5 @@
 import { controllingValueOf, firstOutput, inversionOf, isParity, type Logic } from "./circuit.js";
+import { NodeKind } from "./node-kind.js";
 
 /** Goldstein's combinational testability measures. Floats, since reconvergence makes them grow exponentially. */
 export interface Scoap {
@@ -26,7 +27,9 @@ function control({ kinds, faninStart, fanins }: Logic, effort: Float32Array, nod
   const controlling = controllingValueOf(kind);
   let controlled = IMPOSSIBLE;
   let uncontrolled = 0;
-  if (isParity(kind)) {
+  if (kind === NodeKind.Unknown) {
+    uncontrolled = IMPOSSIBLE;
+  } else if (isParity(kind)) {
     const a = 2 * fanins[first];
     const b = 2 * fanins[first + 1];
     controlled = Math.min(effort[a] + effort[b], effort[a + 1] + effort[b + 1]);

@@ -1,7 +1,8 @@
 import {
   controllingValueOf,
-  fanoutCount,
   firstOutput,
+  hasBranchFaults,
+  hasStemFaults,
   inversionOf,
   isParity,
   type Circuit,
@@ -34,7 +35,7 @@ export function siteOf(circuit: Circuit, fault: number): number {
 /** The fault on the line into this pin: the branch if the net has several readers, else the stem. */
 export function faultInto(circuit: Circuit, pin: number, value: number): number {
   const driver = circuit.fanins[pin];
-  return fanoutCount(circuit, driver) > 1 ? pinFault(circuit, pin, value) : stemFault(driver, value);
+  return hasBranchFaults(circuit, driver) ? pinFault(circuit, pin, value) : stemFault(driver, value);
 }
 
 export interface FaultList {
@@ -52,10 +53,11 @@ export function listFaults(circuit: Circuit): Int32Array {
   const netsEnd = firstOutput(circuit);
   let count = 0;
   for (let node = 0; node < netsEnd; node++) {
-    if (owners[node] !== node) continue;
-    faults[count++] = stemFault(node, 0);
-    faults[count++] = stemFault(node, 1);
-    if (fanoutCount(circuit, node) < 2) continue;
+    if (hasStemFaults(circuit, node)) {
+      faults[count++] = stemFault(node, 0);
+      faults[count++] = stemFault(node, 1);
+    }
+    if (!hasBranchFaults(circuit, node)) continue;
     for (let at = fanoutStart[node]; at < fanoutStart[node + 1]; at++) {
       faults[count++] = pinFault(circuit, fanoutPins[at], 0);
       faults[count++] = pinFault(circuit, fanoutPins[at], 1);
@@ -83,11 +85,11 @@ export function collapseFaults(circuit: Circuit, faults: Int32Array = listFaults
 
 /** For each fault, the last of its equivalents on the way to the outputs, or -1 if it is that one itself. */
 function findRepresentatives(circuit: Circuit): Int32Array {
-  const { kinds, owners, faninStart, fanins } = circuit;
+  const { kinds, faninStart, fanins } = circuit;
   const representatives = new Int32Array(2 * (kinds.length + fanins.length)).fill(-1);
   for (let gate = firstOutput(circuit) - 1; gate >= circuit.inputCount; gate--) {
     const kind = kinds[gate];
-    if (owners[gate] !== gate || isParity(kind)) continue;
+    if (!hasStemFaults(circuit, gate) || isParity(kind)) continue;
     const isUnary = faninStart[gate + 1] - faninStart[gate] === 1;
     for (let value = 0; value <= 1; value++) {
       if (!isUnary && value !== controllingValueOf(kind)) continue;

@@ -1,9 +1,11 @@
-import { firstOutput, type Circuit } from "../circuit/circuit.js";
+import { fanoutCount, firstOutput, type Circuit } from "../circuit/circuit.js";
 import { pinOf } from "./fault-list.js";
 
 /**
  * Names faults as Atalanta does: `net /0` on a stem, `net->gate /1` on a branch. A declared output reads its
  * net as `net_PO`. A net's second branch into the same reader is `net->gate#2`.
+ * Where cells have pins, a stem is its driver's pin, `U1/Y`, and a branch its reader's, `U2/A`. A net with one
+ * reader is a single line, `U1/Y->U2/A`.
  */
 export class FaultNames {
   /** For each pin, how many earlier pins join the same net to a reader of the same name. */
@@ -22,13 +24,28 @@ export class FaultNames {
   }
 
   of(fault: number): string {
-    const { names, fanins } = this.circuit;
     const pin = pinOf(this.circuit, fault);
-    const line = pin < 0 ? names[fault >> 1] : `${names[fanins[pin]]}->${this.ofReader(pin)}`;
-    return line + (fault & 1 ? " /1" : " /0");
+    return (pin < 0 ? this.ofLine(fault >> 1) : this.ofBranch(pin)) + (fault & 1 ? " /1" : " /0");
   }
 
-  ofReader(pin: number): string {
+  ofLine(node: number): string {
+    const { circuit } = this;
+    if (circuit.pinNames.size === 0 || fanoutCount(circuit, node) !== 1) return this.ofStem(node);
+    const reader = circuit.pinNames.get(circuit.fanoutPins[circuit.fanoutStart[node]]);
+    return reader === undefined ? this.ofStem(node) : `${this.ofStem(node)}->${reader}`;
+  }
+
+  ofStem(node: number): string {
+    return this.circuit.stemNames.get(node) ?? this.circuit.names[node];
+  }
+
+  ofBranch(pin: number): string {
+    return (
+      this.circuit.pinNames.get(pin) ?? `${this.ofStem(this.circuit.fanins[pin])}->${this.ofReader(pin)}`
+    );
+  }
+
+  private ofReader(pin: number): string {
     const name = this.circuit.names[this.circuit.readers[pin]];
     const reader = this.isDeclaredOutput(pin) ? `${name}_PO` : name;
     return this.repeats[pin] > 0 ? `${reader}#${this.repeats[pin] + 1}` : reader;

@@ -13,4 +13,6 @@ export enum FaultStatus {
   Aborted = 5,
   /** Searches in cubes have run out of budget on it, so it is offered no more cubes in this ring. Never stored. */
   Stubborn = 6,
+  /** It has no test, but only because of a constraint or an unknown value. Told from Redundant at the very end. */
+  Untestable = 7,
 }

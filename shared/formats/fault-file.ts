@@ -1,4 +1,4 @@
-import { firstOutput, type Circuit } from "../circuit/circuit.js";
+import { firstOutput, hasBranchFaults, hasStemFaults, type Circuit } from "../circuit/circuit.js";
 import { faultInto, stemFault } from "../faults/fault-list.js";
 import { FaultNames } from "../faults/fault-names.js";
 import { InputError, quote, type SourceLocation } from "../input-error.js";
@@ -33,13 +33,17 @@ class LineFinder {
   private caseless?: Map<string, number>;
 
   constructor(circuit: Circuit) {
-    const { names, owners, fanoutStart, fanoutPins } = circuit;
+    const { names, fanoutStart, fanoutPins } = circuit;
     const faultNames = new FaultNames(circuit);
     for (let node = 0; node < firstOutput(circuit); node++) {
-      if (owners[node] !== node) continue;
-      enter(this.exact, names[node], stemFault(node, 0));
+      if (hasStemFaults(circuit, node)) {
+        for (const name of [names[node], faultNames.ofStem(node), faultNames.ofLine(node)])
+          enter(this.exact, name, stemFault(node, 0));
+      } else if (!hasBranchFaults(circuit, node)) {
+        continue;
+      }
       for (const pin of fanoutPins.subarray(fanoutStart[node], fanoutStart[node + 1])) {
-        enter(this.exact, `${names[node]}->${faultNames.ofReader(pin)}`, faultInto(circuit, pin, 0));
+        enter(this.exact, faultNames.ofBranch(pin), faultInto(circuit, pin, 0));
       }
     }
   }
@@ -74,5 +78,5 @@ class LineFinder {
 }
 
 function enter(lines: Map<string, number>, name: string, fault: number): void {
-  lines.set(name, lines.has(name) ? AMBIGUOUS : fault);
+  lines.set(name, (lines.get(name) ?? fault) === fault ? fault : AMBIGUOUS);
 }

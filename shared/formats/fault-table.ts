@@ -17,7 +17,7 @@ export interface FaultRecord {
   readonly name: string;
   /** The name of the fault that stands for all those equivalent to this one. */
   readonly class: string;
-  readonly status: "detected" | "redundant" | "aborted" | "undetected";
+  readonly status: "detected" | "redundant" | "untestable" | "aborted" | "undetected";
   /** The first pattern that detects it, counted from 1. */
   readonly pattern?: number;
 }
@@ -25,6 +25,7 @@ export interface FaultRecord {
 function statusName(status: FaultStatus): FaultRecord["status"] {
   if (status === FaultStatus.Detected) return "detected";
   if (status === FaultStatus.Redundant) return "redundant";
+  if (status === FaultStatus.Untestable) return "untestable";
   return status === FaultStatus.Aborted ? "aborted" : "undetected";
 }
 
@@ -49,9 +50,11 @@ const NEEDS_ESCAPE = /^[=+\-@＝＋－＠]|[",]/;
 
 export function* faultTableLines(circuit: Circuit, outcomes: FaultOutcomes): Generator<string> {
   // The library takes several times as long as joining, so it only sees circuits whose names need it.
-  const field = circuit.names.some((name) => NEEDS_ESCAPE.test(name))
-    ? csvEscaper()
-    : (text: string): string => text;
+  const field =
+    circuit.pinNames.size + circuit.stemNames.size > 0 ||
+    circuit.names.some((name) => NEEDS_ESCAPE.test(name))
+      ? csvEscaper()
+      : (text: string): string => text;
   const { list, statuses, firstPatterns } = outcomes;
   const names = new FaultNames(circuit);
   yield "fault,class,status,pattern";

@@ -1,6 +1,6 @@
-import { bitAt, setBit, strideOf, zeroMatrix, type BitMatrix } from "../bit-matrix.js";
+import { bitAt, setBit, strideOf, zeroMatrix } from "../bit-matrix.js";
 import { inputNames, outputNames, type Circuit } from "../circuit/circuit.js";
-import type { Cubes } from "../cubes.js";
+import { cubeCount, type Cubes } from "../cubes.js";
 import { FAULT_MODEL } from "../faults/fault-list.js";
 import { InputError, quote, type SourceLocation } from "../input-error.js";
 import { forEachLine, oneLine } from "./text.js";
@@ -9,13 +9,24 @@ export const PATTERN_FORMAT_VERSION = 1;
 
 const NAMES_PER_LINE = 8;
 const CODE_OF_ZERO = "0".charCodeAt(0);
+const CODE_OF_X = "X".charCodeAt(0);
+const COMPRESSED_NOTE = "* Compressed: the first";
 
-/** One column as a string of 0 and 1. */
-export function bitsOf({ rows, columns, words }: BitMatrix, column: number): string {
-  const text = Buffer.allocUnsafe(rows);
-  const stride = strideOf(columns);
-  for (let row = 0, at = column >>> 5; row < rows; row++, at += stride) {
-    text[row] = CODE_OF_ZERO + ((words[at] >>> column) & 1);
+/** Patterns with their expected responses, a column each. A bit without care is unknown. */
+export interface PatternSet {
+  readonly patterns: Cubes;
+  readonly responses: Cubes;
+  /** So many come first that go through the scan decompressor and compactor. */
+  readonly compressed?: number;
+}
+
+/** One column as a string of 0, 1 and X. */
+export function bitsOf({ value, care }: Cubes, column: number): string {
+  const text = Buffer.allocUnsafe(value.rows);
+  const stride = strideOf(value.columns);
+  for (let row = 0, at = column >>> 5; row < value.rows; row++, at += stride) {
+    text[row] =
+      (care.words[at] >>> column) & 1 ? CODE_OF_ZERO + ((value.words[at] >>> column) & 1) : CODE_OF_X;
   }
   return text.toString("latin1");
 }
@@ -23,22 +34,30 @@ export function bitsOf({ rows, columns, words }: BitMatrix, column: number): str
 /** Atalanta's format: `*` starts a comment line, and a pattern is `N: INPUT_BITS RESPONSE_BITS`. */
 export function* patternLines(
   circuit: Circuit,
-  patterns: BitMatrix,
-  responses: BitMatrix,
+  { patterns, responses, compressed }: PatternSet,
 ): Generator<string> {
   yield `* faultmesh patterns, format ${PATTERN_FORMAT_VERSION}, ${FAULT_MODEL} faults`;
   yield `* Circuit ${oneLine(circuit.name)}`;
+  if (compressed !== undefined) yield `${COMPRESSED_NOTE} ${compressed}`;
   yield* nameLines("Inputs, then flip-flops", inputNames(circuit));
   yield* nameLines("Outputs, then flip-flops", outputNames(circuit));
-  for (let pattern = 0; pattern < patterns.columns; pattern++) {
+  for (let pattern = 0; pattern < cubeCount(patterns); pattern++) {
     yield `${pattern + 1}: ${bitsOf(patterns, pattern)} ${bitsOf(responses, pattern)}`;
   }
+}
+
+/** What `patternLines` has noted of compression. */
+export function compressedCountOf(text: string): number {
+  const at = text.indexOf(COMPRESSED_NOTE);
+  return at < 0
+    ? 0
+    : parseInt(text.slice(at + COMPRESSED_NOTE.length, at + COMPRESSED_NOTE.length + 12)) || 0;
 }
 
 function* nameLines(title: string, names: readonly string[]): Generator<string> {
   yield `* ${title}`;
   for (let at = 0; at < names.length; at += NAMES_PER_LINE)
-    yield `*   ${names.slice(at, at + NAMES_PER_LINE).join(" ")}`;
+    yield `*   ${oneLine(names.slice(at, at + NAMES_PER_LINE).join(" "))}`;
 }
 
 export interface PatternRow {

@@ -9,8 +9,7 @@ const SAMPLE_BYTES = 4096;
 
 /** Decodes a text file as people save it: gzipped or not, in UTF-8, UTF-16 or a one-byte code page. */
 export function decodeText(saved: Uint8Array, file: string, warn: Warn): string {
-  const bytes = saved[0] === 0x1f && saved[1] === 0x8b ? gunzip(saved, file) : saved;
-  const text = decode(bytes, file, warn);
+  const text = decode(unzipped(saved, file), file, warn);
   if (text.includes("\0")) {
     throw new InputError("this is not a text file", "Save it as plain text in UTF-8 or UTF-16", { file });
   }
@@ -45,7 +44,9 @@ export function tooLargeError(file: string): InputError {
   return new InputError(problem, "Check that it is the right file, or split it", { file });
 }
 
-function gunzip(bytes: Uint8Array, file: string): Uint8Array {
+/** The bytes themselves, unless they are gzipped. */
+export function unzipped(bytes: Uint8Array, file: string): Uint8Array {
+  if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;
   // Loaded on demand: zlib is a noticeable part of a small circuit's run.
   const { gunzipSync } = createRequire(import.meta.url)("node:zlib") as typeof import("node:zlib");
   try {

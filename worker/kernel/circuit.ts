@@ -21,6 +21,10 @@ export const fanouts = table<i32>(pinCount);
 /** Whether the node is an output, or drives one directly. */
 export const isObserved = table<bool>(nodeCount);
 
+/** Whether a source of X reaches the node. */
+export const mayBeUnknown = table<bool>(nodeCount);
+export let hasUnknowns: bool = false;
+
 export const firstOutput = nodeCount - outputCount;
 
 export function signalOf(node: i32, value: i32): i32 {
@@ -77,6 +81,14 @@ function linkFanouts(): void {
   }
 }
 
+function spreadUnknowns(): void {
+  for (let node = 0; node < nodeCount; node++) {
+    if (i32(kinds[node]) === NodeKind.Unknown) hasUnknowns = mayBeUnknown[node] = true;
+    if (!mayBeUnknown[node]) continue;
+    for (let at = fanoutStart[node]; at < fanoutStart[node + 1]; at++) mayBeUnknown[fanouts[at]] = true;
+  }
+}
+
 copyCircuit(
   changetype<usize>(kinds),
   changetype<usize>(faninStart),
@@ -85,3 +97,4 @@ copyCircuit(
   changetype<usize>(observability),
 );
 linkFanouts();
+spreadUnknowns();

@@ -11,10 +11,10 @@ import {
   inversionOf,
   isObserved,
   isParity,
+  mayBeUnknown,
   otherPin,
   readers,
   signalOf,
-  X,
 } from "../circuit";
 import { dominators, stems } from "../dominators";
 import { FanoutCone, target } from "../fault";
@@ -43,8 +43,11 @@ import { necessary } from "./necessary";
 //   faulty   its value with the stem flipped, for nodes in the stem's cone
 //   error    a line has a given good value and the opposite faulty one, and that error goes on to an output
 // The error variables form the D-chain. Along it the polarity is known, so only side inputs need justifying.
+// A node that may be X is not 1 just by not being 0. In place of a good or a faulty variable it has two:
+//   known    that good or faulty node is known to have a given value
 const FAULTY = nodeCount;
-const ERROR = 2 * nodeCount;
+const KNOWN = 2 * nodeCount;
+const ERROR = KNOWN + signalOf(2 * nodeCount, 0);
 
 let stem = NONE;
 const stemCone = new FanoutCone();
@@ -67,16 +70,20 @@ for (let node = 0; node < nodeCount; node++) {
     faninCount(node) === 1 ? origins[fanins[faninStart[node]]] ^ inversionOf(node) : signalOf(node, 0);
 }
 
+/** `copy` is 0 for the good circuit, or FAULTY. */
+function literalOf(copy: i32, signal: i32): i32 {
+  if (mayBeUnknown[signal >> 1]) return variableFor(KNOWN + 2 * copy + signal) | 1;
+  return variableFor(copy + (signal >> 1)) | (signal & 1);
+}
+
 function goodLiteral(node: i32, value: i32): i32 {
-  const origin = origins[node] ^ value;
-  return variableFor(origin >> 1) | (origin & 1);
+  return literalOf(0, origins[node] ^ value);
 }
 
 function faultyLiteral(node: i32, value: i32): i32 {
   if (!stemCone.has(node)) return goodLiteral(node, value);
   const origin = origins[node] ^ value;
-  if (stemCone.has(origin >> 1) && origin >> 1 !== stem)
-    return variableFor(FAULTY + (origin >> 1)) | (origin & 1);
+  if (stemCone.has(origin >> 1) && origin >> 1 !== stem) return literalOf(FAULTY, origin);
   // The node is the stem, or a copy of it.
   return goodLiteral(node, value ^ 1);
 }
@@ -102,6 +109,7 @@ function errorOnNode(node: i32, goodValue: i32): i32 {
 /** The good signal that a literal stands for, or NONE if it is of another kind. */
 export function signalOfLiteral(code: i32): i32 {
   const tag = variableOf(code).tag;
+  if (tag >= KNOWN && tag < KNOWN + 2 * FAULTY) return (tag - KNOWN) ^ (code & 1) ^ 1;
   return tag >= 0 && tag < FAULTY ? signalOf(tag, code & 1) : NONE;
 }
 
@@ -109,10 +117,9 @@ function defineGate(gate: i32, value: i32, isFaulty: bool): void {
   const first = faninStart[gate];
   const end = faninStart[gate + 1];
   if (isParity(gate)) {
-    const a = pinLiteral(first, 1, isFaulty);
-    const b = pinLiteral(first + 1, value ^ inversionOf(gate), isFaulty);
-    addEitherGoal(a, b);
-    addEitherGoal(a ^ 1, b ^ 1);
+    const odd = value ^ inversionOf(gate);
+    addEitherGoal(pinLiteral(first, 1, isFaulty), pinLiteral(first + 1, odd, isFaulty));
+    addEitherGoal(pinLiteral(first, 0, isFaulty), pinLiteral(first + 1, odd ^ 1, isFaulty));
   } else if (value === controlledValueOf(gate)) {
     beginGoal();
     for (let pin = first; pin < end; pin++) addChoice(pinLiteral(pin, controllingValueOf(gate), isFaulty));
@@ -120,6 +127,20 @@ function defineGate(gate: i32, value: i32, isFaulty: bool): void {
   } else {
     for (let pin = first; pin < end; pin++) addGoal(pinLiteral(pin, controllingValueOf(gate) ^ 1, isFaulty));
   }
+}
+
+/** `signal` is numbered like a signal of a circuit that has the good nodes and then the faulty ones. */
+function defineKnown(signal: i32): void {
+  const isFaulty = signal >> 1 >= FAULTY;
+  const gate = (signal >> 1) - (isFaulty ? FAULTY : 0);
+  // A source of X can be neither value, which is a goal with no choice.
+  if (faninCount(gate) === 0) {
+    beginGoal();
+    endGoal();
+    return;
+  }
+  addConsequence(variableFor(KNOWN + (signal ^ 1)));
+  defineGate(gate, signal & 1, isFaulty);
 }
 
 function defineErrorOnNode(node: i32, goodValue: i32): void {
@@ -137,15 +158,17 @@ function defineErrorOnPin(pin: i32, goodValue: i32): void {
   const gate = readers[pin];
   const onward = goodValue ^ inversionOf(gate);
   if (isParity(gate)) {
-    const good = pinLiteral(otherPin(pin), 1, false);
-    const faulty = pinLiteral(otherPin(pin), 1, true);
-    addEitherGoal(good, good ^ 1);
-    if (faulty !== good) {
-      addEitherGoal(good, faulty ^ 1);
-      addEitherGoal(good ^ 1, faulty);
+    const side = otherPin(pin);
+    const one = pinLiteral(side, 1, false);
+    const zero = pinLiteral(side, 0, false);
+    const faultyOne = pinLiteral(side, 1, true);
+    addEitherGoal(one, zero);
+    if (faultyOne !== one) {
+      addEitherGoal(one, pinLiteral(side, 0, true));
+      addEitherGoal(zero, faultyOne);
     }
-    addEitherGoal(good, errorOnNode(gate, onward));
-    addEitherGoal(good ^ 1, errorOnNode(gate, onward ^ 1));
+    addEitherGoal(one, errorOnNode(gate, onward));
+    addEitherGoal(zero, errorOnNode(gate, onward ^ 1));
     return;
   }
   // In the circuit where this pin controls the gate, the side inputs do not matter.
@@ -193,8 +216,10 @@ export class FaultFormula extends Formula {
       addGoal(target.pin === NONE ? errorOnNode(target.site, excited) : errorOnPin(target.pin, excited));
     } else if (tag < FAULTY) {
       if (tag >= inputCount) defineGate(tag, code & 1, false);
-    } else if (tag < ERROR) {
+    } else if (tag < KNOWN) {
       defineGate(tag - FAULTY, code & 1, true);
+    } else if (tag < ERROR) {
+      if (code & 1) defineKnown(tag - KNOWN);
     } else if (code & 1) {
       const line = (tag - ERROR) >> 1;
       if (line < nodeCount) defineErrorOnNode(line, tag & 1);
@@ -203,16 +228,17 @@ export class FaultFormula extends Formula {
   }
 
   assumeContext(code: i32): void {
-    const node = variableOf(code).tag;
-    if (this.lane === NO_CUBE || u32(node) >= u32(FAULTY)) return;
-    const value = implied.valueOf(node, this.lane);
-    if (value !== X) assume(code | value, true);
-    else if (this.keepsFill) assume(code | filled.valueOf(node, this.lane), false);
+    const signal = this.lane === NO_CUBE ? NONE : signalOfLiteral(code | 1);
+    if (signal === NONE) return;
+    if (implied.holds(signal, this.lane)) assume(code | 1, true);
+    else if (implied.holds(signal ^ 1, this.lane)) assume(code, true);
+    else if (this.keepsFill) assume(code | i32(filled.holds(signal, this.lane)), false);
   }
 
   costOf(code: i32): f32 {
     const tag = variableOf(code).tag;
     if (tag >= ERROR) return errorEffortOf((tag - ERROR) >> 1) * scatterOf(tag);
+    if (tag >= KNOWN) return effortOf((tag - KNOWN) % (2 * FAULTY));
     return effortOf(signalOf(tag < FAULTY ? tag : tag - FAULTY, code & 1));
   }
 

@@ -1,3 +1,4 @@
+import { NodeKind } from "../../../shared/circuit/node-kind";
 import {
   controlledValueOf,
   controllingValueOf,
@@ -6,6 +7,7 @@ import {
   faninStart,
   inversionOf,
   isParity,
+  kinds,
   signalOf,
 } from "../circuit";
 import { inputCount, nodeCount } from "../host";
@@ -16,6 +18,8 @@ import { table } from "../memory";
 
 /** A signal that always holds. */
 export const ALWAYS = signalOf(nodeCount, 1);
+/** A signal of which nothing is ever known. */
+const UNKNOWN = signalOf(nodeCount + 1, 1);
 
 function countAnds(): i32 {
   let count = 0;
@@ -25,13 +29,13 @@ function countAnds(): i32 {
 }
 
 export const andCount = countAnds();
-/** The circuit's nodes, the constant, and the inner nodes. */
-export const slotCount = inputCount + andCount + 1;
+/** The circuit's nodes, those two, and the inner nodes. */
+export const slotCount = inputCount + andCount + 2;
 /** Three signals for each AND: it holds the third where the first two hold. */
 export const ands = table<i32>(3 * andCount);
 
 let written = 0;
-let nextInner = nodeCount + 1;
+let nextInner = nodeCount + 2;
 
 function addAnd(a: i32, b: i32, result: i32): i32 {
   ands[written++] = a;
@@ -67,5 +71,6 @@ function addGate(gate: i32): void {
 
 for (let gate = inputCount; gate < nodeCount; gate++) {
   if (isParity(gate)) addParityGate(gate);
+  else if (i32(kinds[gate]) === NodeKind.Unknown) addAnd(UNKNOWN, ALWAYS, signalOf(gate, 1));
   else addGate(gate);
 }

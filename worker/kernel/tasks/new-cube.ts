@@ -1,4 +1,4 @@
-import { signalOf } from "../circuit";
+import { hasUnknowns, signalOf } from "../circuit";
 import { NO_CUBE, testSignals } from "../engines/engine";
 import { fan } from "../engines/fan";
 import { podem } from "../engines/podem";
@@ -24,18 +24,18 @@ const RELAXING_CONFLICTS = 30;
 
 /**
  * Each way has its use: PODEM's cubes compact best, learning gets out of false paths, and simulating or deciding
- * inputs gets through a multiplier at once.
+ * inputs gets through a multiplier at once. Only the solver knows of sources of X.
  */
 export function searchEveryWay(fault: i32, lane: i32, budget: i32, podemSteps: i32): Verdict {
   // Most redundancies are local, and the solver sees them in less time than PODEM takes to start.
   let verdict = sat.search(NO_CUBE, min(budget, SCREENING_CONFLICTS));
-  if (verdict === Verdict.Found && podemSteps > 0 && !sat.hasGivenUp && !sat.keepsRegion)
+  if (verdict === Verdict.Found && podemSteps > 0 && !hasUnknowns && !sat.hasGivenUp && !sat.keepsRegion)
     verdict = podem.searchBriefly(NO_CUBE, min(budget, PODEM_BACKTRACKS), podemSteps);
   for (let guess = 0; guess < GUESSES && verdict === Verdict.GaveUp; guess++) {
     verdict = sat.search(NO_CUBE, min(budget, CONFLICTS_PER_GUESS << guess));
     if (verdict === Verdict.GaveUp && guessFromSolver(fault, lane, guess, budget)) verdict = Verdict.Found;
   }
-  if (verdict === Verdict.GaveUp)
+  if (verdict === Verdict.GaveUp && !hasUnknowns)
     verdict = fan.searchBriefly(NO_CUBE, min(budget, FAN_BACKTRACKS), FAN_STEPS);
   return verdict === Verdict.GaveUp ? sat.search(NO_CUBE, budget) : verdict;
 }

@@ -1,0 +1,29 @@
+import type { Command } from "commander";
+import type { RewriteFlags } from "../design-output.js";
+import { addNetlistOptions, NETLIST_HELP } from "../netlist-input.js";
+import { jsonOption, netlistOutputOption } from "../options.js";
+import { printJson } from "../summaries.js";
+
+export function addConvertCommand(program: Command): void {
+  const command = program
+    .command("convert")
+    .description("write a netlist in another format")
+    .argument("<netlist...>", NETLIST_HELP)
+    .addOption(netlistOutputOption())
+    .addOption(jsonOption())
+    .addHelpText(
+      "after",
+      `
+Examples:
+  faultmesh convert design.v --lib cells.lib -o design.bench
+  faultmesh convert multiplier.aig -o multiplier.v`,
+    )
+    .action(async (netlists: string[], flags: RewriteFlags) => {
+      const { readForRewriting, writeDesign } = await import("../design-output.js");
+      const design = await readForRewriting(netlists, flags);
+      writeDesign(design, flags.output);
+      if (flags.json) printJson({ file: flags.output, name: design.name, cells: design.cells.length });
+      else console.log(`Wrote ${flags.output}: ${design.cells.length} cells`);
+    });
+  addNetlistOptions(command, { hasTests: false });
+}

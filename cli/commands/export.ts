@@ -1,0 +1,49 @@
+import type { Command } from "commander";
+import { protectInputs } from "../../shared/formats/files.js";
+import { InputError } from "../../shared/input-error.js";
+import { addNetlistOptions, inputFilesOf, loadSource, type NetlistFlags } from "../netlist-input.js";
+import { jsonOption, splitPatternFile } from "../options.js";
+import { printJson, warn } from "../summaries.js";
+
+interface ExportFlags extends NetlistFlags {
+  readonly output: string;
+  readonly json?: boolean;
+}
+
+export function addExportCommand(program: Command): void {
+  const command = program
+    .command("export")
+    .description("write patterns as STIL or as a self-checking Verilog testbench")
+    .usage("[options] <netlist...> <patterns>")
+    .argument("<files...>", "the netlist with its scan chains, then a .test file")
+    .requiredOption("-o, --output <file>", "a .stil file, or a .v file for a testbench")
+    .addOption(jsonOption())
+    .addHelpText(
+      "after",
+      `
+Examples:
+  faultmesh export scan.v results/patterns.test --lib cells.lib -o patterns.stil
+  faultmesh export scan.v results/patterns.test --lib cells.lib -o testbench.v`,
+    )
+    .action(exportCommand);
+  addNetlistOptions(command, { hasSynth: false });
+}
+
+async function exportCommand(files: string[], flags: ExportFlags): Promise<void> {
+  const { output } = flags;
+  const [netlists, patternFile] = splitPatternFile(files);
+  if (!/\.(stil|s?v)$/i.test(output))
+    throw new InputError("the name tells no format that can be written", "End it in .stil or .v", {
+      file: output,
+    });
+  protectInputs(inputFilesOf(files, flags), [output]);
+  const { readTestableDesign, writeTesterFiles } = await import("../tester-files.js");
+  const model = readTestableDesign(await loadSource(netlists, flags), warn);
+  const patterns = await writeTesterFiles(
+    model,
+    patternFile,
+    /\.stil$/i.test(output) ? { stil: output } : { testbench: output },
+  );
+  if (flags.json) printJson({ file: output, patterns });
+  else console.log(`Wrote ${output}: ${patterns} patterns`);
+}

@@ -1,0 +1,47 @@
+import { insertScan, type ScanOptions, type ScanReport } from "../../dft/scan-insertion.js";
+import { readForRewriting, writeDesign, type RewriteFlags } from "../design-output.js";
+import { printJson, printTable } from "../summaries.js";
+
+export type ScanFlags = RewriteFlags & ScanOptions;
+
+export async function scanCommand(netlists: string[], flags: ScanFlags): Promise<void> {
+  const original = await readForRewriting(netlists, flags);
+  const { design, report } = insertScan(original, flags);
+  writeDesign(design, flags.output);
+  const known = new Set(original.ports.map(({ name }) => name));
+  const addedPorts = design.ports.map(({ name }) => name).filter((name) => !known.has(name));
+  const addedCells = design.cells.length - original.cells.length;
+  if (flags.json) return printJson({ file: flags.output, ...report, addedCells, addedPorts });
+  printTable([
+    ...describeScan(report),
+    ["Added", `${addedCells} cells; ports ${addedPorts.join(", ")}`],
+    ["Wrote", flags.output],
+  ]);
+}
+
+function describeScan({
+  flipFlops,
+  scanFlipFlops,
+  latches,
+  chains,
+  length,
+  compression,
+  controlled,
+}: ScanReport): string[][] {
+  const { clocks, resets, clockGates } = controlled;
+  const rows = [
+    [
+      "Flip-flops",
+      `${flipFlops}: ${scanFlipFlops} scan cells of the library, ${flipFlops - scanFlipFlops} with a multiplexer`,
+    ],
+    ["Chains", `${chains} of at most ${length} flip-flops`],
+    compression && [
+      "Compression",
+      `${compression.inputs} scan inputs and a select input, ${compression.outputs} outputs; ${compression.bypassLength} cycles to bypass`,
+    ],
+    clocks + resets > 0 && ["Test mode", `takes over ${clocks} clock nets and ${resets} set or reset nets`],
+    clockGates > 0 && ["Clock gates", `${clockGates}, open while shifting`],
+    latches > 0 && ["Latches", `${latches}, in no chain: tests take them as unknown`],
+  ];
+  return rows.filter((row) => Array.isArray(row));
+}

@@ -1,0 +1,59 @@
+import { SCAN_PORTS } from "../shared/scan/scan-access.js";
+import type { DesignEditor } from "./design-editor.js";
+
+// The decompressor copies each scan input to several chains. A select input chooses, cycle by cycle, between two ways
+// of doing so, and two chains that share an input in one way have different ones in the other. The compactor gives
+// each chain its own three outputs to flip: so one X, or a second error, in the same cycle never hides an error.
+
+const OUTPUTS_PER_CHAIN = 3;
+
+/** The most chains of which no two share an input in both ways. */
+export function mostChainsFor(pins: number): number {
+  return pins * pins;
+}
+
+/** What each chain shifts in. */
+export function addDecompressor(
+  editor: DesignEditor,
+  inputs: readonly number[],
+  chainCount: number,
+): number[] {
+  const select = editor.input(SCAN_PORTS.select);
+  return Array.from({ length: chainCount }, (_, chain) => {
+    const [row, column] = [Math.floor(chain / inputs.length), chain % inputs.length];
+    const [first, second] = [inputs[column], inputs[(column + row) % inputs.length]];
+    return first === second ? first : editor.multiplex(select, second, first, `decompressor_${chain}`);
+  });
+}
+
+/** At least so many outputs, and more if the chains need them. */
+export function addCompactor(
+  editor: DesignEditor,
+  tails: readonly number[],
+  fewestOutputs: number,
+): number[] {
+  let outputCount = Math.max(fewestOutputs, OUTPUTS_PER_CHAIN);
+  while ((outputCount * (outputCount - 1) * (outputCount - 2)) / 6 < tails.length) outputCount++;
+  const feeds = Array.from({ length: outputCount }, (): number[] => []);
+  const triples = evenTriples(outputCount);
+  for (const tail of tails) for (const output of triples.next().value ?? []) feeds[output].push(tail);
+  return feeds.map((nets, output) => {
+    // Pairing from the front makes a balanced tree.
+    for (let at = 0; at + 1 < nets.length; at += 2)
+      nets.push(editor.gate("XOR", nets[at], nets[at + 1], `compactor_${output}`));
+    return nets[nets.length - 1];
+  });
+}
+
+/** Every set of three outputs once, in an order that loads the outputs evenly: each shape in all its rotations. */
+function* evenTriples(count: number): Generator<number[], undefined> {
+  const seen = new Set<string>();
+  for (let far = 2; far < count; far++) {
+    for (let near = 1; near < far; near++) {
+      for (let first = 0; first < count; first++) {
+        const triple = [0, near, far].map((step) => (first + step) % count).sort((a, b) => a - b);
+        if (seen.size < seen.add(triple.join()).size) yield triple;
+      }
+    }
+  }
+}

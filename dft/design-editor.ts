@@ -1,0 +1,170 @@
+import { gateType, type CellType } from "../shared/design/cell-type.js";
+import {
+  addNet,
+  bitNames,
+  copyDesign,
+  OPEN,
+  type Cell,
+  type Design,
+  type Port,
+} from "../shared/design/design.js";
+import { choose, not, truthTableOf, variable, type Expression } from "../shared/design/expression.js";
+import { UniqueNames } from "../shared/formats/unique-names.js";
+import { InputError, quote } from "../shared/input-error.js";
+
+/** A library's cell for a function, and the order in which its input pins take the operands. */
+interface Match {
+  readonly type: CellType;
+  readonly pins: readonly number[];
+}
+
+type Gate = "AND" | "OR" | "XOR";
+
+const MULTIPLEXER = choose(variable(0), variable(1), variable(2));
+const ORDERS = [
+  [],
+  [[0]],
+  [
+    [0, 1],
+    [1, 0],
+  ],
+  [
+    [0, 1, 2],
+    [0, 2, 1],
+    [1, 0, 2],
+    [1, 2, 0],
+    [2, 0, 1],
+    [2, 1, 0],
+  ],
+];
+
+/** Adds ports and logic to a copy of a design: the library's smallest cells that fit, or else Verilog's own gates. */
+export class DesignEditor {
+  readonly design: Design;
+  private readonly names = new UniqueNames();
+  private readonly inverses = new Map<number, number>();
+  private readonly matches = new Map<string, Match | undefined>();
+
+  constructor(original: Design) {
+    this.design = copyDesign(original);
+    const { netNames, cells, ports } = original;
+    const taken = new Set([
+      ...netNames,
+      ...ports.map(({ name }) => name),
+      ...cells.flatMap(({ name }) => name ?? []),
+    ]);
+    for (const name of taken) this.names.claim(name);
+  }
+
+  newNet(name: string): number {
+    return addNet(this.design, this.names.claim(name));
+  }
+
+  addCell(name: string, type: CellType, nets: number[], initial?: Cell["initial"]): Cell {
+    const cell = { name: this.names.claim(name), type, nets, initial };
+    this.design.cells.push(cell);
+    return cell;
+  }
+
+  /** The input of this name, which is added unless the design has it. */
+  input(name: string): number {
+    const port = this.design.ports.find((candidate) => candidate.name === name);
+    if (port?.direction === "input" && !port.range) return port.nets[0];
+    const net = addNet(this.design, name);
+    this.addPort({ name, direction: "input", nets: [net] });
+    return net;
+  }
+
+  addOutput(name: string, net: number): void {
+    this.addPort({ name, direction: "output", nets: [net] });
+  }
+
+  private addPort(port: Port): void {
+    const { ports, file } = this.design;
+    if (ports.some(({ name, range }) => name === port.name || bitNames(name, range).includes(port.name)))
+      throw new InputError(`the design has a port ${quote(port.name)} already`, "Rename it", { file });
+    this.names.claim(port.name);
+    const implicit = ports.findIndex(({ isImplicit }) => isImplicit);
+    ports.splice(implicit < 0 ? ports.length : implicit, 0, port);
+  }
+
+  not(net: number): number {
+    const inverse = this.inverses.get(net) ?? this.primitive("NOT", [net], `${this.design.netNames[net]}_n`);
+    this.inverses.set(net, inverse);
+    return inverse;
+  }
+
+  gate(gate: Gate, a: number, b: number, name: string): number {
+    return this.primitive(gate, [a, b], name);
+  }
+
+  /** Makes the net take this value while `control` is 1. */
+  force(net: number, value: number, control: number, name: string): number {
+    return value ? this.gate("OR", net, control, name) : this.gate("AND", net, this.not(control), name);
+  }
+
+  multiplex(select: number, ifTrue: number, ifFalse: number, name: string): number {
+    return (
+      this.fromLibrary(MULTIPLEXER, [select, ifTrue, ifFalse], name) ??
+      this.gate(
+        "OR",
+        this.gate("AND", select, ifTrue, `${name}_1`),
+        this.gate("AND", this.not(select), ifFalse, `${name}_0`),
+        name,
+      )
+    );
+  }
+
+  private primitive(gate: Gate | "NOT", inputs: number[], name: string): number {
+    const type = gateType(gate, inputs.length);
+    const own = type.pins[inputs.length].function ?? variable(0);
+    return (
+      this.fromLibrary(own, inputs, name) ?? this.place({ type, pins: [...inputs.keys()] }, inputs, name)
+    );
+  }
+
+  /** One cell, or one that inverts and an inverter. */
+  private fromLibrary(value: Expression, inputs: number[], name: string): number | undefined {
+    const exact = this.match(value, inputs.length);
+    if (exact) return this.place(exact, inputs, name);
+    const inverting = inputs.length > 1 ? this.match(not(value), inputs.length) : undefined;
+    return inverting && this.primitive("NOT", [this.place(inverting, inputs, `${name}_n`)], name);
+  }
+
+  private place({ type, pins }: Match, inputs: number[], name: string): number {
+    const output = this.newNet(name);
+    const nets = type.pins.map(({ direction }) => (direction === "output" ? output : OPEN));
+    pins.forEach((pin, at) => (nets[pin] = inputs[at]));
+    this.addCell(`${name}_gate`, type, nets);
+    return output;
+  }
+
+  private match(value: Expression, inputCount: number): Match | undefined {
+    const table = truthTableOf(value, ORDERS[inputCount][0]);
+    const key = `${inputCount} ${table}`;
+    if (!this.matches.has(key)) {
+      const fitting = smallestFirst(this.design).flatMap((type) => matchesOf(type, inputCount, table));
+      this.matches.set(key, fitting[0]);
+    }
+    return this.matches.get(key);
+  }
+}
+
+/** The library's cells that may be added. */
+export function smallestFirst({ library }: Design): CellType[] {
+  return [...library.values()]
+    .filter(({ isUsable }) => isUsable)
+    .sort((a, b) => (a.area ?? 0) - (b.area ?? 0));
+}
+
+function matchesOf(type: CellType, inputCount: number, table: bigint | undefined): Match[] {
+  const inputs = [...type.pins.keys()].filter(
+    (pin) => type.pins[pin].direction === "input" && type.pins[pin].supply === undefined,
+  );
+  const [output, another] = type.pins.filter(({ direction }) => direction !== "input");
+  const value = output?.function;
+  if (type.storage || !value || output.isOff || another || inputs.length !== inputCount) return [];
+  return ORDERS[inputCount]
+    .map((order) => ({ type, pins: order.map((at) => inputs[at]) }))
+    .filter(({ pins }) => truthTableOf(value, pins) === table);
+}

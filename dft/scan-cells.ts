@@ -1,0 +1,153 @@
+import { INVERTED_STATE, STATE, type CellType, type Storage } from "../shared/design/cell-type.js";
+import { labelOf, OPEN, type Cell } from "../shared/design/design.js";
+import {
+  constant,
+  literalOf,
+  substitute,
+  supportOf,
+  variable,
+  type Bit,
+  type Expression,
+} from "../shared/design/expression.js";
+import { dataOf } from "../shared/design/storage-logic.js";
+import { InputError, quote } from "../shared/input-error.js";
+import { smallestFirst, type DesignEditor } from "./design-editor.js";
+
+const MOST_CONTROL_PINS = 6;
+
+/** Makes flip-flops take a scan input while the scan enable is 1. */
+export class ScanCells {
+  /** The flip-flops that have become, or were, the library's scan flip-flops. */
+  libraryCount = 0;
+  private readonly scanTypes: CellType[];
+
+  constructor(
+    private readonly editor: DesignEditor,
+    private readonly enable: number,
+  ) {
+    this.scanTypes = smallestFirst(editor.design).filter(({ storage }) => storage?.scan);
+  }
+
+  /** Returns the net by which the flip-flop passes its bit on. */
+  stitch(cell: Cell, input: number): number {
+    if (cell.type.origin === "library" && !cell.type.storage?.scan) this.swapForScanType(cell);
+    const { scan } = cell.type.storage ?? {};
+    if (
+      scan &&
+      (cell.nets[scan.enable] === OPEN ||
+        cell.nets[scan.enable] === 0 ||
+        cell.nets[scan.enable] === this.enable)
+    ) {
+      cell.nets[scan.enable] = this.enable;
+      cell.nets[scan.input] = input;
+      this.libraryCount++;
+    } else {
+      this.addMultiplexer(cell, input);
+    }
+    return stateNetOf(this.editor, cell);
+  }
+
+  private swapForScanType(cell: Cell): void {
+    for (const type of this.scanTypes) {
+      const nets = netsInScanType(cell, type);
+      if (nets) return void Object.assign(cell, { type, nets });
+    }
+  }
+
+  /** An enable or a synchronous reset is overridden while shifting. */
+  private addMultiplexer(cell: Cell, input: number): void {
+    const { editor, enable } = this;
+    const label = labelOf(editor.design, cell);
+    const path = cell.type.storage && dataPathOf(cell.type.storage);
+    if (!path)
+      throw new InputError(
+        `${quote(cell.type.name)} has no data pin, so it cannot be scanned`,
+        "Map the design to D flip-flops",
+        cell.at,
+      );
+    for (const [pin, value] of path.controls)
+      if (cell.nets[pin] !== value)
+        cell.nets[pin] = editor.force(cell.nets[pin], value, enable, `${label}_shift`);
+    cell.nets[path.pin] = editor.multiplex(enable, input, cell.nets[path.pin], `${label}_scan`);
+  }
+}
+
+/** A net with the flip-flop's state, or its inverse. One is added if no output is connected. */
+export function stateNetOf(editor: DesignEditor, cell: Cell): number {
+  const { type, nets } = cell;
+  const outputs = [STATE, INVERTED_STATE].flatMap((state) =>
+    [...type.pins.keys()].filter(
+      (pin) => !type.pins[pin].isOff && literalOf(type.pins[pin].function ?? constant(0))?.index === state,
+    ),
+  );
+  if (outputs.length === 0)
+    throw new InputError(
+      `${quote(type.name)} has no output with its state, so it cannot be scanned`,
+      "Map the design to D flip-flops",
+      cell.at,
+    );
+  if (nets[outputs[0]] === OPEN) nets[outputs[0]] = editor.newNet(`${cell.name}_q`);
+  return nets[outputs[0]];
+}
+
+/** A pin that the flip-flop takes its bit from, and the values of the other pins that make it do so. */
+function dataPathOf(storage: Storage): { pin: number; controls: [pin: number, value: Bit][] } | undefined {
+  const data = dataOf(storage);
+  const pins = supportOf(data).filter((pin) => pin >= 0);
+  for (const pin of pins.length <= MOST_CONTROL_PINS ? pins : []) {
+    const others = pins.filter((other) => other !== pin);
+    for (let row = 0; row < 2 ** others.length; row++) {
+      const controls = others.map((other, at): [number, Bit] => [other, ((row >> at) & 1) as Bit]);
+      const values = new Map(controls);
+      const left = substitute(data, (index) =>
+        values.has(index) ? constant(values.get(index) ?? 0) : variable(index),
+      );
+      if (literalOf(left)?.index === pin && left.op === "variable") return { pin, controls };
+    }
+  }
+  return undefined;
+}
+
+/** The cell's nets on the pins of a scan flip-flop, if that does all that the cell does. */
+function netsInScanType({ type, nets }: Cell, scanType: CellType): number[] | undefined {
+  const [from, to] = [type.storage, scanType.storage];
+  if (!from || !to?.scan || from.next.op !== "variable" || from.isClockInverted !== to.isClockInverted)
+    return undefined;
+  const moved = scanType.pins.map(() => OPEN);
+  moved[to.clock] = nets[from.clock];
+  moved[to.scan.data] = nets[from.next.index];
+  const netOf = (control: Expression | undefined): { net: number; isInverted: boolean } | undefined => {
+    const pin = control && literalOf(control);
+    return pin && nets[pin.index] !== Number(pin.isInverted)
+      ? { net: nets[pin.index], isInverted: pin.isInverted }
+      : undefined;
+  };
+  if ([from.clear, from.preset].some((control) => control && !literalOf(control))) return undefined;
+  if (netOf(from.clear) && netOf(from.preset) && from.ifBoth?.some((value, at) => value !== to.ifBoth?.[at]))
+    return undefined;
+  for (const kind of ["clear", "preset"] as const) {
+    const [used, pin] = [netOf(from[kind]), literalOf(to[kind] ?? constant(0))];
+    if ((used && used.isInverted !== pin?.isInverted) || (to[kind] && !pin)) return undefined;
+    if (pin) moved[pin.index] = used?.net ?? Number(pin.isInverted);
+  }
+  for (const [pin, own] of type.pins.entries()) {
+    if (nets[pin] === OPEN || (own.direction === "input" && own.supply === undefined)) continue;
+    const state = own.function && !own.isOff && literalOf(own.function);
+    const twin = scanType.pins.findIndex((other, at) =>
+      state
+        ? moved[at] === OPEN && !other.isOff && isSameLiteral(other.function, state)
+        : other.name === own.name && other.supply !== undefined,
+    );
+    if (twin < 0) return undefined;
+    moved[twin] = nets[pin];
+  }
+  return moved;
+}
+
+function isSameLiteral(
+  expression: Expression | undefined,
+  { index, isInverted }: { index: number; isInverted: boolean },
+): boolean {
+  const literal = expression && literalOf(expression);
+  return literal?.index === index && literal.isInverted === isInverted;
+}

@@ -1,0 +1,127 @@
+import { labelOf, type Cell } from "../shared/design/design.js";
+import { constant, literalOf, supportOf, type Bit } from "../shared/design/expression.js";
+import { Wiring } from "../shared/design/wiring.js";
+import { InputError, quote } from "../shared/input-error.js";
+import { ClockTree } from "../shared/scan/clock-tree.js";
+import { SCAN_PORTS, TEST_MODE_NAME } from "../shared/scan/scan-access.js";
+import { findInactiveResets, inTermsOfInputs } from "../shared/scan/shift-mode.js";
+import { SteadyState } from "../shared/scan/steady-state.js";
+import { restingValues } from "../shared/scan/test-setup.js";
+import type { DesignEditor } from "./design-editor.js";
+
+// A chain shifts only if the tester commands every clock, set and reset. Where it does not, logic is added that
+// takes effect in test mode.
+
+export interface ControlChanges {
+  /** The nets whose clock was made inside, or came on the falling edge. */
+  clocks: number;
+  /** The set and reset nets that were made inside. */
+  resets: number;
+  clockGates: number;
+}
+
+export function testModeOf(editor: DesignEditor): number {
+  const own = editor.design.ports.find(
+    ({ name, direction }) => direction === "input" && TEST_MODE_NAME.test(name),
+  );
+  return editor.input(own?.name ?? SCAN_PORTS.testMode);
+}
+
+export function takeControl(editor: DesignEditor, scanEnable: number): ControlChanges {
+  const wiring = new Wiring(editor.design);
+  const testModes = wiring.inputs
+    .filter(({ name }) => TEST_MODE_NAME.test(name))
+    .map(({ net }): [number, Bit] => [net, 1]);
+  const state = new SteadyState(wiring, new Map(testModes));
+  const flipFlops = editor.design.cells.filter(({ type }) => type.storage && !type.storage.isLatch);
+  const gates = editor.design.cells.filter(({ type }) => type.clockGate);
+  // Each fix is planned on the design as it was, so all are planned before any is made.
+  const [clocks, resets] = [
+    planClocks(editor, new ClockTree(state), flipFlops),
+    planResets(editor, state, flipFlops),
+  ].map(apply);
+  for (const gate of gates) openWhileShifting(editor, gate, scanEnable);
+  return { clocks, resets, clockGates: gates.length };
+}
+
+/** Pins with the same key share their new net. */
+interface Fix {
+  readonly cell: Cell;
+  readonly pin: number;
+  readonly key: string;
+  makeNet(): number;
+}
+
+function apply(fixes: readonly Fix[]): number {
+  const nets = new Map<string, number>();
+  for (const fix of fixes) {
+    nets.set(fix.key, nets.get(fix.key) ?? fix.makeNet());
+    fix.cell.nets[fix.pin] = nets.get(fix.key) ?? 0;
+  }
+  return nets.size;
+}
+
+function planClocks(editor: DesignEditor, tree: ClockTree, flipFlops: readonly Cell[]): Fix[] {
+  const resting = restingValues(tree, flipFlops);
+  return flipFlops.flatMap((cell): Fix[] => {
+    const { clock: pin = 0, isClockInverted } = cell.type.storage ?? {};
+    const net = cell.nets[pin];
+    const input = tree.pathTo(cell)?.input;
+    if (input !== undefined && resting.get(input) === tree.restingValueFor(cell)) return [];
+    const name = `${editor.design.netNames[net] ?? labelOf(editor.design, cell)}_test`;
+    const makeNet = (): number => {
+      if (input !== undefined) return editor.gate("XOR", net, testModeOf(editor), name);
+      const [[clock, restsAt] = [editor.input(SCAN_PORTS.clock), 0]] = resting;
+      return editor.multiplex(
+        testModeOf(editor),
+        Boolean(restsAt) === isClockInverted ? clock : editor.not(clock),
+        net,
+        name,
+      );
+    };
+    return [{ cell, pin, key: `${net} ${isClockInverted}`, makeNet }];
+  });
+}
+
+function planResets(editor: DesignEditor, state: SteadyState, flipFlops: readonly Cell[]): Fix[] {
+  const shift = new SteadyState(
+    state.wiring,
+    new Map([...state.inputs, ...findInactiveResets(state, flipFlops)]),
+  );
+  return flipFlops.flatMap((cell) =>
+    [cell.type.storage?.clear, cell.type.storage?.preset].flatMap((control = constant(0)): Fix[] => {
+      if (shift.valueIn(cell, control) === 0 && inTermsOfInputs(state, cell, control)) return [];
+      const literal = literalOf(control);
+      if (!literal)
+        throw new InputError(
+          `the set or reset of ${quote(cell.type.name)} depends on several pins`,
+          "Map the design to other flip-flops",
+          cell.at,
+        );
+      const [net, off] = [cell.nets[literal.index], Number(literal.isInverted)];
+      const name = `${editor.design.netNames[net] ?? labelOf(editor.design, cell)}_test`;
+      return [
+        {
+          cell,
+          pin: literal.index,
+          key: `${net} ${off}`,
+          makeNet: () => editor.force(net, off, testModeOf(editor), name),
+        },
+      ];
+    }),
+  );
+}
+
+/** By the scan enable rather than the test mode, so that the gate's own enable is tested when patterns capture. */
+function openWhileShifting(
+  editor: DesignEditor,
+  { type: { clockGate }, nets, name }: Cell,
+  scanEnable: number,
+): void {
+  if (!clockGate) return;
+  const pin = clockGate.testPin ?? supportOf(clockGate.enable)[0];
+  nets[pin] =
+    nets[pin] <= 0 || nets[pin] === scanEnable
+      ? scanEnable
+      : editor.force(nets[pin], 1, scanEnable, `${name}_shift`);
+}
