@@ -47,6 +47,12 @@ await Promise.all([
     minify: true,
     banner: { js: noticesOf("@observablehq/plot/LICENSE", "d3/LICENSE") },
   }),
+  build({
+    entryPoints: ["ui/waveforms/page.ts", "ui/waveforms/page.css"],
+    outdir: "dist/ui/waveforms",
+    bundle: true,
+    minify: true,
+  }),
   compile("typescript/bin/tsc", "--emitDeclarationOnly"),
   kernel,
 ]);

@@ -1,0 +1,39 @@
+import { once } from "node:events";
+import { appendFileSync, closeSync, openSync, renameSync, rmSync, statSync } from "node:fs";
+import { writeFiles } from "../../shared/formats/files.js";
+import { InputError } from "../../shared/input-error.js";
+
+export interface Output {
+  write(chunk: string | Uint8Array): void;
+  /** Waits for a slow reader, so that nothing piles up in memory. */
+  drained(): Promise<unknown>;
+}
+
+const STANDARD_OUTPUT: Output = {
+  write: (chunk) => process.stdout.write(chunk),
+  drained: async () => process.stdout.writableNeedDrain && once(process.stdout, "drain"),
+};
+
+/** Gives `work` standard output, or a temporary file that takes the name `path` once the work has succeeded. */
+export async function withOutput<T>(
+  path: string | undefined,
+  work: (output: Output) => Promise<T>,
+): Promise<T> {
+  if (path === undefined || path === "-") return work(STANDARD_OUTPUT);
+  const temporary = `${path}.${process.pid}.part`;
+  writeFiles([{ path: temporary, content: [] }]);
+  const descriptor = openSync(temporary, "a");
+  try {
+    if (statSync(path, { throwIfNoEntry: false })?.isFile() === false)
+      throw new InputError("cannot write it: it is not a plain file", "Choose another name", { file: path });
+    const result = await work({
+      write: (chunk) => appendFileSync(descriptor, chunk),
+      drained: () => Promise.resolve(),
+    });
+    renameSync(temporary, path);
+    return result;
+  } finally {
+    closeSync(descriptor);
+    rmSync(temporary, { force: true });
+  }
+}

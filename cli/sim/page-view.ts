@@ -1,0 +1,37 @@
+// --gui: serves the page until Ctrl-C, or quit in its console.
+import { once } from "node:events";
+import { setTimeout } from "node:timers/promises";
+import { requireInteger } from "../../shared/input-error.js";
+import type { SimFlags } from "./flags.js";
+import { PageBackend } from "./page-backend.js";
+import { startPageServer } from "./page-server.js";
+import { openSession, simulatorOfFile, warningsOf } from "./start.js";
+
+const HIGHEST_PORT = 65_535;
+/** Lets the answer to quit reach the page. */
+const FAREWELL_MS = 50;
+
+export async function servePage(model: string | undefined, flags: SimFlags): Promise<void> {
+  const port = requireInteger("--port", flags.port ?? 0, 0, HIGHEST_PORT);
+  const warn = warningsOf(flags);
+  const ending = new AbortController();
+  const end = (): void => ending.abort();
+  const backend = new PageBackend(flags, warn, end);
+  const opened =
+    model === undefined ? undefined : await openSession(simulatorOfFile(model, flags), flags, backend.warn);
+  const server = await startPageServer(backend, port);
+  process.once("SIGINT", end).once("SIGTERM", end);
+  console.log(server.url);
+  if (!flags.quiet) console.error("Open that address in a browser. Ctrl-C ends the simulator.");
+  const ended = once(ending.signal, "abort").then(() => backend.stop());
+  try {
+    if (opened) {
+      backend.adopt(opened.session);
+      for (const { text } of (await backend.command(opened.opening)).lines) warn(text);
+    }
+    await ended;
+    await setTimeout(FAREWELL_MS);
+  } finally {
+    server.close();
+  }
+}

@@ -1,0 +1,148 @@
+// An interactive simulation: the core, its history, and the commands given so far.
+import { setImmediate } from "node:timers/promises";
+import { chunksOf, protectInputs, readText, writeFiles } from "../../shared/formats/files.js";
+import { forEachLine, type Warn } from "../../shared/formats/text.js";
+import {
+  describeLocation,
+  InputError,
+  relayedInputError,
+  type SourceLocation,
+} from "../../shared/input-error.js";
+import type { Catalog } from "./catalog.js";
+import { checkedCommand } from "./commands.js";
+import { History } from "./history.js";
+import { parseInitialState } from "./initial-state.js";
+import { SIMULATION_LIMITS } from "./limits.js";
+import { describeMiss, run, type Goal } from "./run.js";
+import type { Simulator } from "./simulator.js";
+import { vcdOfHistory } from "./vcd-dump.js";
+import { LineSplitter, unquoted } from "./words.js";
+
+export type Print = (line: string) => void;
+
+/** One command at a time: but for `stop`, wait for one to end before giving the next. */
+export class Session {
+  readonly catalog: Catalog;
+  history: History;
+  isRunning = false;
+  hasQuit = false;
+  private isStopping = false;
+  private scriptDepth = 0;
+  /** What would repeat the session. */
+  private readonly journal: string[] = [];
+  private readonly filesRead: string[];
+
+  constructor(
+    readonly simulator: Simulator,
+    private readonly warn: Warn,
+  ) {
+    this.catalog = simulator.catalog;
+    this.history = new History(simulator);
+    this.filesRead = [simulator.design.file];
+  }
+
+  /** Carries out one line, as LineSplitter gives it. An InputError leaves the session fit for more. */
+  async execute([name, ...typed]: readonly string[], print: Print, at?: SourceLocation): Promise<void> {
+    if (name === undefined) return;
+    if (this.scriptDepth === 0 && !this.isRunning) this.isStopping = false;
+    try {
+      const command = checkedCommand(name, typed.length);
+      await command.act({ session: this, typed, words: typed.map(unquoted), print });
+      if (!command.unsaved) this.journal.push([name, ...typed].join(" "));
+    } catch (error) {
+      const lacksPlace = at && error instanceof InputError && error.line === undefined;
+      if (!lacksPlace) throw error;
+      throw Object.assign(relayedInputError(`${describeLocation(at)}: ${error.message}`), at);
+    }
+  }
+
+  /** `command` is how it was asked for. A run that is cut short is saved as the steps that it did. */
+  async run(goal: Goal, command: string): Promise<void> {
+    const { simulator } = this;
+    const before = simulator.steps;
+    const progress = run(simulator, goal);
+    let isWhole = false;
+    this.isRunning = true;
+    try {
+      while (!this.isStopping) {
+        if (this.history.isFull)
+          throw new InputError(
+            `the history is full at time ${simulator.time}`,
+            "Use --text, which keeps none, or reinitialize",
+          );
+        const slice = progress.next();
+        if (slice.done) {
+          isWhole = true;
+          const miss = describeMiss(slice.value, goal, simulator);
+          return miss === undefined ? undefined : this.warn(miss);
+        }
+        await setImmediate();
+      }
+      this.warn(`stopped at time ${simulator.time}.`);
+    } finally {
+      this.isRunning = false;
+      this.journal.push(isWhole ? command : `run ${simulator.steps - before}`);
+    }
+  }
+
+  /** Ends the run that is going on, and the scripts that it was started from. */
+  stop(): void {
+    if (this.isRunning) this.isStopping = true;
+  }
+
+  quit(): void {
+    this.stop();
+    this.hasQuit = true;
+  }
+
+  initialize(file?: string): void {
+    const assignments = file === undefined ? [] : parseInitialState(this.read(file), file, this.catalog);
+    this.simulator.observer = undefined;
+    this.simulator.initialize(assignments);
+    this.history = new History(this.simulator);
+  }
+
+  async source(file: string, print: Print): Promise<void> {
+    if (this.scriptDepth === SIMULATION_LIMITS.scriptNesting)
+      throw new InputError(
+        `scripts run each other over ${this.scriptDepth} deep`,
+        "Check for one that runs itself",
+      );
+    const lines: [string, SourceLocation][] = [];
+    forEachLine(readText(file, this.warn), (content, line) => lines.push([content, { file, line }]));
+    const splitter = new LineSplitter();
+    this.scriptDepth++;
+    try {
+      for (const [content, at] of lines) {
+        await this.execute(splitter.split(content, at), print, at);
+        if (this.isStopping || this.hasQuit) return;
+      }
+      splitter.end();
+    } finally {
+      this.scriptDepth--;
+    }
+  }
+
+  vcd(): Iterable<Uint8Array> {
+    return vcdOfHistory(this.simulator, this.history);
+  }
+
+  exportVcd(path: string): void {
+    this.write(path, this.vcd());
+  }
+
+  saveScript(path: string): void {
+    this.write(path, chunksOf(this.journal));
+  }
+
+  private read(file: string): string {
+    const text = readText(file, this.warn);
+    this.filesRead.push(file);
+    return text;
+  }
+
+  private write(path: string, content: Iterable<string | Uint8Array>): void {
+    protectInputs(this.filesRead, [path]);
+    writeFiles([{ path, content }]);
+  }
+}
