@@ -1,6 +1,6 @@
 // --gui: serves the page until Ctrl-C, or quit in its console.
 import { once } from "node:events";
-import { setTimeout } from "node:timers/promises";
+import { setImmediate } from "node:timers/promises";
 import { requireInteger } from "../../shared/input-error.js";
 import type { SimFlags } from "./flags.js";
 import { PageBackend } from "./page-backend.js";
@@ -8,8 +8,6 @@ import { startPageServer } from "./page-server.js";
 import { openSession, simulatorOfFile, warningsOf } from "./start.js";
 
 const HIGHEST_PORT = 65_535;
-/** Lets the answer to quit reach the page. */
-const FAREWELL_MS = 50;
 
 export async function servePage(model: string | undefined, flags: SimFlags): Promise<void> {
   const port = requireInteger("--port", flags.port ?? 0, 0, HIGHEST_PORT);
@@ -30,7 +28,8 @@ export async function servePage(model: string | undefined, flags: SimFlags): Pro
       for (const { text } of (await backend.command(opened.opening)).lines) warn(text);
     }
     await ended;
-    await setTimeout(FAREWELL_MS);
+    // Lets the answer to quit go out.
+    await setImmediate();
   } finally {
     server.close();
   }

@@ -20,7 +20,10 @@ function startDump(
     { name: "registers", type: "reg", variables: [...catalog.registers.values()] },
     { name: "memories", type: "reg", variables: cells },
   ] as const;
-  return { writer: new VcdWriter(scopes), probes: scopes.flatMap(({ variables }): readonly Probe[] => variables) };
+  return {
+    writer: new VcdWriter(scopes),
+    probes: scopes.flatMap(({ variables }): readonly Probe[] => variables),
+  };
 }
 
 /** Writes each step as it is done, and keeps nothing. It starts before the first step. */
