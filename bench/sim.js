@@ -23,7 +23,7 @@ function speed() {
   const code = readFileSync(PROGRAM, "utf8").match(/(?<=0x)\w+/g);
   writeFileSync(join(cwd, "code.hex"), Array.from({ length: 256 }, (_, at) => code[at] ?? 0).join("\n"));
   timed("iverilog", ["-o", "compiled", VERILOG, inProject("test/fixtures/sim/cpu-testbench.v")], { cwd });
-  timed("yosys", ["-q", "-p", "proc; opt_clean; write_json cpu.json", VERILOG], { cwd });
+  timed("yosys", ["-q", "-p", "hierarchy -top cpu; proc; opt_clean; write_json cpu.json", VERILOG], { cwd });
   const rows = [false, true].map((withVcd) => {
     const ours = (model) => () =>
       sim([model, "--init", PROGRAM, "-r", CYCLES, "--json", ...(withVcd ? ["-o", "ours.vcd"] : [])]);
@@ -64,7 +64,7 @@ function memory() {
     `(model large (sig at 32) (sig next 32) ${walk} ${memories.join("\n")})`,
   );
   const cases = [
-    ...[1e5, 1e6, 3e6].map((cycles) => [
+    ...[1e5, 1e6, 5e6].map((cycles) => [
       `the processor, ${cycles} cycles`,
       [VAM, "--init", PROGRAM, "-r", cycles],
     ]),
@@ -105,7 +105,7 @@ async function page() {
     await tab.goto(String(url).trim());
     await tab.getByText(`Time ${(PAGE_CYCLES - 1).toLocaleString("en")}`).waitFor();
     const gestures = [
-      ["zooming from all cycles to 24 and back", 0, { ctrlKey: true, deltaY: -20 }],
+      ["zooming from all cycles to 20 and back", 0, { ctrlKey: true, deltaY: -20 }],
       ["panning, 1,563 cycles in view", 6, { shiftKey: true, deltaY: -20 }],
       ["panning, 195 cycles in view", 9, { shiftKey: true, deltaY: -20 }],
       ["panning, 49 cycles in view", 11, { shiftKey: true, deltaY: -20 }],

@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { appendFileSync, closeSync, openSync, renameSync, rmSync, statSync } from "node:fs";
-import { writeFiles } from "../../shared/formats/files.js";
+import { dirname } from "node:path";
+import { checkWritable, writeFiles } from "../../shared/formats/files.js";
 import { InputError } from "../../shared/input-error.js";
 
 export interface Output {
@@ -21,6 +22,7 @@ export async function withOutput<T>(
 ): Promise<T> {
   if (path === undefined || path === "-") return work(STANDARD_OUTPUT);
   const temporary = `${path}.${process.pid}.part`;
+  checkWritable(dirname(path));
   writeFiles([{ path: temporary, content: [] }]);
   const descriptor = openSync(temporary, "a");
   try {

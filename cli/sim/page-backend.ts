@@ -88,13 +88,13 @@ export class PageBackend {
     this.revision++;
   }
 
-  stop(): void {
-    this.current?.stop();
+  quit(): void {
+    this.current?.quit();
   }
 
   /** A model that the page has uploaded. */
   open(bytes: Uint8Array, file: string): Promise<Reply> {
-    this.stop();
+    this.current?.stop();
     return this.inTurn(async () => {
       const flags = this.revision === 0 ? this.flags : {};
       const simulator = simulatorOfText(decodeText(bytes, file, this.warn), file, flags, this.warn);
@@ -105,7 +105,7 @@ export class PageBackend {
   }
 
   command(words: readonly string[]): Promise<Reply> {
-    if (/^(stop|quit|exit)$/i.test(words.join(" "))) this.stop();
+    if (/^(stop|quit|exit)$/i.test(words.join(" "))) this.current?.stop();
     return this.inTurn(async (lines) => {
       let count = 0;
       await this.session.execute(

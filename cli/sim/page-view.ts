@@ -21,7 +21,7 @@ export async function servePage(model: string | undefined, flags: SimFlags): Pro
   process.once("SIGINT", end).once("SIGTERM", end);
   console.log(server.url);
   if (!flags.quiet) console.error("Open that address in a browser. Ctrl-C ends the simulator.");
-  const ended = once(ending.signal, "abort").then(() => backend.stop());
+  const ended = once(ending.signal, "abort").then(() => backend.quit());
   try {
     if (opened) {
       backend.adopt(opened.session);

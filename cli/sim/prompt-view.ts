@@ -12,6 +12,7 @@ import { pipedLines, STANDARD_INPUT } from "./piped-lines.js";
 import { openSession, simulatorOfFile, warningsOf } from "./start.js";
 
 const HISTORY_LINES = 1000;
+const DOUBLE_PRESS_MS = 500;
 
 export async function runPrompt(model: string | undefined, flags: SimFlags): Promise<void> {
   const { session, opening } = await openSession(simulatorOfFile(model, flags), flags, warningsOf(flags));
@@ -53,7 +54,11 @@ async function converse(
   terminal.on("SIGINT", interrupt).on("close", () => (isOpen = false));
   // Other lines that are typed during a run wait for its end.
   terminal.on("line", (line) => line.trim().toLowerCase() === "stop" && session.stop());
-  process.on("SIGINT", interrupt);
+  const leave = (): void => {
+    session.quit();
+    terminal.close();
+  };
+  process.on("SIGINT", interrupt).on("SIGTERM", leave);
   const attempt = async (words: () => string[]): Promise<void> => {
     try {
       await session.execute(words(), print);
@@ -73,12 +78,12 @@ async function converse(
       await attempt(() => new LineSplitter().split(line.value));
     }
   } finally {
-    process.off("SIGINT", interrupt);
+    process.off("SIGINT", interrupt).off("SIGTERM", leave);
     terminal.close();
   }
 }
 
-/** The first error ends it. Ctrl-C ends a run, or between runs the script. */
+/** The first error ends it. Ctrl-C ends a run; between runs, or pressed twice, the script. */
 async function runScript(
   session: Session,
   opening: string[],
@@ -88,11 +93,16 @@ async function runScript(
 ): Promise<void> {
   let interruption: Interruption | undefined;
   const leave = (): void => {
-    session.stop();
+    session.quit();
     interruption = new Interruption("Interrupted.");
     process.stdin.destroy();
   };
-  const interrupt = (): void => (session.isRunning ? session.stop() : leave());
+  let lastInterrupt = -Infinity;
+  const interrupt = (): void => {
+    if (session.isRunning && performance.now() - lastInterrupt > DOUBLE_PRESS_MS) session.stop();
+    else leave();
+    lastInterrupt = performance.now();
+  };
   process.on("SIGINT", interrupt).on("SIGTERM", leave);
   try {
     await session.execute(opening, print);
@@ -102,10 +112,10 @@ async function runScript(
       if (interruption) break;
       const at = { file: STANDARD_INPUT, line: ++line };
       await session.execute(splitter.split(text, at), print, at);
-      if (session.hasQuit) return;
+      if (session.hasQuit) break;
       await output.drained();
     }
-    splitter.end();
+    if (!session.hasQuit) splitter.end();
   } catch (error) {
     throw interruption ?? error;
   } finally {

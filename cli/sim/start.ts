@@ -17,10 +17,10 @@ export const warningsOf = ({ quiet }: SimFlags): Warn => (quiet ? () => undefine
 
 export function simulatorOfText(text: string, file: string, { lang, top }: SimFlags, warn: Warn): Simulator {
   if (!lang && /\.(s?v|vhdl?)(\.gz)?$/i.test(file)) {
-    const remedy = `Convert it: yosys -p "prep; write_json design.json" FILE`;
+    const remedy = `Convert it: yosys -p "prep -auto-top; write_json design.json" FILE`;
     throw new InputError("sim reads VAM and Yosys JSON, not an HDL", remedy, { file });
   }
-  const isJson = lang ? lang === "yosys" : /^\s*\{/.test(text);
+  const isJson = lang ? lang === "yosys" : /^\s*\{/.test(text) || /\.json(\.gz)?$/i.test(file);
   return new Simulator(
     isJson ? parseYosysDesign(text, file, { top }) : parseVamDesign(text, file, warn),
     warn,

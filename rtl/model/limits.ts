@@ -5,7 +5,9 @@ export const RTL_LIMITS = {
   /** An intermediate result is cut here, which only a left shift by a huge amount comes to. */
   intermediateWidth: 2 ** 20,
   bits: 20_000_000,
-  elements: 1_000_000,
+  elements: 250_000,
+  /** Words and parentheses in a VAM file. */
+  tokens: 10_000_000,
   /** Of parentheses, and of modules in modules. */
   nesting: 500,
 } as const;

@@ -10,18 +10,23 @@ export interface Goal {
 /** At rest: the condition does not hold, and nothing will ever change again. */
 export type Ending = "steps" | "condition" | "rest";
 
-/** Evaluations and steps between two pauses: a few milliseconds. */
-const WORK_PER_SLICE = 50_000;
+const SLICE_MS = 10;
+/** Evaluations and steps between two looks at the clock. */
+const WORK_PER_LOOK = 1000;
 
 /** Steps towards a goal. It pauses now and then, so that the caller can look up, or leave it at that. */
 export function* run(simulator: Simulator, goal: Goal, afterStep?: () => void): Generator<void, Ending> {
   const { steps = Infinity, until } = goal;
   const waitsForChange = steps === Infinity && until?.readsTime === false;
-  let pauseAt = simulator.evaluations + WORK_PER_SLICE;
+  let lookAt = 0;
+  let pauseAt = performance.now() + SLICE_MS;
   for (let done = 0; done < steps; done++) {
-    if (simulator.evaluations + done >= pauseAt) {
-      yield;
-      pauseAt = simulator.evaluations + done + WORK_PER_SLICE;
+    if (simulator.evaluations + done >= lookAt) {
+      lookAt = simulator.evaluations + done + WORK_PER_LOOK;
+      if (performance.now() >= pauseAt) {
+        yield;
+        pauseAt = performance.now() + SLICE_MS;
+      }
     }
     simulator.step();
     afterStep?.();

@@ -64,7 +64,7 @@ export class Session {
     let isWhole = false;
     this.isRunning = true;
     try {
-      while (!this.isStopping) {
+      while (!this.isStopping && !this.hasQuit) {
         if (this.history.isFull)
           throw new InputError(
             `the history is full at time ${simulator.time}`,
@@ -91,7 +91,6 @@ export class Session {
   }
 
   quit(): void {
-    this.stop();
     this.hasQuit = true;
   }
 

@@ -86,6 +86,10 @@ function smallReader(values: readonly Value[], fields: readonly Field[], ones: n
     mask: (2 ** width - 1) | 0,
     places: Number(places) | 0,
   }));
+  if (parts.length === 1) {
+    const [{ slot, low, mask, places }] = parts;
+    return () => (ones | Math.imul(((values[slot] as number) >>> low) & mask, places)) >>> 0;
+  }
   return () => {
     let word = ones;
     for (const { slot, low, mask, places } of parts)

@@ -26,7 +26,7 @@ export function waveformOf(trace: Trace, { from, to, columns }: Window, radix: R
     const end = change + 1 < trace.length ? trace.timeOf(change + 1) : Infinity;
     const began = change < 0 ? 0 : trace.timeOf(change);
     if (end - began >= grain) {
-      segments.push({ start, text: textOf(trace, start, radix) });
+      segments.push({ start: began, text: textOf(trace, start, radix) });
       start = end;
       continue;
     }

@@ -32,8 +32,15 @@ export function parseForms(saved: string, file?: string): Form[] {
   const text = (saved.endsWith("\x1a") ? saved.slice(0, -1) : saved).replace(/\r\r?\n|\r/g, "\n");
   const open: { items: Form[]; at?: SourceLocation }[] = [{ items: [] }];
   const locate = lineCounter(text, file);
+  let count = 0;
   for (const { 0: token, index } of text.matchAll(TOKEN)) {
     const at = locate(index);
+    if (++count > RTL_LIMITS.tokens)
+      throw new InputError(
+        `the file has over ${RTL_LIMITS.tokens} words and parentheses`,
+        "Split the model",
+        at,
+      );
     const { items } = open[open.length - 1];
     if (token === "(") {
       if (open.length > RTL_LIMITS.nesting)

@@ -65,8 +65,17 @@ export class SignalTable {
     return [...this.entries.values()].map(({ name, bits }) => ({ name, bits }));
   }
 
-  /** The signals that nothing writes. */
-  primaryInputs(): Port[] {
+  /** The signals that nothing writes. Those that are `declared` as inputs must be among them. */
+  primaryInputs(declared: readonly Word[]): Port[] {
+    for (const word of declared) {
+      const { writer } = this.find(word);
+      if (writer)
+        throw new InputError(
+          `input ${quote(word.text)} is written by ${quote(writer.name)}`,
+          "Remove it from the model's inputs",
+          writer.at,
+        );
+    }
     return this.ports("input", (entry) => !entry.writer);
   }
 

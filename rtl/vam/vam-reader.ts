@@ -21,22 +21,27 @@ const USAGE = "(model NAME (sig ...) (reg ...) (mem ...) (fnode ...))";
 export function parseVamDesign(text: string, file: string, warn: Warn): Design {
   const list = onlyModel(text, file);
   const ignore = warningOnce(warn, file);
-  const model = new Declaration(list, USAGE).expect(1, ["sig", "output", ...ELEMENT_READERS.keys()], ignore);
+  const model = new Declaration(list, USAGE).expect(
+    1,
+    ["sig", "input", "output", ...ELEMENT_READERS.keys()],
+    ignore,
+  );
   const signals = new SignalTable();
   for (const declared of model.all("sig")) {
     const sig = new Declaration(declared, "(sig NAME WIDTH)").expect(2, [], ignore);
     signals.declare(sig.words[0], sig.width(1));
   }
-  if (list.items.length > RTL_LIMITS.elements)
-    throw new InputError(`the model has over ${RTL_LIMITS.elements} declarations`, "Split it", list.at);
-  const elements = list.items
-    .filter(isList)
-    .flatMap((item) => ELEMENT_READERS.get(keywordOf(item) ?? "")?.(item, signals, ignore) ?? []);
+  const lists = list.items.filter(isList);
+  if (lists.length - model.all("sig").length > RTL_LIMITS.elements)
+    throw new InputError(`the model has over ${RTL_LIMITS.elements} elements`, "Split it", list.at);
+  const elements = lists.flatMap(
+    (item) => ELEMENT_READERS.get(keywordOf(item) ?? "")?.(item, signals, ignore) ?? [],
+  );
   const design: Design = {
     name: model.name,
     file,
     elements: withUniqueNames(elements),
-    inputs: signals.primaryInputs(),
+    inputs: signals.primaryInputs(model.wordsOf("input")),
     outputs: signals.primaryOutputs(model.wordsOf("output")),
     signals: signals.all(),
     bitCount: signals.bitCount,

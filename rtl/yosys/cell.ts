@@ -7,6 +7,7 @@ import {
 import { InputError, quote, type SourceLocation } from "../../shared/input-error.js";
 import type { Bit, Behaviour, Element, ElementKind, Port, PortRole } from "../model/design.js";
 import { constant, portValue, type Expression } from "../model/expression.js";
+import { RTL_LIMITS } from "../model/limits.js";
 
 /** A cell of the flattened design. */
 export interface FlatCell {
@@ -62,6 +63,8 @@ export class ElementBuilder {
   ) {}
 
   input(name: string, role: PortRole = "data", bits = bitsOf(this.cell, name)): Expression {
+    if (role === "clock" && bits.length !== 1)
+      throw malformed(this.cell, `has a clock of ${bits.length} bits`);
     if (bits.length === 0) return constant(0n);
     this.ports.set(name, { name, direction: "input", role, bits });
     return portValue(name, bits.length);
@@ -75,6 +78,12 @@ export class ElementBuilder {
 
   build(kind: ElementKind, behaviour?: Behaviour, type = this.cell.source.type): Element {
     const ports = [...this.ports.values()];
+    if (ports.some(({ bits }) => bits.length > RTL_LIMITS.width))
+      throw new InputError(
+        `cell ${quote(this.name)} has a port of over ${RTL_LIMITS.width} bits`,
+        "Split it",
+        this.cell.locate(),
+      );
     return { name: this.name, type, kind, ports, behaviour, at: placeInSource(this.cell.source) };
   }
 }

@@ -91,7 +91,7 @@ function opaqueElement(cell: FlatCell): Element {
   const builder = new ElementBuilder(cell);
   for (const [port, bits] of cell.connections) {
     if (cell.directions.get(port) !== "output")
-      builder.input(port, /^(clk|clock)$/i.test(port) ? "clock" : "data");
+      builder.input(port, /^(clk|clock)$/i.test(port) && bits.length === 1 ? "clock" : "data");
     else if (bits.length > 0) builder.output(port);
   }
   return builder.build("unit");

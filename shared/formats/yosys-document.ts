@@ -231,13 +231,19 @@ export function isBlackBox({ attributes }: YosysModule): boolean {
 
 /** The module of that name, or else the one marked as top, or else the only one that no other uses. */
 export function topModule({ file, modules }: YosysDocument, name?: string): YosysModule {
-  const designs = [...modules.values()].filter((module) => !isBlackBox(module));
+  // Yosys leaves a file that is named on its command line as empty "abstract" modules until it knows the top.
+  const designs = [...modules.values()].filter(
+    (module) => !isBlackBox(module) && !module.name.startsWith("$abstract"),
+  );
   const used = new Set(designs.flatMap((module) => module.cells.map((cell) => cell.type)));
   const marked = designs.filter((module) => numericValue(module.attributes, "top"));
   const roots = marked.length > 0 ? marked : designs.filter((module) => !used.has(module.name));
   const top = name === undefined ? roots.length === 1 && roots[0] : modules.get(name);
   if (top) return top;
-  if (designs.length === 0) throw new InputError("every module is a black box", WRITE_AGAIN, { file });
+  if (designs.length === 0)
+    throw new InputError("no module has any content", "In Yosys, run prep -auto-top before write_json", {
+      file,
+    });
   const choices = (roots.length > 0 ? roots : designs).slice(0, 8).map((module) => quote(module.name));
   throw new InputError(
     name === undefined ? "it is not clear which module is the top" : `there is no module ${quote(name)}`,

@@ -28,6 +28,7 @@ describe("a Yosys document", () => {
     expect(topModule(parse({ a: {}, b: {} }), "a").name).toBe("a");
     expect(() => topModule(parse({ a: {}, b: {} }))).toThrow('Choose one with --top, such as "a", "b"');
     expect(() => topModule(parse({ a: {} }), "z")).toThrow('there is no module "z"');
+    expect(() => topModule(parse({ "$abstract\\a": {} }))).toThrow("run prep -auto-top");
   });
 
   it("locates what is wrong", () => {

@@ -40,7 +40,10 @@ async function show(state: PageState): Promise<void> {
     panel.view = new Viewport();
     panel.setRows([]);
     picker.search();
-    panel.add((await call("search", { text: "" })).entries.slice(0, FIRST_ROWS));
+    const { entries } = await call("search", { text: "" });
+    const isFirstOfName = ({ name }: ProbeEntry, at: number): boolean =>
+      entries.findIndex((entry) => entry.name === name) === at;
+    panel.add(entries.filter(isFirstOfName).slice(0, FIRST_ROWS));
   }
   panel.change((view) => view.setPresent(state.time));
   toolbar.show(state);

@@ -9,7 +9,7 @@ export class Picker {
   readonly element: HTMLElement;
   private readonly filter = element("input", {
     type: "search",
-    placeholder: "Name, or memory[address]",
+    placeholder: "Name, or memory[12]",
     ariaLabel: "Find",
     oninput: () => this.search(),
   });

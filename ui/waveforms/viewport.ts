@@ -1,6 +1,6 @@
 const NARROWEST_SPAN = 2;
 /** A short history is shown at this scale, with room to grow. */
-const USUAL_SPAN = 24;
+const USUAL_SPAN = 20;
 
 /** The stretch of time that is shown, and the cursor. Step t lasts from t to t + 1. */
 export class Viewport {

@@ -20,7 +20,7 @@ it("a waveform has few segments, shows only true values, and hides no value that
       const [from, to] = [(values.length * percent) / 100, values.length];
       const segments = waveformOf(trace, { from, to, columns }, "dec");
       expect(segments.length).toBeLessThanOrEqual(columns + 3);
-      expect(segments[0].start).toBe(Math.floor(from));
+      expect(segments[0].start).toBeLessThanOrEqual(from);
       const isTrue = ({ start, text }, at) =>
         values
           .slice(start, segments[at + 1]?.start)

@@ -72,6 +72,7 @@ describe("the VAM reader", () => {
     [`${copy("f", "a", "b")}\n(reg r 4 (q b))`, ':3: signal "b" is written by both "f" (line 2) and "r"'],
     ["(reg r 4\n(d c))", ':3: signal "c" is not declared'],
     ["(reg r 4 (d A))", 'Write "a": letter case matters'],
+    ["(inputs a)\n(reg r 4 (q a))", ':3: input "a" is written by "r"'],
     ["(sig a 2)", ':2: signal "a" is already declared on line 1'],
     ["(reg r 1)\n(mem r 1 1 1)", ':3: "r" is already declared on line 2'],
     ["(sig c 0)", ':2: the width is "0". Give a whole number from 1 to 65536'],

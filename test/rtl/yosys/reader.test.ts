@@ -63,7 +63,7 @@ describe("Yosys JSON that Yosys would not write", () => {
     );
     const level = (at) => [`m${at}`, { cells: { a: { type: `m${at + 1}` }, b: { type: `m${at + 1}` } } }];
     expect(() => ofModules(Object.fromEntries(Array.from({ length: 60 }, (_, at) => level(at))))).toThrow(
-      "has over 1000000 cells",
+      "has over 250000 cells",
     );
   });
 
