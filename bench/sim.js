@@ -64,7 +64,7 @@ function memory() {
     `(model large (sig at 32) (sig next 32) ${walk} ${memories.join("\n")})`,
   );
   const cases = [
-    ...[1e5, 1e6, 5e6].map((cycles) => [
+    ...[1e5, 1e6, 3e6].map((cycles) => [
       `the processor, ${cycles} cycles`,
       [VAM, "--init", PROGRAM, "-r", cycles],
     ]),
@@ -73,6 +73,7 @@ function memory() {
   ];
   const rows = cases.map(([name, args]) => {
     const { seconds, stderr } = sim([...args, "-o", "ours.vcd"], ["--require", "./peak.cjs"]);
+    rmSync(join(cwd, "ours.vcd"));
     return [name, seconds.toFixed(2), Math.round(Number(stderr) / 1024)];
   });
   printTable([["to VCD", "s", "peak MiB"], ...rows]);

@@ -5,7 +5,7 @@ import { checkWritable, writeFiles } from "../../shared/formats/files.js";
 import { InputError } from "../../shared/input-error.js";
 
 export interface Output {
-  write(chunk: string | Uint8Array): void;
+  write(chunk: string): void;
   /** Waits for a slow reader, so that nothing piles up in memory. */
   drained(): Promise<unknown>;
 }

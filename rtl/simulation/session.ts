@@ -122,7 +122,7 @@ export class Session {
     }
   }
 
-  vcd(): Iterable<Uint8Array> {
+  vcd(): Iterable<string> {
     return vcdOfHistory(this.simulator, this.history);
   }
 
@@ -140,7 +140,7 @@ export class Session {
     return text;
   }
 
-  private write(path: string, content: Iterable<string | Uint8Array>): void {
+  private write(path: string, content: Iterable<string>): void {
     protectInputs(this.filesRead, [path]);
     writeFiles([{ path, content }]);
   }

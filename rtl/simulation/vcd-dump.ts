@@ -66,13 +66,13 @@ export class VcdStream implements Observer {
   }
 
   /** All that has not been taken from the writer. */
-  end(): Uint8Array[] {
+  end(): string[] {
     if (this.simulator.steps > 0) this.writer.stamp(this.simulator.time);
     return this.writer.takeAll();
   }
 }
 
-export function* vcdOfHistory(simulator: Simulator, history: History): Generator<Uint8Array> {
+export function* vcdOfHistory(simulator: Simulator, history: History): Generator<string> {
   const { writer, probes } = startDump(simulator, (memory) => history.addressesUsed(memory));
   const { time: end } = simulator;
   const traces = probes.map((probe) => history.traceOf(probe));

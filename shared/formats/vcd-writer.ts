@@ -34,7 +34,7 @@ function referenceOf({ name, width }: VcdVariable): string {
 /** Variables are numbered through all scopes. Output gathers until it is taken. */
 export class VcdWriter {
   private readonly variables: { readonly code: string; readonly width: number }[] = [];
-  private chunks: Uint8Array[] = [];
+  private chunks: string[] = [];
   private buffer = Buffer.allocUnsafe(CHUNK_BYTES);
   private length = 0;
   private stampedTime = -1;
@@ -50,7 +50,7 @@ export class VcdWriter {
       }
       lines.push("$upscope $end");
     }
-    this.chunks.push(Buffer.from(`${lines.join("\n")}\n$enddefinitions $end\n`));
+    this.chunks.push(`${lines.join("\n")}\n$enddefinitions $end\n`);
   }
 
   /** Times must not fall. A value of up to 32 bits may be a number. */
@@ -78,24 +78,26 @@ export class VcdWriter {
   }
 
   /** The full chunks so far. */
-  take(): Uint8Array[] {
+  take(): string[] {
     const { chunks } = this;
     this.chunks = [];
     return chunks;
   }
 
-  takeAll(): Uint8Array[] {
-    this.startChunk(0);
+  takeAll(): string[] {
+    this.endChunk();
     return this.take();
   }
 
   private reserve(bytes: number): void {
-    if (this.length + bytes > this.buffer.length) this.startChunk(Math.max(bytes, CHUNK_BYTES));
+    if (this.length + bytes <= this.buffer.length) return;
+    this.endChunk();
+    if (bytes > this.buffer.length) this.buffer = Buffer.allocUnsafe(bytes);
   }
 
-  private startChunk(bytes: number): void {
-    this.chunks.push(this.buffer.subarray(0, this.length));
-    this.buffer = Buffer.allocUnsafe(bytes);
+  /** As a string, which the garbage collector frees much sooner than a buffer. */
+  private endChunk(): void {
+    this.chunks.push(this.buffer.toString("latin1", 0, this.length));
     this.length = 0;
   }
 }

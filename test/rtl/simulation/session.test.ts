@@ -16,7 +16,7 @@ const loop = (
   registers,
 ) => `(model m (sig back ${width}) (sig last ${width}) (sig between ${width}) ${registers}
   (fnode invert (input last) (output back) (assign (:= back (~ last)))))`;
-const wavesOf = (session) => readVcd(Buffer.concat([...session.vcd()]).toString());
+const wavesOf = (session) => readVcd([...session.vcd()].join(""));
 const fileWith = (text) => `"${join(scratchFolder({ file: text }), "file")}"`;
 
 describe("the thesis's experiments", () => {
