@@ -6,6 +6,7 @@ import type {
   ScanSummary,
 } from "../coordinator/flow/summary.js";
 import { oneLine } from "../shared/formats/text.js";
+import { reportScheduleError, scheduleRows } from "./schedule/summary.js";
 
 export function warn(message: string): void {
   console.error(`warning: ${message}`);
@@ -52,6 +53,7 @@ export function reportRun(
     const remedy = options.engine === "auto" ? "Raise --limit" : "Raise --limit or use --engine auto";
     warn(`${faults.aborted} faults outlasted the limit of ${options.limit}. ${remedy}.`);
   }
+  reportScheduleError(summary);
   if (json) return printJson(summary);
   const untestable = faults.untestable === undefined ? "" : `${faults.untestable} untestable, `;
   printTable([
@@ -63,6 +65,7 @@ export function reportRun(
     ["Coverage", `${percent(coverage.test)} test coverage, ${percent(coverage.fault)} fault coverage`],
     ["Patterns", `${summary.patterns}`],
     ...(summary.scan ? [["Scan", describeScan(summary.scan)]] : []),
+    ...scheduleRows(summary.schedule),
     [
       "Time",
       `${summary.seconds.total.toFixed(2)} s (K=${options.k}, effort ${options.effort}, seed ${options.seed})`,

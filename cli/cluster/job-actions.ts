@@ -193,7 +193,7 @@ export function submitRun(
   source: StoredSource,
   flags: SubmitFlags & Partial<Settings> & { readonly faults?: string; readonly partition?: string },
 ): Promise<void> {
-  const { k, seed, effort, engine, partitioner, limit, fill } = flags;
+  const { k, seed, effort, engine, partitioner, limit, fill, powerLimit } = flags;
   // The coordinator checks the rest, but a number that does not fit the wire cannot get there.
   for (const [name, value = 0] of Object.entries({ K: k, "the seed": seed, "the limit": limit }))
     requireInteger(name, value, 0, LIMITS.seed);
@@ -209,7 +209,7 @@ export function submitRun(
     {
       ...upload,
       files: [...upload.files, ...files],
-      work: { $case: "run", run: { k, seed, effort, engine, partitioner, limit, fill } },
+      work: { $case: "run", run: { k, seed, effort, engine, partitioner, limit, fill, powerLimit } },
     },
     flags,
   );

@@ -1,7 +1,8 @@
 import { Option, type Command } from "commander";
+import { addNetlistOptions } from "../netlist-input.js";
 import { jsonOption, numberOption } from "../options.js";
 import type { ConflictsFlags } from "../rtl/conflicts.js";
-import { addDesignOptions, addUnitTestOptions, repeated } from "../rtl/flags.js";
+import { addDesignOptions, addUnitTestOptions, libraryOption, repeated } from "../rtl/flags.js";
 import type { LibraryFlags } from "../rtl/library.js";
 import type { LoopsFlags } from "../rtl/loops.js";
 import type { TestabilityFlags } from "../rtl/testability.js";
@@ -47,7 +48,7 @@ function addTransparency(rtl: Command): Command {
     .action(async (file: string, flags: TransparencyFlags) =>
       (await import("../rtl/transparency.js")).transparency(file, flags),
     );
-  return addDesignOptions(command);
+  return addNetlistOptions(command.addOption(libraryOption()), { hasTests: false });
 }
 
 function addLibrary(rtl: Command): Command {
@@ -86,7 +87,7 @@ function addLoops(rtl: Command): Command {
     )
     .addOption(numberOption("--breaks <n>", "the most breaks to recommend (default: 3)"))
     .addOption(
-      new Option("--at <port>", "break at ELEMENT or ELEMENT.PORT instead")
+      new Option("--at <port>", "break at ELEMENT or ELEMENT.PORT instead; repeatable")
         .argParser(repeated)
         .conflicts("breaks"),
     )

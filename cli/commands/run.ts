@@ -31,6 +31,7 @@ import {
 } from "../options.js";
 import { withProgress } from "../progress.js";
 import { extraPathsOf, prepareExtras, type ExtraFlags } from "../run-extras.js";
+import { powerLimitOption } from "../schedule/flags.js";
 import { reportRun, warn } from "../summaries.js";
 
 interface RunFlags extends Partial<Settings>, NetlistFlags, ExtraFlags {
@@ -79,6 +80,7 @@ export function addRunCommand(program: Command): void {
         .choices(FILLS)
         .default("random"),
     )
+    .addOption(powerLimitOption("schedule the parts' tests within this power"))
     .option("--stil", "also write patterns.stil")
     .option("--testbench", "also write testbench.v, which applies the patterns through the scan chains")
     .option("--report", "also write report.html")

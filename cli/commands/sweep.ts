@@ -14,6 +14,7 @@ import {
   threadsOption,
   wholeNumber,
 } from "../options.js";
+import { powerLimitOption } from "../schedule/flags.js";
 import type { SweepFlags } from "../sweep/request.js";
 
 function listOption(flags: string, description: string, parse: (item: string) => unknown = String): Option {
@@ -49,6 +50,7 @@ export function addSweepCommand(program: Command): void {
     )
     .option("--partition-only", "compare the partitioners' cuts and times, and generate no tests")
     .addOption(new Option("--paper", "both tables of the MSATS paper").conflicts("partitionOnly"))
+    .addOption(powerLimitOption("schedule the circuits' tests, as the cores of one chip, within this power"))
     .option("--config <file>", "a JSON file of these options; flags override it")
     .option("--fresh", "discard the rows of an earlier sweep")
     .addOption(threadsOption())

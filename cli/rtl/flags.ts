@@ -9,15 +9,20 @@ export interface DesignFlags {
 
 export const repeated = (value: string, earlier: readonly string[] = []): string[] => [...earlier, value];
 
+export const libraryOption = (): Option =>
+  new Option("--library <file>", "a transparency library of your own modules; repeatable").argParser(
+    repeated,
+  );
+
 export function addDesignOptions(command: Command): Command {
   return command
-    .option("--library <file>", "a transparency library of your own modules; may be repeated", repeated)
-    .option("--top <name>", "the top module");
+    .addOption(libraryOption())
+    .option("--top <module>", "the top module, where that is not clear");
 }
 
 export function addUnitTestOptions(command: Command): Command {
   return command
-    .option("--unit <name>", "test only this functional unit; may be repeated", repeated)
+    .option("--unit <name>", "test only this functional unit; repeatable", repeated)
     .addOption(
       new Option("--paths <choice>", "the I-paths that a unit's test takes")
         .choices(["shortest", "all"])

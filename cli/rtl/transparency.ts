@@ -10,14 +10,16 @@ import { isPla, parsePla } from "../../rtl/transparency/pla-file.js";
 import { libraryEntry, transparencyReport, type TransparencyReport } from "../../rtl/transparency/report.js";
 import { parseTruthTable } from "../../rtl/transparency/truth-table-file.js";
 import { chunksOf, readText, writeFiles, type OutputFile } from "../../shared/formats/files.js";
-import { circuitNameOf, parseNetlistFile } from "../../shared/formats/netlist-file.js";
+import { circuitNameOf, readCircuitOf } from "../../shared/formats/netlist-file.js";
+import { formatOfName } from "../../shared/formats/netlist-format.js";
 import { InputError } from "../../shared/input-error.js";
+import { inputFilesOf, loadSource, type NetlistFlags } from "../netlist-input.js";
 import { printJson, printTable, warn } from "../summaries.js";
 import type { DesignFlags } from "./flags.js";
 import { checkOutputs, namesText, printRows, readDesign, savedRows } from "./in-out.js";
 import { library, PASSAGE_HEAD, passageReports, passageRow } from "./library.js";
 
-export interface TransparencyFlags extends DesignFlags, ExtractionOptions {
+export interface TransparencyFlags extends DesignFlags, NetlistFlags, ExtractionOptions {
   readonly output?: string;
   readonly name?: string;
   readonly inputs?: number;
@@ -25,7 +27,6 @@ export interface TransparencyFlags extends DesignFlags, ExtractionOptions {
   readonly json?: boolean;
 }
 
-const NETLIST = /\.(bench|isc|blif|s?v|json)(\.gz)?$/i;
 const BENCH_PORT = /^[ \t]*INPUT[ \t]*\(/im;
 /** Past this many inputs, the binary encoding is left to the JSON. */
 const WIDEST_ENCODING = 16;
@@ -36,14 +37,14 @@ const LIMIT_WARNINGS = {
     "the search was cut short by the size of the BDDs, so there may be more mappings. Raise --max-nodes.",
 };
 
-export function transparency(file: string, flags: TransparencyFlags): void {
-  checkOutputs([file], [flags.output]);
+export async function transparency(file: string, flags: TransparencyFlags): Promise<void> {
+  checkOutputs(inputFilesOf([file], flags), [flags.output]);
   const text = readText(file, warn);
   if (isLibrary(text)) return library([file], flags);
   const format = designFormatOf(file, text);
   if (flags.elements || format === "vhdl" || format === "vam")
     return listElements(readDesign(file, flags, text), flags);
-  const module = readModule(text, file, flags);
+  const module = await readModule(text, file, flags);
   const found = extractTransparency({ ...module, name: flags.name ?? module.name }, flags);
   const files =
     flags.output === undefined
@@ -55,12 +56,12 @@ export function transparency(file: string, flags: TransparencyFlags): void {
   else printMappings(transparencyReport(found), files);
 }
 
-function readModule(text: string, file: string, { inputs }: TransparencyFlags): ModuleFunction {
+async function readModule(text: string, file: string, flags: TransparencyFlags): Promise<ModuleFunction> {
   const name = circuitNameOf(file);
-  if (NETLIST.test(file) || BENCH_PORT.test(text))
-    return netlistFunction(parseNetlistFile(text, file, warn), file);
+  if (formatOfName(file) || BENCH_PORT.test(text))
+    return netlistFunction(readCircuitOf(await loadSource([file], flags), warn), file);
   if (isPla(text) || /\.pla(\.gz)?$/i.test(file)) return tableFunction(parsePla(text, name, file));
-  return tableFunction(parseTruthTable(text, { name, file, inputCount: inputs }, warn));
+  return tableFunction(parseTruthTable(text, { name, file, inputCount: flags.inputs }, warn));
 }
 
 function printMappings(

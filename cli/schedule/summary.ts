@@ -1,6 +1,20 @@
+import type { Scheduled } from "../../coordinator/schedule/result-schedules.js";
 import type { TestSchedule } from "../../coordinator/schedule/schedule.js";
+import { oneLine } from "../../shared/formats/text.js";
 
-export function scheduleRows(schedule: TestSchedule): string[][] {
+const EXIT_BAD_INPUT = 2;
+
+/** A limit that is too low fails the command, but only after all else is written and shown. */
+export function reportScheduleError({ scheduleError }: Scheduled): void {
+  if (scheduleError === undefined) return;
+  console.error(
+    `error: ${oneLine(scheduleError)} The other results are kept, and "faultmesh schedule" takes their folder.`,
+  );
+  process.exitCode = EXIT_BAD_INPUT;
+}
+
+export function scheduleRows(schedule: TestSchedule | undefined): string[][] {
+  if (!schedule) return [];
   const { tests, sessions, totalTime, serialTime, lowerBound, gap, peakPower, powerLimit } = schedule;
   const quality =
     gap === 0

@@ -23,6 +23,7 @@ const CONFIG = z
     limit: z.int(),
     mode: z.enum(MODES),
     repeats: z.int(),
+    powerLimit: z.number(),
     schedule: z.enum(SCHEDULES),
     partitionOnly: z.boolean(),
     paper: z.boolean(),

@@ -1,6 +1,7 @@
 import type { Sweep } from "../../coordinator/sweep/rows.js";
 import { progressOf } from "../../coordinator/sweep/run-sweep.js";
 import { relayedInputError } from "../../shared/input-error.js";
+import { reportScheduleError, scheduleRows } from "../schedule/summary.js";
 import { printJson, printTable, warn } from "../summaries.js";
 
 export function reportSweep(
@@ -11,6 +12,7 @@ export function reportSweep(
   const errors = [...new Set(sweep.rows.flatMap(({ error }) => error ?? []))];
   if (done === 0) throw relayedInputError(`every row failed. The first: ${errors[0]}`);
   for (const error of errors) warn(`rows failed: ${error}`);
+  reportScheduleError(sweep);
   if (json) return printJson(sweep);
   const slots = Math.max(...sweep.rows.map((row) => row.slots ?? 0));
   const lineOf = (basis: string, label: string): string[][] => {
@@ -23,6 +25,7 @@ export function reportSweep(
     ["Rows", `${done} of ${rows} done${failed > 0 ? `, ${failed} failed` : ""}`],
     ...lineOf("measured", `Generation speedup, measured on ${slots} slots`),
     ...lineOf("projected", "Generation speedup, projected to K slots"),
+    ...scheduleRows(sweep.schedule),
     ["Results", `${output} (open report.html)`],
   ]);
 }

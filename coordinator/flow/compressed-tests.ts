@@ -98,7 +98,15 @@ export async function generateCompressedTests(
     seconds: { ...sumSeconds(stages), total: roundSeconds((performance.now() - start) / 1000) },
   };
   const tasks = joinTraces(stages.map((stage) => stage.tasks));
-  return { summary, patterns, responses: joined(responses, bypass.responses), compressed, faults, tasks };
+  return {
+    summary,
+    patterns,
+    responses: joined(responses, bypass.responses),
+    compressed,
+    faults,
+    partition: bypass.partition,
+    tasks,
+  };
 }
 
 function joined(first: Cubes, second: Cubes): Cubes {

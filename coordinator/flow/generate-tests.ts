@@ -88,6 +88,7 @@ export interface Persistence {
 export interface TestResult extends PatternSet {
   readonly summary: RunSummary;
   readonly faults: FaultOutcomes;
+  readonly partition: Partition;
   readonly tasks: readonly TaskSpan[];
 }
 
@@ -157,7 +158,7 @@ export async function generateTests(
     parts: summarizeParts(crew, partition),
     seconds: clock.read(),
   };
-  return { summary, patterns, responses, faults, tasks: trace.tasks };
+  return { summary, patterns, responses, faults, partition, tasks: trace.tasks };
 }
 
 /** Simulates every fault on the patterns as they will be written. What is reported comes from here. */

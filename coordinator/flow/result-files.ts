@@ -2,6 +2,7 @@ import type { Circuit } from "../../shared/circuit/circuit.js";
 import { faultTableLines } from "../../shared/formats/fault-table.js";
 import { chunksOf, type OutputFile } from "../../shared/formats/files.js";
 import { patternLines } from "../../shared/formats/pattern-file.js";
+import { SCHEDULE_FILE, scheduleFiles } from "../schedule/result-schedules.js";
 import type { TestResult } from "./generate-tests.js";
 import type { GradingResult } from "./grade-patterns.js";
 import { TIMELINE_FORMAT_VERSION } from "./trace.js";
@@ -11,6 +12,7 @@ export const RESULT_FILES = {
   faults: "faults.csv",
   summary: "result.json",
   timeline: "timeline.json",
+  schedule: SCHEDULE_FILE,
 } as const;
 
 /** The files of a result folder, with paths relative to it. */
@@ -26,6 +28,7 @@ export function resultFiles(circuit: Circuit, result: TestResult | GradingResult
       content: chunksOf(patternLines(circuit, result)),
     },
     ...files,
+    ...scheduleFiles(result.summary),
     {
       path: RESULT_FILES.timeline,
       content: [`${JSON.stringify({ formatVersion: TIMELINE_FORMAT_VERSION, tasks: result.tasks })}\n`],

@@ -3,6 +3,7 @@ import { InputError, requireChoice, requireInteger } from "../../shared/input-er
 import { LIMITS } from "../../shared/limits.js";
 import { ENGINES, type Engine, type SearchBudget } from "../../shared/tasks.js";
 import { PARTITIONERS, type Partitioner } from "../partition/partition.js";
+import { requirePowerLimit } from "../schedule/settings.js";
 
 export const EFFORTS = ["fast", "normal", "max"] as const;
 export type Effort = (typeof EFFORTS)[number];
@@ -23,6 +24,8 @@ export interface Settings {
   readonly limit: number;
   /** What becomes of the bits that no fault needs. */
   readonly fill: Fill;
+  /** With this, the result has a schedule of the parts' tests. It does not change the patterns. */
+  readonly powerLimit?: number;
 }
 
 const DEFAULT_CONFLICTS = 100_000;
@@ -55,6 +58,7 @@ export function resolveSettings(circuit: Circuit, options: Partial<Settings>): S
     partitioner: requireChoice("the partitioner", options.partitioner ?? "output", PARTITIONERS),
     limit: requireInteger("the limit", options.limit ?? defaultLimit, 0, LIMITS.steps),
     fill: requireChoice("the fill", options.fill ?? "random", FILLS),
+    powerLimit: requirePowerLimit(options.powerLimit),
   };
 }
 

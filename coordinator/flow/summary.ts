@@ -4,6 +4,8 @@ import { FAULT_MODEL } from "../../shared/faults/fault-list.js";
 import { FaultStatus } from "../../shared/faults/fault-status.js";
 import type { FaultOutcomes } from "../../shared/formats/fault-table.js";
 import { longestChain, type ScanMode } from "../../shared/scan/scan-access.js";
+import type { Test } from "../schedule/problem.js";
+import type { Scheduled } from "../schedule/result-schedules.js";
 import type { PartWork } from "./crew.js";
 import type { Settings } from "./settings.js";
 import { countStatuses, tally } from "./test-set.js";
@@ -56,7 +58,7 @@ export interface ScanSummary extends ScanModeSummary {
 
 export type Phase = "collapse" | "partition" | "rank" | "generate" | "compact" | "verify";
 
-export interface RunSummary extends SummaryHeader {
+export interface RunSummary extends SummaryHeader, Scheduled {
   readonly options: Omit<Settings, "partitioner"> & {
     readonly partitioner: Settings["partitioner"] | "file";
   };
@@ -78,6 +80,8 @@ export interface RunSummary extends SummaryHeader {
   readonly cuts: number;
   readonly rounds: number;
   readonly parts: readonly PartSummary[];
+  /** What it takes to test each part by itself. Results of earlier releases lack it. */
+  readonly tests?: readonly Test[];
   readonly seconds: Readonly<Record<Phase | "total", number>>;
 }
 

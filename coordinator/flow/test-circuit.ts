@@ -1,4 +1,7 @@
 import type { Executor } from "../../shared/tasks.js";
+import { partsOfNodes } from "../partition/closure.js";
+import { partTests } from "../schedule/core-tests.js";
+import { scheduleUnder } from "../schedule/result-schedules.js";
 import { generateCompressedTests } from "./compressed-tests.js";
 import {
   generateTests,
@@ -20,5 +23,13 @@ export async function testCircuit(
   const result = mode
     ? await generateCompressedTests(job, mode, executor, supervision)
     : await generateTests(job, executor, supervision, persistence);
-  return separateUntestable(job, result, executor, supervision.signal);
+  return withSchedule(job, await separateUntestable(job, result, executor, supervision.signal));
+}
+
+/** The parts' tests are kept even without a limit, since the result does not hold the circuit to work them out from. */
+async function withSchedule({ circuit, settings }: Job, result: TestResult): Promise<TestResult> {
+  const { summary, partition, patterns, faults } = result;
+  const parts = { partOf: partsOfNodes(circuit, partition), k: partition.sizes.length };
+  const tests = partTests(circuit, parts, patterns.value, faults);
+  return { ...result, summary: { ...summary, tests, ...(await scheduleUnder(settings.powerLimit, tests)) } };
 }

@@ -87,7 +87,7 @@ function countCutNets(
 }
 
 /** An input goes with its first reader, and an output with its driver. */
-function partsOfNodes(circuit: Circuit, { parts }: Partition): Int32Array {
+export function partsOfNodes(circuit: Circuit, { parts }: Partition): Int32Array {
   const { faninStart, fanins, fanoutStart, fanoutPins, readers } = circuit;
   const partOf = numberGates(circuit).map((gate) => (gate === NO_GATE ? 0 : parts[gate]));
   for (let input = 0; input < circuit.inputCount; input++) {

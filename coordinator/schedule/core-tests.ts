@@ -3,47 +3,65 @@ import { setBit, strideOf, zeroMatrix, type BitMatrix } from "../../shared/bit-m
 import { firstOutput, type Circuit } from "../../shared/circuit/circuit.js";
 import { siteOf } from "../../shared/faults/fault-list.js";
 import type { FaultOutcomes } from "../../shared/formats/fault-table.js";
+import { longestChain } from "../../shared/scan/scan-access.js";
 import { NO_PATTERN } from "../../shared/tasks.js";
+import { testCycles } from "../flow/summary.js";
 import type { Test } from "./problem.js";
 import { peakSwitching } from "./switching.js";
 
 export type CoreTest = Omit<Test, "name">;
 
-/** Scan in, scan out and scan enable. */
-const SCAN_PINS = 3;
-
-/** The flip-flops form one scan chain, which takes in a pattern as it gives out the last response. */
-function coreTest(patterns: number, power: number, flipFlops: number, terminals: number): CoreTest {
+/** Flip-flops that the design has not stitched make one chain. It takes a pin at each end, and all take a scan enable. */
+function coreTest(
+  { scan }: Circuit,
+  patterns: number,
+  power: number,
+  flipFlops: number,
+  terminals: number,
+): CoreTest {
+  const chains = Math.min(scan?.plain.chains.length || 1, flipFlops);
   return {
-    length: patterns === 0 ? 0 : patterns * (flipFlops + 1) + flipFlops,
+    length: testCycles({ patterns, length: Math.ceil(flipFlops / (chains || 1)) }),
     power,
-    pins: terminals + (flipFlops > 0 ? SCAN_PINS : 0),
+    pins: terminals + (chains > 0 ? 2 * chains + 1 : 0),
   };
 }
 
 export function circuitTest(circuit: Circuit, patterns: BitMatrix): CoreTest {
-  const { inputCount, outputCount, flipFlopCount, kinds } = circuit;
+  const { inputCount, outputCount, flipFlopCount, kinds, scan } = circuit;
   const all = zeroMatrix(1, patterns.columns);
   for (let pattern = 0; pattern < patterns.columns; pattern++) setBit(all, 0, pattern);
   const [power] = peakSwitching(circuit, patterns, new Int32Array(kinds.length), all);
-  return coreTest(patterns.columns, power, flipFlopCount, inputCount + outputCount - 2 * flipFlopCount);
+  const pins = inputCount + outputCount - 2 * flipFlopCount;
+  if (!scan) return coreTest(circuit, patterns.columns, power, flipFlopCount, pins);
+  return {
+    length: testCycles({ patterns: patterns.columns, length: longestChain(scan.plain) }),
+    power,
+    pins,
+  };
 }
 
-/** A part gets the patterns that are the first to detect one of its faults. `partOf` has each node's part. */
+/**
+ * A part gets the patterns that are the first to detect one of its faults, and without any it has no test.
+ * `partOf` has each node's part.
+ */
 export function partTests(
   circuit: Circuit,
   { partOf, k }: { readonly partOf: Int32Array; readonly k: number },
   patterns: BitMatrix,
   { list, firstPatterns }: FaultOutcomes,
-): CoreTest[] {
+): Test[] {
   const applied = zeroMatrix(k, patterns.columns);
-  list.collapsed.forEach((fault, at) => {
-    if (firstPatterns[at] !== NO_PATTERN) setBit(applied, partOf[siteOf(circuit, fault)], firstPatterns[at]);
-  });
+  for (let at = 0; at < firstPatterns.length; at++)
+    if (firstPatterns[at] !== NO_PATTERN)
+      setBit(applied, partOf[siteOf(circuit, list.collapsed[at])], firstPatterns[at]);
   const powers = peakSwitching(circuit, patterns, partOf, applied);
-  return boundariesOf(circuit, partOf, k).map(({ flipFlops, terminals }, part) =>
-    coreTest(onesInRow(applied, part), powers[part], flipFlops.size, terminals),
-  );
+  return boundariesOf(circuit, partOf, k)
+    .map(({ flipFlops, terminals }, part) => ({
+      name: `part ${part}`,
+      ...coreTest(circuit, onesInRow(applied, part), powers[part], flipFlops.size, terminals),
+    }))
+    .filter(({ length }) => length > 0);
 }
 
 function onesInRow({ columns, words }: BitMatrix, row: number): number {
@@ -54,7 +72,11 @@ function onesInRow({ columns, words }: BitMatrix, row: number): number {
 }
 
 /** The flip-flops that each part reads or feeds, and the number of other nets that enter or leave it. */
-function boundariesOf(circuit: Circuit, partOf: Int32Array, k: number): { flipFlops: Set<number>; terminals: number }[] {
+function boundariesOf(
+  circuit: Circuit,
+  partOf: Int32Array,
+  k: number,
+): { flipFlops: Set<number>; terminals: number }[] {
   const { inputCount, flipFlopCount, kinds, fanoutStart, fanoutPins, readers } = circuit;
   const boundaries = Array.from({ length: k }, () => ({ flipFlops: new Set<number>(), terminals: 0 }));
   const [firstQ, firstD] = [inputCount - flipFlopCount, kinds.length - flipFlopCount];

@@ -14,18 +14,10 @@ export interface Scheduled {
   readonly scheduleError?: string;
 }
 
-interface Part {
-  readonly test?: CoreTest;
-}
-
-interface Row extends Part {
+interface Row {
   readonly circuit: string;
   readonly file: string;
-}
-
-/** A part without a detected fault has no test. */
-export function testsOfParts(parts: readonly Part[]): Test[] {
-  return parts.flatMap(({ test }, part) => (test?.length ? { ...test, name: `part ${part}` } : []));
+  readonly test?: CoreTest;
 }
 
 /** Each circuit is a core, with the shortest test among its rows. */
@@ -37,8 +29,8 @@ export function testsOfRows(rows: readonly Row[]): Test[] {
   const names = [...shortest.values()].map(({ circuit }) => circuit);
   const isUnique = (name: string): boolean => names.indexOf(name) === names.lastIndexOf(name);
   return [...shortest].map(([file, { circuit, ...test }]) => ({
-    ...test,
     name: isUnique(circuit) ? circuit : file,
+    ...test,
   }));
 }
 
@@ -62,11 +54,11 @@ export function scheduleFiles({ schedule }: Scheduled): OutputFile[] {
 
 /** From the content of result.json or sweep.json. Nothing if it is neither. */
 export function storedTests(json: unknown, file: string): TestSet | undefined {
-  const { faultModel, parts, rows } = Object(json) as Record<string, unknown>;
+  const { faultModel, tests: ofParts, rows } = Object(json) as Record<string, unknown>;
   if (faultModel === undefined) return undefined;
   const objects = <T>(list: unknown): T[] =>
     Array.isArray(list) ? list.map((item) => Object(item) as T) : [];
-  const tests = rows ? testsOfRows(objects<Row>(rows)) : testsOfParts(objects<Part>(parts));
+  const tests = rows ? testsOfRows(objects<Row>(rows)) : objects<Test>(ofParts);
   const isSound = ({ name, length, power, pins }: Test): boolean =>
     typeof name === "string" &&
     [length, power, pins].every((figure) => Number.isSafeInteger(figure) && figure >= 0);

@@ -1,3 +1,5 @@
+import { InputError } from "../../shared/input-error.js";
+
 export const METHODS = ["colouring", "tabu", "genetic", "milp"] as const;
 export type Method = (typeof METHODS)[number];
 
@@ -15,4 +17,9 @@ export interface ScheduleOptions {
   readonly seed?: number;
   /** Orders that tabu search or the genetic algorithm tries; branch-and-bound nodes of MILP. */
   readonly budget?: number;
+}
+
+export function requirePowerLimit(limit: number | undefined): number | undefined {
+  if (limit === undefined || (Number.isFinite(limit) && limit > 0)) return limit;
+  throw new InputError(`the power limit is ${limit}`, "Give a number above 0");
 }

@@ -1,5 +1,11 @@
 import { strideOf, type BitMatrix } from "../../shared/bit-matrix.js";
-import { fanoutCount, firstOutput, inversionOf, type Circuit } from "../../shared/circuit/circuit.js";
+import {
+  fanoutCount,
+  firstOutput,
+  hasStemFaults,
+  inversionOf,
+  type Circuit,
+} from "../../shared/circuit/circuit.js";
 import { NodeKind } from "../../shared/circuit/node-kind.js";
 
 /**
@@ -25,7 +31,7 @@ export function peakSwitching(
     const sums = peaks.map(() => new Int32Array(32));
     for (let gate = circuit.inputCount; gate < values.length; gate++) {
       const lanes = applied.words[partOf[gate] * stride + word];
-      if (lanes !== 0 && circuit.owners[gate] === gate)
+      if (lanes !== 0 && hasStemFaults(circuit, gate))
         previous[gate] = addChanges(
           sums[partOf[gate]],
           1 + fanoutCount(circuit, gate),
@@ -57,7 +63,7 @@ function addChanges(
   return (values >>> (31 - Math.clz32(lanes))) & 1;
 }
 
-/** 32 patterns at once. */
+/** 32 patterns at once. An unknown value counts as 0. */
 function simulate({ inputCount, kinds, faninStart, fanins }: Circuit, values: Int32Array): void {
   for (let gate = inputCount; gate < values.length; gate++) {
     const kind = kinds[gate] & ~1;

@@ -7,6 +7,7 @@ import { resolveSettings } from "../flow/settings.js";
 import type { RunSummary } from "../flow/summary.js";
 import { separateUntestable } from "../flow/untestable.js";
 import { FULL_SCHEDULE, partitionCircuit } from "../partition/partition.js";
+import { circuitTest, type CoreTest } from "../schedule/core-tests.js";
 import type { RowPlan, SweepSpec } from "./plan.js";
 import { project, type Projection } from "./projection.js";
 import type { Figures } from "./rows.js";
@@ -25,6 +26,7 @@ interface Sample {
   readonly slots: number;
   readonly generationSeconds: number;
   readonly projection: Projection;
+  readonly test: CoreTest;
 }
 
 async function repeat<T>(times: number, measure: () => Promise<T>): Promise<T[]> {
@@ -91,6 +93,7 @@ async function sampleRun(
     slots,
     generationSeconds,
     projection: project({ tasks, slots, seconds: generationSeconds, busySeconds }, plan.k),
+    test: circuitTest(circuit, result.patterns.value),
   };
 }
 
@@ -99,7 +102,7 @@ function summarize(samples: readonly Sample[], { k }: RowPlan, { mode }: SweepSp
   const taskSeconds = ({ summary }: Sample): number[] => summary.parts.map(({ seconds }) => seconds);
   const preparation = ({ summary, generationSeconds }: Sample): number =>
     summary.seconds.total - generationSeconds;
-  const [{ summary }] = samples;
+  const [{ summary, test }] = samples;
   const { total, ...faults } = summary.faults;
   const figures = {
     gates: summary.circuit.gates,
@@ -108,6 +111,7 @@ function summarize(samples: readonly Sample[], { k }: RowPlan, { mode }: SweepSp
     faults: total,
     ...faults,
     patterns: summary.patterns,
+    test,
     backtracks: sum(summary.parts.map(({ backtracks }) => backtracks)),
     conflicts: sum(summary.parts.map(({ conflicts }) => conflicts)),
     seconds: typical((sample) => sample.summary.seconds.total),

@@ -3,6 +3,7 @@ import { LIMITS } from "../../shared/limits.js";
 import { ENGINES, type Engine } from "../../shared/tasks.js";
 import { EFFORTS, type Effort } from "../flow/settings.js";
 import { PARTITIONERS, type Partitioner } from "../partition/partition.js";
+import { requirePowerLimit } from "../schedule/settings.js";
 
 export const MODES = ["timing", "throughput"] as const;
 export const SCHEDULES = ["quick", "full"] as const;
@@ -25,6 +26,8 @@ export interface SweepSpec {
   readonly schedule: (typeof SCHEDULES)[number];
   readonly mode: (typeof MODES)[number];
   readonly repeats: number;
+  /** With this, the result has a schedule of the circuits as the cores of one chip. */
+  readonly powerLimit?: number;
 }
 
 export interface RowPlan {
@@ -65,6 +68,7 @@ export function resolveSpec(given: Partial<SweepSpec>): SweepSpec {
     mode,
     repeats:
       mode === "timing" ? requireInteger("the number of repeats", given.repeats ?? 3, 1, MOST_REPEATS) : 1,
+    powerLimit: requirePowerLimit(given.powerLimit),
   };
 }
 
@@ -80,6 +84,11 @@ export function planRows(spec: SweepSpec, files: readonly string[]): RowPlan[] {
     (partitioners.length * engines.length * runKs.length + comparedPartitioners.length * partitionKs.length);
   if (count > MOST_ROWS)
     throw new InputError(`the sweep has ${count} rows`, `Split it into sweeps of at most ${MOST_ROWS}`);
+  if (spec.powerLimit !== undefined && partitioners.length === 0)
+    throw new InputError(
+      "the sweep generates no tests to schedule",
+      "Leave out --power-limit or --partition-only",
+    );
   if (count === 0) throw new InputError("the sweep has no rows", "Give a netlist, and a K above 1");
   return files.flatMap((file) =>
     seeds.flatMap((seed): RowPlan[] => [

@@ -1,6 +1,8 @@
 import { stringify } from "csv-stringify/sync";
 import type { OutputFile } from "../../shared/formats/files.js";
 import { InputError } from "../../shared/input-error.js";
+import type { CoreTest } from "../schedule/core-tests.js";
+import { scheduleFiles, type Scheduled } from "../schedule/result-schedules.js";
 import type { RowPlan, SweepSpec } from "./plan.js";
 import { geometricMean, rounded } from "./statistics.js";
 
@@ -20,6 +22,8 @@ export interface Figures {
   readonly untestable?: number;
   readonly aborted?: number;
   readonly patterns?: number;
+  /** Only in sweep.json: what it takes to test the circuit as a core. */
+  readonly test?: CoreTest;
   readonly backtracks?: number;
   readonly conflicts?: number;
   readonly slots?: number;
@@ -51,7 +55,7 @@ export interface Row extends RowPlan, Figures, Ratios {
 }
 
 /** What sweep.json holds. */
-export interface Sweep {
+export interface Sweep extends Scheduled {
   readonly formatVersion: number;
   readonly faultModel: string;
   readonly spec: SweepSpec;
@@ -153,6 +157,7 @@ export function sweepFiles(sweep: Sweep): OutputFile[] {
       content: [stringify([...sweep.rows], { header: true, columns: COLUMNS, escape_formulas: true })],
     },
     { path: SWEEP_FILES.data, content: [`${JSON.stringify(sweep, null, 1)}\n`] },
+    ...scheduleFiles(sweep),
   ];
 }
 

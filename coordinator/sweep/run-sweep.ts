@@ -6,6 +6,7 @@ import { circuitNameOf, readCircuitOf } from "../../shared/formats/netlist-file.
 import type { StoredSource } from "../../shared/formats/netlist-paths.js";
 import type { Warn } from "../../shared/formats/text.js";
 import { messageOf } from "../../shared/input-error.js";
+import { scheduleUnder, testsOfRows } from "../schedule/result-schedules.js";
 import { measureRow, type Bench } from "./measure-row.js";
 import { planRows, type RowPlan, type SweepSpec } from "./plan.js";
 import {
@@ -28,7 +29,7 @@ export interface SweepProgress {
 export interface SweepContext extends Bench {
   /** Rows that an interrupted sweep of the same spec has done. */
   readonly finished: readonly Row[];
-  /** Called at the start and after each row, with the sweep so far. */
+  /** Called at the start, after each row and after scheduling, with the sweep so far. */
   readonly onRow: (sweep: Sweep) => void;
   readonly warn: Warn;
 }
@@ -52,9 +53,10 @@ export async function runSweep(
     sources.netlists.map(({ name }) => name),
   );
   const shelf = new Shelf(sources, context.warn);
-  const finished = new Map(
-    context.finished.filter(({ status }) => status === "done").map((row) => [keyOf(row), row]),
-  );
+  // Rows of earlier releases lack what a schedule needs.
+  const isUsable = ({ status, kind, test }: Row): boolean =>
+    status === "done" && (spec.powerLimit === undefined || kind !== "run" || test !== undefined);
+  const finished = new Map(context.finished.filter(isUsable).map((row) => [keyOf(row), row]));
   const rows = plans.map((plan) => {
     const row = finished.get(keyOf(plan));
     return row?.fileHash === shelf.hashOf(plan.file) ? row : undefined;
@@ -95,7 +97,10 @@ export async function runSweep(
     rows[index] = await doRow(plan);
     context.onRow(soFar());
   });
-  return soFar();
+  const sweep = soFar();
+  const scheduled = { ...sweep, ...(await scheduleUnder(spec.powerLimit, testsOfRows(sweep.rows))) };
+  if (spec.powerLimit !== undefined) context.onRow(scheduled);
+  return scheduled;
 }
 
 /** Of what decides how a netlist is read, besides its own bytes. Empty if nothing does. */

@@ -1,4 +1,5 @@
 // One flat module. A library's modules are instances in it, and any other element is written as what it does.
+import { identifier } from "../../shared/formats/verilog/identifiers.js";
 import { InputError, quote } from "../../shared/input-error.js";
 import { isLibraryElement } from "../library/library.js";
 import {
@@ -13,21 +14,6 @@ import {
 import type { Expression, Operator } from "../model/expression.js";
 import { SCAN_PORTS } from "../transparency/element-passages.js";
 import { WireNames, type Piece } from "./wire-names.js";
-
-const KEYWORDS = new Set(
-  `always and assign automatic begin buf bufif0 bufif1 case casex casez cell cmos config deassign default defparam design
-  disable edge else end endcase endconfig endfunction endgenerate endmodule endprimitive endspecify endtable endtask event
-  for force forever fork function generate genvar highz0 highz1 if ifnone incdir include initial inout input instance
-  integer join large liblist library localparam macromodule medium module nand negedge nmos nor noshowcancelled not notif0
-  notif1 or output parameter pmos posedge primitive pull0 pull1 pulldown pullup pulsestyle_ondetect pulsestyle_onevent
-  rcmos real realtime reg release repeat rnmos rpmos rtran rtranif0 rtranif1 scalared showcancelled signed small specify
-  specparam strong0 strong1 supply0 supply1 table task time tran tranif0 tranif1 tri tri0 tri1 triand trior trireg
-  unsigned use uwire vectored wait wand weak0 weak1 while wire wor xnor xor
-  bit bool byte enum import int logic struct typedef var`.split(/\s+/),
-);
-
-const identifier = (name: string): string =>
-  /^[a-z_]\w*$/i.test(name) && !KEYWORDS.has(name) ? name : `\\${name.replace(/[^!-~]/gu, "_")} `;
 
 const LARGEST_MEMORY = 2n ** 24n;
 

@@ -1,12 +1,18 @@
 import { circuitFunctions, coneOf } from "../../shared/bdd/circuit-functions.js";
-import { firstOutput, inputNames, outputNames, type Circuit } from "../../shared/circuit/circuit.js";
+import {
+  firstOutput,
+  hasUnknowns,
+  inputNames,
+  outputNames,
+  type Circuit,
+} from "../../shared/circuit/circuit.js";
 import { InputError } from "../../shared/input-error.js";
 import type { ModuleFunction } from "./module-function.js";
 
 export function netlistFunction(circuit: Circuit, file: string): ModuleFunction {
-  if (circuit.flipFlopCount > 0) {
+  if (circuit.flipFlopCount > 0 || hasUnknowns(circuit)) {
     const remedy = "Give its combinational logic, or describe the module in a library";
-    throw new InputError("the netlist has flip-flops", remedy, { file });
+    throw new InputError("the netlist has flip-flops, latches or black boxes", remedy, { file });
   }
   const roots = Array.from({ length: circuit.outputCount }, (_, output) => firstOutput(circuit) + output);
   const inputs = inputNames(circuit);

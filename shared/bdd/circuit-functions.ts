@@ -25,7 +25,7 @@ export function gateFunction(manager: BddManager, kind: NodeKind, operands: read
   return inversionOf(kind) ? manager.not(plain) : plain;
 }
 
-/** The functions of `roots`. `given` must know each input of their cone, and may overrule any other node. */
+/** The functions of `roots`. `given` must know each input and unknown value in their cone, and may overrule any other node. */
 export function circuitFunctions(
   manager: BddManager,
   logic: Logic,

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { circuitTest, partTests } from "../../coordinator/schedule/core-tests.js";
-import { scheduleUnder, storedTests, testsOfParts } from "../../coordinator/schedule/result-schedules.js";
+import { scheduleUnder, storedTests } from "../../coordinator/schedule/result-schedules.js";
 import { peakSwitching } from "../../coordinator/schedule/switching.js";
 import { setBit, zeroMatrix } from "../../shared/bit-matrix.js";
 import { stemFault } from "../../shared/faults/fault-list.js";
@@ -79,8 +79,8 @@ test("lengths count scan cycles, and pins the nets at a core's edge", () => {
       firstPatterns: Int32Array.of(0, 1, 2),
     }),
   ).toEqual([
-    { length: 1, power: 2, pins: 3 },
-    { length: 2 * 2 + 1, power: 3, pins: 2 + 3 },
+    { name: "part 0", length: 1, power: 2, pins: 3 },
+    { name: "part 1", length: 2 * 2 + 1, power: 3, pins: 2 + 3 },
   ]);
 });
 
@@ -96,8 +96,8 @@ test("a sweep's circuits are cores with their shortest tests, and a low limit is
     ["b", 4],
   ]);
   expect((await scheduleUnder(12, tests)).schedule.totalTime).toBe(11);
-  expect(await scheduleUnder(5, testsOfParts([{}, row("b", 4)]))).toEqual({
-    scheduleError: expect.stringContaining('"part 1" alone'),
+  expect(await scheduleUnder(5, tests.slice(2))).toEqual({
+    scheduleError: expect.stringContaining('"b" alone'),
   });
   expect((await scheduleUnder(5, [])).schedule).toMatchObject({ totalTime: 0, gap: 0 });
 });
