@@ -44,7 +44,7 @@ function addTransparency(rtl: Command): Command {
     .option("--all", "also list the mappings that follow from others")
     .addOption(numberOption("--max-candidates <n>", "pairs of inputs and outputs to try (default: 20000)"))
     .addOption(numberOption("--max-nodes <n>", "BDD nodes (default: 1000000)"))
-    .option("--elements", "read Verilog or JSON as a design, and list what each element lets through")
+    .option("--elements", "read Verilog as a design, and list what each element lets through")
     .action(async (file: string, flags: TransparencyFlags) =>
       (await import("../rtl/transparency.js")).transparency(file, flags),
     );

@@ -27,6 +27,7 @@ export interface TransparencyFlags extends DesignFlags, NetlistFlags, Extraction
   readonly json?: boolean;
 }
 
+const WORD_LEVEL_CELL = /"type"\s*:\s*"\$(?!_|lut"|scopeinfo"|paramod)/;
 const BENCH_PORT = /^[ \t]*INPUT[ \t]*\(/im;
 /** Past this many inputs, the binary encoding is left to the JSON. */
 const WIDEST_ENCODING = 16;
@@ -42,7 +43,8 @@ export async function transparency(file: string, flags: TransparencyFlags): Prom
   const text = readText(file, warn);
   if (isLibrary(text)) return library([file], flags);
   const format = designFormatOf(file, text);
-  if (flags.elements || format === "vhdl" || format === "vam")
+  const isWordLevel = format === "yosys" && WORD_LEVEL_CELL.test(text);
+  if (flags.elements || isWordLevel || format === "vhdl" || format === "vam")
     return listElements(readDesign(file, flags, text), flags);
   const module = await readModule(text, file, flags);
   const found = extractTransparency({ ...module, name: flags.name ?? module.name }, flags);

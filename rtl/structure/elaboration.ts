@@ -166,22 +166,13 @@ class Elaborator {
       : generics;
     const numbers = resolved.filter(({ value }) => Number.isSafeInteger(value));
     const module = this.options.library.find(type, numbers);
-    const has = (port: { name: string }): boolean =>
-      module?.ports.some((known) => known.name.toLowerCase() === port.name.toLowerCase()) ?? false;
-    if (inner && isBody(declared.body) && !(module && declared.ports.every(has))) {
-      const connections = this.associated(instance.connections, declared.ports, type, at);
-      declared.ports.forEach((port, index) => {
-        const { direction = "input" } = port;
-        inner.declare(
-          port,
-          this.connect(
-            connections[index],
-            { ...port, direction, width: inner.widthOf(port) },
-            scope,
-            instance,
-          ),
-        );
-      });
+    const isDescribed =
+      module &&
+      declared?.ports.every((port) =>
+        module.ports.some((known) => known.name.toLowerCase() === port.name.toLowerCase()),
+      );
+    if (inner && isBody(declared.body) && !isDescribed) {
+      this.bindPorts(instance, declared, scope, inner);
       if (++this.depth > RTL_LIMITS.nesting)
         throw new InputError(
           `${quote(type)} contains itself, or lies over ${RTL_LIMITS.nesting} modules deep`,
@@ -205,6 +196,14 @@ class Elaborator {
       value,
     }));
     this.addElement({ ...instance, name, connections: named }, leaf, numbers, scope);
+  }
+
+  private bindPorts(instance: Instance, { ports }: ModuleDeclaration, outer: Scope, inner: Scope): void {
+    const connections = this.associated(instance.connections, ports, instance.type, instance.at);
+    ports.forEach((port, index) => {
+      const formal = { name: port.name, direction: port.direction ?? "input", width: inner.widthOf(port) };
+      inner.declare(port, this.connect(connections[index], formal, outer, instance));
+    });
   }
 
   private addElement(instance: Instance, module: Module, generics: readonly Generic[], scope: Scope): void {
