@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { gateOf } from "../../shared/design/cell-type.js";
 import type { RewriteFlags } from "../design-output.js";
 import { addNetlistOptions, NETLIST_HELP } from "../netlist-input.js";
 import { jsonOption, netlistOutputOption } from "../options.js";
@@ -21,7 +22,9 @@ Examples:
     .action(async (netlists: string[], flags: RewriteFlags) => {
       const { readForRewriting, writeDesign } = await import("../design-output.js");
       const design = await readForRewriting(netlists, flags);
-      writeDesign(design, flags.output);
+      // ABC cannot read a Verilog gate that has an instance name.
+      const cells = design.cells.map((cell) => (gateOf(cell.type) ? { ...cell, name: undefined } : cell));
+      writeDesign({ ...design, cells }, flags.output);
       if (flags.json) printJson({ file: flags.output, name: design.name, cells: design.cells.length });
       else console.log(`Wrote ${flags.output}: ${design.cells.length} cells`);
     });

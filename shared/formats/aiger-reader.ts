@@ -142,10 +142,7 @@ class AigerReader {
     ) {
       const [, key, name] = /^([ilob]\d+)\s+(\S.{0,4095})$/is.exec(content) ?? [];
       if (key === undefined)
-        throw this.error(
-          `${quote(content)} is not a symbol`,
-          "Check the counts in the header",
-        );
+        throw this.error(`${quote(content)} is not a symbol`, "Check the counts in the header");
       symbols.set(key.toLowerCase(), oneLine(name));
     }
     return symbols;

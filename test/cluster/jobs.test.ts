@@ -152,3 +152,29 @@ it("starts a whole cluster with one command, stops it cleanly, and keeps its job
     await again.kill("SIGTERM");
   }
 });
+
+it("runs and sweeps designs of cells, with their libraries and constraints", async () => {
+  const rig = await newRig().start(1);
+  const lib = ["--lib", join(ROOT, "examples/cells.lib")];
+  await rig.faultmesh([
+    "dft",
+    "scan",
+    join(ROOT, "test/fixtures/cells/awkward.v"),
+    ...lib,
+    "--pins",
+    "2",
+    "-o",
+    "scan.v",
+  ]).ended;
+  const args = ["scan.v", ...lib, "--constrain", "en=1", "--fill", "adjacent", "--stil"];
+  expect((await rig.ask("run", ...args, "-o", "out")).faults.untestable).toBeGreaterThan(0);
+  await expectLocalResult(rig, "out", ...args);
+  const [remote, local] = ["out", "local"].map((folder) =>
+    readFileSync(join(rig.folder, folder, "patterns.stil"), "utf8"),
+  );
+  expect(remote).toBe(local);
+  await rig.ask("sweep", "scan.v", ...lib, "-k", "2", "--mode", "throughput", "-o", "sweep");
+  expect(JSON.parse(readFileSync(join(rig.folder, "sweep/sweep.json"), "utf8")).rows).toMatchObject([
+    { status: "done", aborted: 0 },
+  ]);
+});

@@ -15,7 +15,7 @@ import {
 import type { FormulaCells } from "../../design/formula.js";
 import { InputError, type SourceLocation } from "../../input-error.js";
 import { requireConstant, requireWidth } from "./constants.js";
-import { behaviourError } from "./parser.js";
+import { behaviourError } from "./behaviour.js";
 import type { Scope } from "./scope.js";
 import type { VerilogExpression } from "./syntax.js";
 

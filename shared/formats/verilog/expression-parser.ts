@@ -1,5 +1,6 @@
 import { quote } from "../../input-error.js";
 import { LIMITS } from "../../limits.js";
+import { Behavioural } from "./behaviour.js";
 import type { VerilogExpression, VerilogRange } from "./syntax.js";
 import type { Tokens } from "./tokens.js";
 
@@ -61,6 +62,7 @@ export function parseOperand(tokens: Tokens, depth = 0): VerilogExpression {
   if (UNARY.has(tokens.text))
     return { kind: "unary", operator: tokens.take(), operand: parseOperand(tokens, depth + 1) };
   if (tokens.accept("{")) return parseConcatenation(tokens, depth + 1);
+  if (tokens.is("'")) throw new Behavioural("a SystemVerilog literal");
   if (!tokens.accept("(")) throw tokens.unexpected("a net or a number");
   const inner = parseExpression(tokens, depth + 1);
   tokens.expect(")");
@@ -69,11 +71,13 @@ export function parseOperand(tokens: Tokens, depth = 0): VerilogExpression {
 
 function parseReference(tokens: Tokens, depth: number): VerilogExpression {
   const name = tokens.name();
+  if (tokens.is("(")) throw new Behavioural("a function call");
   if (!tokens.accept("[")) return { kind: "name", name };
   const left = parseExpression(tokens, depth + 1);
   const mode = ([":", "+:", "-:"] as const).find((symbol) => tokens.accept(symbol));
   const right = mode && parseExpression(tokens, depth + 1);
   tokens.expect("]");
+  if (tokens.is("[")) throw new Behavioural("an array");
   return { kind: "select", name, left, mode, right };
 }
 

@@ -1,4 +1,5 @@
-import { InputError, quote, type SourceLocation } from "../../input-error.js";
+import { quote } from "../../input-error.js";
+import { Behavioural, behaviourError } from "./behaviour.js";
 import { parseExpression, parseOperand, parseRange } from "./expression-parser.js";
 import type { Direction, VerilogArgument, VerilogModule, VerilogRange } from "./syntax.js";
 import { Tokens, type Include, type Macros } from "./tokens.js";
@@ -13,17 +14,6 @@ const BEHAVIOURAL = wordsOf(
     "event int bit byte typedef enum struct import assert begin table " +
     "wand wor triand trior tri0 tri1 trireg nmos pmos cmos rnmos rpmos rcmos tran tranif0 tranif1 rtran",
 );
-
-/** Ends the reading of a module that turns out not to be structural. */
-class Behavioural extends Error {}
-
-export function behaviourError(construct: string, at: SourceLocation): InputError {
-  return new InputError(
-    `${construct} is behavioural Verilog, not a netlist`,
-    "Add --synth to have Yosys synthesize it, or --blackbox MODULE to leave the module out",
-    at,
-  );
-}
 
 /** The modules of one file. A behavioural module is no error until something needs its content. */
 export function parseVerilog(
@@ -126,22 +116,8 @@ class ModuleParser {
       const { line } = tokens;
       const name = tokens.name();
       tokens.expect("=");
-      this.module.parameters.push({ name, value: this.parseValue(), isLocal, line });
+      this.module.parameters.push({ name, value: parseExpression(tokens), isLocal, line });
     } while (tokens.accept(","));
-  }
-
-  private parseValue(): ReturnType<typeof parseExpression> {
-    try {
-      return parseExpression(this.tokens);
-    } finally {
-      this.refuseCall();
-    }
-  }
-
-  /** No structural expression stops at a bracket, so that is a function's call or an array's second index. */
-  private refuseCall(): void {
-    if (this.tokens.is("(")) throw new Behavioural("a function call");
-    if (this.tokens.is("[") || this.tokens.is("'")) throw new Behavioural("an array");
   }
 
   private parseStyle(): NetStyle {
@@ -168,7 +144,7 @@ class ModuleParser {
     const { line } = tokens;
     const name = tokens.name();
     module.nets.push({ name, ...style, line });
-    this.refuseCall();
+    if (tokens.is("[")) throw new Behavioural("an array");
     const target = { kind: "name", name } as const;
     if (supply !== undefined) {
       const zero = { kind: "number", bits: "0" } as const;
@@ -176,7 +152,7 @@ class ModuleParser {
       module.assigns.push({ target, value, line });
     }
     if (!tokens.accept("=")) return name;
-    const value = this.parseValue();
+    const value = parseExpression(tokens);
     // A variable's value is only its first, which scan overwrites.
     if (!isVariable) module.assigns.push({ target, value, line });
     return name;
@@ -189,9 +165,8 @@ class ModuleParser {
     do {
       const { line } = tokens;
       const target = parseOperand(tokens);
-      this.refuseCall();
       tokens.expect("=");
-      this.module.assigns.push({ target, value: this.parseValue(), line });
+      this.module.assigns.push({ target, value: parseExpression(tokens), line });
     } while (tokens.accept(","));
   }
 
@@ -235,7 +210,7 @@ class ModuleParser {
     if (tokens.accept(")")) return list;
     do {
       if (tokens.accept(".")) list.push(this.parseNamedArgument());
-      else list.push({ value: tokens.is(",") || tokens.is(")") ? undefined : this.parseValue() });
+      else list.push({ value: tokens.is(",") || tokens.is(")") ? undefined : parseExpression(tokens) });
     } while (tokens.accept(","));
     tokens.expect(")");
     return list;
@@ -246,7 +221,7 @@ class ModuleParser {
     if (tokens.is("*")) throw new Behavioural('".*"');
     const name = tokens.name();
     if (!tokens.accept("(")) return { name, value: { kind: "name", name } };
-    const value = tokens.is(")") ? undefined : this.parseValue();
+    const value = tokens.is(")") ? undefined : parseExpression(tokens);
     tokens.expect(")");
     return { name, value };
   }

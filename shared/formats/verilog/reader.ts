@@ -8,7 +8,7 @@ import { InputError, quote, type SourceLocation } from "../../input-error.js";
 import { LIMITS } from "../../limits.js";
 import { BitBlaster } from "./bit-blaster.js";
 import { constantOf, rangeOf } from "./constants.js";
-import { behaviourError } from "./parser.js";
+import { behaviourError } from "./behaviour.js";
 import { BitBudget, Scope } from "./scope.js";
 import type { VerilogInstance, VerilogModule } from "./syntax.js";
 
