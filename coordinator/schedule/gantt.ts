@@ -31,7 +31,9 @@ export function ganttChart(schedule: TestSchedule): string {
       tag("text", { x: x(time), y: bottom + 16, "text-anchor": "middle" }, `${time}`),
     ]),
     tag("text", { x: x(totalTime / 2), y: bottom + MARGIN, "text-anchor": "middle" }, "time"),
-    ...labels.map((label, row) => tag("text", { x: left - 6, y: rowTop(row) + 14, "text-anchor": "end" }, label)),
+    ...labels.map((label, row) =>
+      tag("text", { x: left - 6, y: rowTop(row) + 14, "text-anchor": "end" }, label),
+    ),
     ...tests.flatMap((test, at) => bar(test, x, rowTop(rows[at]), !isNamed)),
     ...powerCurve(schedule, x, bottom),
   ]);
@@ -50,27 +52,48 @@ function sharedRows(tests: readonly ScheduledTest[]): number[] {
 function bar(test: ScheduledTest, x: Scale, top: number, showsName: boolean): Markup[] {
   const { name, start, length, power, pins, session = 1 } = test;
   const width = Math.max(x(start + length) - x(start), 0.5);
-  const paint = { fill: COLOURS[(session - 1) % COLOURS.length], stroke: "#555555", "stroke-width": Math.min(width / 10, 0.5) };
+  const paint = {
+    fill: COLOURS[(session - 1) % COLOURS.length],
+    stroke: "#555555",
+    "stroke-width": Math.min(width / 10, 0.5),
+  };
   const box = tag("rect", { x: x(start), y: top + 2, width, height: ROW_HEIGHT - 4, ...paint }, [
     tag("title", {}, `${name}: ${start} to ${start + length}, power ${power}, ${pins} pins`),
   ]);
   const room = Math.floor(width / CHARACTER_WIDTH) - 1;
   if (!showsName || room < Math.min(name.length, 6)) return [box];
-  return [box, tag("text", { x: x(start) + 3, y: top + 14, "pointer-events": "none" }, shortened(name, room))];
+  return [
+    box,
+    tag("text", { x: x(start) + 3, y: top + 14, "pointer-events": "none" }, shortened(name, room)),
+  ];
 }
 
-function powerCurve({ profile, powerLimit, peakPower, totalTime }: TestSchedule, x: Scale, bottom: number): Markup[] {
+function powerCurve(
+  { profile, powerLimit, peakPower, totalTime }: TestSchedule,
+  x: Scale,
+  bottom: number,
+): Markup[] {
   const highest = Math.max(powerLimit ?? 0, peakPower) || 1;
   const y: Scale = (power) => bottom - (POWER_HEIGHT * power) / highest;
   const steps = profile.map(({ time, power }) => `H${x(time).toFixed(2)}V${y(power).toFixed(2)}`).join("");
-  const level = (power: number): Record<string, number> => ({ x1: x(0), x2: x(totalTime), y1: y(power), y2: y(power) });
+  const level = (power: number): Record<string, number> => ({
+    x1: x(0),
+    x2: x(totalTime),
+    y1: y(power),
+    y2: y(power),
+  });
   const above = y(highest) - 8;
   const curve = [
     ...ticksUpTo(highest, 4).flatMap((power) => [
       tag("line", { ...level(power), stroke: INK.grid }),
       tag("text", { x: x(0) - 6, y: y(power) + 4, "text-anchor": "end" }, `${power}`),
     ]),
-    tag("path", { d: `M${x(0)} ${bottom}${steps}Z`, fill: INK.curve, "fill-opacity": 0.2, stroke: INK.curve }),
+    tag("path", {
+      d: `M${x(0)} ${bottom}${steps}Z`,
+      fill: INK.curve,
+      "fill-opacity": 0.2,
+      stroke: INK.curve,
+    }),
     tag("text", { x: x(0) + 4, y: above, fill: INK.curve }, `power, peak ${peakPower}`),
   ];
   if (powerLimit === undefined) return curve;

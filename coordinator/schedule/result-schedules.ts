@@ -1,7 +1,7 @@
 // The tests and the schedule that the result of a run or a sweep holds.
 import type { OutputFile } from "../../shared/formats/files.js";
 import { InputError } from "../../shared/input-error.js";
-import type { CoreTest } from "./core-tests.js";
+import type { Row } from "../sweep/rows.js";
 import { ganttChart } from "./gantt.js";
 import type { Test, TestSet } from "./problem.js";
 import { scheduleTests, type TestSchedule } from "./schedule.js";
@@ -14,24 +14,15 @@ export interface Scheduled {
   readonly scheduleError?: string;
 }
 
-interface Row {
-  readonly circuit: string;
-  readonly file: string;
-  readonly test?: CoreTest;
-}
-
 /** Each circuit is a core, with the shortest test among its rows. */
 export function testsOfRows(rows: readonly Row[]): Test[] {
-  const shortest = new Map<string, CoreTest & { circuit: string }>();
-  for (const { file, circuit, test } of rows)
-    if (test?.length && test.length < (shortest.get(file)?.length ?? Infinity))
-      shortest.set(file, { ...test, circuit });
-  const names = [...shortest.values()].map(({ circuit }) => circuit);
+  const shortest = new Map<string, Test>();
+  for (const { file, circuit: name, testLength: length, testPower: power = 0, testPins: pins = 0 } of rows)
+    if (length && length < (shortest.get(file)?.length ?? Infinity))
+      shortest.set(file, { name, length, power, pins });
+  const names = [...shortest.values()].map(({ name }) => name);
   const isUnique = (name: string): boolean => names.indexOf(name) === names.lastIndexOf(name);
-  return [...shortest].map(([file, { circuit, ...test }]) => ({
-    name: isUnique(circuit) ? circuit : file,
-    ...test,
-  }));
+  return [...shortest].map(([file, test]) => (isUnique(test.name) ? test : { ...test, name: file }));
 }
 
 /** Nothing without a limit. */

@@ -1,7 +1,7 @@
 import { stringify } from "csv-stringify/sync";
 import type { OutputFile } from "../../shared/formats/files.js";
 import { InputError } from "../../shared/input-error.js";
-import type { CoreTest } from "../schedule/core-tests.js";
+
 import { scheduleFiles, type Scheduled } from "../schedule/result-schedules.js";
 import type { RowPlan, SweepSpec } from "./plan.js";
 import { geometricMean, rounded } from "./statistics.js";
@@ -23,7 +23,9 @@ export interface Figures {
   readonly aborted?: number;
   readonly patterns?: number;
   /** Only in sweep.json: what it takes to test the circuit as a core. */
-  readonly test?: CoreTest;
+  readonly testLength?: number;
+  readonly testPower?: number;
+  readonly testPins?: number;
   readonly backtracks?: number;
   readonly conflicts?: number;
   readonly slots?: number;

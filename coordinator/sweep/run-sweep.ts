@@ -54,8 +54,8 @@ export async function runSweep(
   );
   const shelf = new Shelf(sources, context.warn);
   // Rows of earlier releases lack what a schedule needs.
-  const isUsable = ({ status, kind, test }: Row): boolean =>
-    status === "done" && (spec.powerLimit === undefined || kind !== "run" || test !== undefined);
+  const isUsable = ({ status, kind, testLength }: Row): boolean =>
+    status === "done" && (spec.powerLimit === undefined || kind !== "run" || testLength !== undefined);
   const finished = new Map(context.finished.filter(isUsable).map((row) => [keyOf(row), row]));
   const rows = plans.map((plan) => {
     const row = finished.get(keyOf(plan));

@@ -6,7 +6,10 @@ const EITHER_BIT = "BIJ a(i)|q(i)|b(i) b(i)|q(i)|a(i)";
 
 /** Modules that differ only in name. */
 const alike = (names: string, description: string): string =>
-  names.split(" ").map((name) => `MODULE_TYPE ${name}_<n> INTERFACE ${description}`).join("\n");
+  names
+    .split(" ")
+    .map((name) => `MODULE_TYPE ${name}_<n> INTERFACE ${description}`)
+    .join("\n");
 
 export const BUILT_IN_LIBRARY = `
 ${alike("REG", "in@d[n] in@clk(0) out@q[n] BIJ d(i)|q(i)|clk(0)")}

@@ -2,11 +2,21 @@
 import { forEachLine, oneLine } from "../../shared/formats/text.js";
 import { InputError, quote, type SourceLocation } from "../../shared/input-error.js";
 import { evaluateBound } from "./bounds.js";
-import { SECTIONS, type MappingTemplate, type ModuleTemplate, type PortTemplate, type Section, type Selection } from "./module-type.js";
+import {
+  SECTIONS,
+  type MappingTemplate,
+  type ModuleTemplate,
+  type PortTemplate,
+  type Section,
+  type Selection,
+} from "./module-type.js";
 
 const NAME = String.raw`[\p{L}_][\p{L}\d_$.]*`;
 const BOUND = String.raw`(?:[^():]|\([^():]*\))+`;
-const SELECTION = new RegExp(String.raw`(${NAME})(?:\((${BOUND})(?::(${BOUND}))?\)|\[([^\]]+)\])?(?:\^(\w+|\([^()]+\)))?,?`, "guy");
+const SELECTION = new RegExp(
+  String.raw`(${NAME})(?:\((${BOUND})(?::(${BOUND}))?\)|\[([^\]]+)\])?(?:\^(\w+|\([^()]+\)))?,?`,
+  "guy",
+);
 const TYPE_NAME = /^[\p{L}\d_$.]*(<[a-z][a-z\d_,]*>|\([a-z][a-z\d_,]*\))?[\p{L}\d_$.]*$/iu;
 const LONGEST_WORD = 200_000;
 
@@ -23,21 +33,31 @@ export function parseLibrary(text: string, file: string): ModuleTemplate[] {
   forEachLine(text, (content, line) => {
     const at = { file, line };
     for (const word of wordsOf(content)) {
-      const keyword = (["MODULE_TYPE", "INTERFACE", ...SECTIONS] as const).find((known) => known === word.toUpperCase());
+      const keyword = (["MODULE_TYPE", "INTERFACE", ...SECTIONS] as const).find(
+        (known) => known === word.toUpperCase(),
+      );
       const module = modules.at(-1);
       if (place === "MODULE_TYPE") {
-        if (keyword || !TYPE_NAME.test(word)) throw new InputError(`${quote(word)} is no module type`, "Write one such as FA or REG_<n>", at);
+        if (keyword || !TYPE_NAME.test(word))
+          throw new InputError(`${quote(word)} is no module type`, "Write one such as FA or REG_<n>", at);
         modules.push({ name: word, ports: [], mappings: [], at });
         place = "name";
-      } else if (keyword === "MODULE_TYPE" || (module && keyword && (keyword === "INTERFACE") === (place === "name"))) {
+      } else if (
+        keyword === "MODULE_TYPE" ||
+        (module && keyword && (keyword === "INTERFACE") === (place === "name"))
+      ) {
         place = keyword;
       } else if (!module || !place || place === "name" || keyword) {
-        const remedy = "Give MODULE_TYPE and a name, INTERFACE and the ports, then SUR, INJ or BIJ and the mappings";
+        const remedy =
+          "Give MODULE_TYPE and a name, INTERFACE and the ports, then SUR, INJ or BIJ and the mappings";
         throw new InputError(`${quote(word)} is out of place`, remedy, at);
       } else if (place === "INTERFACE" && !word.includes("|")) {
         module.ports.push(portOf(word, module, at));
       } else {
-        module.mappings.push({ section: place === "INTERFACE" ? undefined : place, ...mappingOf(word, module, at) });
+        module.mappings.push({
+          section: place === "INTERFACE" ? undefined : place,
+          ...mappingOf(word, module, at),
+        });
       }
     }
   });
@@ -53,7 +73,9 @@ function wordsOf(content: string): string[] {
   const words: string[] = [];
   let depth = 0;
   for (const piece of content.replace(/\/\/.*/, "").match(/\S+/g) ?? []) {
-    const joins = words.length > 0 && (depth > 0 || /^[|^@[]/.test(piece) || /[|^@,]/.test(words[words.length - 1].slice(-1)));
+    const joins =
+      words.length > 0 &&
+      (depth > 0 || /^[|^@[]/.test(piece) || /[|^@,]/.test(words[words.length - 1].slice(-1)));
     words.push((joins ? words.pop() : "") + piece);
     depth += piece.split(/[([]/).length - piece.split(/[)\]]/).length;
   }
@@ -77,7 +99,8 @@ function selectionsOf(text: string, at: SourceLocation): Selection[] {
 function portOf(word: string, { ports }: Draft, at: SourceLocation): PortTemplate {
   const direction = (["in", "out"] as const).find((known) => word.toLowerCase().startsWith(`${known}@`));
   const [port, another] = selectionsOf(word.slice(direction ? direction.length + 1 : 0), at);
-  if (another || port.repeats) throw new InputError(`${quote(word)} is no port`, "Write it as in@d(n-1:0) or out@y[n]", at);
+  if (another || port.repeats)
+    throw new InputError(`${quote(word)} is no port`, "Write it as in@d(n-1:0) or out@y[n]", at);
   if (ports.some((known) => known.port === port.port))
     throw new InputError(`port ${quote(port.port)} is listed twice`, "Rename one", at);
   return { direction, ...port };
@@ -85,10 +108,20 @@ function portOf(word: string, { ports }: Draft, at: SourceLocation): PortTemplat
 
 function mappingOf(word: string, { name, ports }: Draft, at: SourceLocation): MappingTemplate {
   const fields = word.split("|");
-  if (fields.length !== 3) throw new InputError(`${quote(word)} is no mapping`, "Write it as INPUTS|OUTPUTS|CONTROLS, with - for no controls", at);
-  const [from, to, controls] = fields.map((field, index) => (index === 2 && /^[-0]$/.test(field) ? [] : selectionsOf(field, at)));
-  const stranger = [...from, ...to, ...controls].find(({ port }) => !ports.some((known) => known.port === port));
-  if (stranger) throw new InputError(`${quote(name)} has no port ${quote(stranger.port)}`, "Add it to the INTERFACE", at);
+  if (fields.length !== 3)
+    throw new InputError(
+      `${quote(word)} is no mapping`,
+      "Write it as INPUTS|OUTPUTS|CONTROLS, with - for no controls",
+      at,
+    );
+  const [from, to, controls] = fields.map((field, index) =>
+    index === 2 && /^[-0]$/.test(field) ? [] : selectionsOf(field, at),
+  );
+  const stranger = [...from, ...to, ...controls].find(
+    ({ port }) => !ports.some((known) => known.port === port),
+  );
+  if (stranger)
+    throw new InputError(`${quote(name)} has no port ${quote(stranger.port)}`, "Add it to the INTERFACE", at);
   return { from, to, controls };
 }
 

@@ -1,6 +1,12 @@
 // Extracted mappings in the paper's encodings: binary, and as an entry of a library.
 import { mappingText } from "../library/library-file.js";
-import { SECTIONS, type MappingTemplate, type ModuleTemplate, type Section, type Selection } from "../library/module-type.js";
+import {
+  SECTIONS,
+  type MappingTemplate,
+  type ModuleTemplate,
+  type Section,
+  type Selection,
+} from "../library/module-type.js";
 import type { Transparency } from "./extraction.js";
 import type { Mapping } from "./line-test.js";
 import type { Word } from "./module-function.js";
@@ -31,7 +37,8 @@ export interface TransparencyReport {
 
 const KINDS = { SUR: "surjective", INJ: "injective", BIJ: "bijective" } as const;
 
-const sectionOf = ({ isSurjective, isInjective }: Mapping): Section => (!isInjective ? "SUR" : !isSurjective ? "INJ" : "BIJ");
+const sectionOf = ({ isSurjective, isInjective }: Mapping): Section =>
+  !isInjective ? "SUR" : !isSurjective ? "INJ" : "BIJ";
 
 const sorted = (mappings: readonly Mapping[]): Mapping[] =>
   SECTIONS.flatMap((section) => mappings.filter((mapping) => sectionOf(mapping) === section));
@@ -56,12 +63,24 @@ export function transparencyReport(transparency: Transparency): TransparencyRepo
       controls: controlValues(mapping, ports.inputs),
     };
   });
-  return { module: module.name, inputs: module.inputs, outputs: module.outputs, mappings, candidates, complete: !cutShort, cutShort };
+  return {
+    module: module.name,
+    inputs: module.inputs,
+    outputs: module.outputs,
+    mappings,
+    candidates,
+    complete: !cutShort,
+    cutShort,
+  };
 }
 
 export function libraryEntry(transparency: Transparency): ModuleTemplate {
   const ports = portsOf(transparency);
-  const whole = (words: readonly Word[]): Selection[] => runsOf(words, words.flatMap(({ bits }) => bits));
+  const whole = (words: readonly Word[]): Selection[] =>
+    runsOf(
+      words,
+      words.flatMap(({ bits }) => bits),
+    );
   return {
     name: identifier(transparency.module.name),
     ports: [
@@ -74,7 +93,8 @@ export function libraryEntry(transparency: Transparency): ModuleTemplate {
 
 type Ports = Pick<Transparency, "inputs" | "outputs">;
 
-const identifier = (name: string): string => name.replace(/[^\p{L}\d_$.]/gu, "_").replace(/^(?![\p{L}_])/u, "_");
+const identifier = (name: string): string =>
+  name.replace(/[^\p{L}\d_$.]/gu, "_").replace(/^(?![\p{L}_])/u, "_");
 
 /** The words, under distinct names that a library can hold. */
 function portsOf({ inputs, outputs }: Ports): Ports {
@@ -107,7 +127,10 @@ function controlValues({ controls }: Mapping, inputs: readonly Word[]): string {
 }
 
 /** The chosen bits as ranges of their words, the most significant first in each. */
-function runsOf(words: readonly Word[], chosen: readonly number[]): { port: string; bounds: string[]; bits: number[] }[] {
+function runsOf(
+  words: readonly Word[],
+  chosen: readonly number[],
+): { port: string; bounds: string[]; bits: number[] }[] {
   const isChosen = new Set(chosen);
   return words.flatMap(({ name, low, bits }) => {
     const marks = bits.map((bit) => Number(isChosen.has(bit))).join("");

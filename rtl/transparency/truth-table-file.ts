@@ -22,15 +22,11 @@ export function parseTruthTable(
   { name, file, inputCount }: TableRequest,
   warn: Warn,
 ): CubeTable {
-  const lines = (/^[^#\n\r]*[01"] *[,;]/m.test(text) ? csvRows(text, file) : textRows(text)).filter(
+  const isCsv = /^[^#\n\r]*[01"] *[,;]/m.test(text);
+  const lines = (isCsv ? csvRows(text, file) : textRows(text)).filter(
     ({ fields }) => cellsOf(fields).length > 0,
   );
-  // By its first cells, so that a slip in the first row does not make that the header.
-  const first = lines.findIndex(({ fields }) =>
-    cellsOf(fields)
-      .slice(0, 2)
-      .some((cell) => /^[01-]+$/.test(cell)),
-  );
+  const first = lines.findIndex(({ fields }) => startsWithBits(cellsOf(fields)));
   if (first < 1) {
     const remedy = 'Start with a row such as "x y cin | z cout", and give a row of bits for each case';
     throw new InputError("this is no truth table with named columns", remedy, { file, line: lines[0]?.line });
@@ -63,6 +59,10 @@ export function parseTruthTable(
 }
 
 const cellsOf = (fields: readonly string[]): string[] => fields.filter((field) => !DIVIDER.test(field));
+
+/** Either of two cells will do, so that a slip in the first row does not make that the header. */
+const startsWithBits = (cells: readonly string[]): boolean =>
+  cells.slice(0, 2).some((cell) => /^[01-]+$/.test(cell));
 
 /** Two fields may hold all the inputs and all the outputs. A spreadsheet may write 1 as 1.0. */
 function csvRows(text: string, file: string): CsvRow[] {

@@ -11,7 +11,9 @@ const SAMPLE_LINES = 20;
 
 /** The rows that are not empty, trimmed. Commas, semicolons or tabs part the fields, and # starts a comment line. */
 export function parseCsvRows(text: string, file: string): { rows: CsvRow[]; delimiter: string } {
-  const body = (text.endsWith("\x1a") ? text.slice(0, -1) : text).replace(/\r*\n|\r/g, "\n").replace(/^#.*/gm, "");
+  const body = (text.endsWith("\x1a") ? text.slice(0, -1) : text)
+    .replace(/\r*\n|\r/g, "\n")
+    .replace(/^#.*/gm, "");
   const delimiter = delimiterOf(body);
   const rows: CsvRow[] = [];
   try {

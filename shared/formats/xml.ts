@@ -16,10 +16,14 @@ function escaped(text: string): string {
 /** Strings among the content stay text. Numbers are rounded to what a drawing needs. */
 export function tag(name: string, attributes: Attributes, content: string | readonly Markup[] = []): Markup {
   const pairs = Object.entries(attributes).flatMap(([key, value]) =>
-    value === undefined ? [] : ` ${key}="${typeof value === "number" ? Number(value.toFixed(2)) : escaped(value)}"`,
+    value === undefined
+      ? []
+      : ` ${key}="${typeof value === "number" ? Number(value.toFixed(2)) : escaped(value)}"`,
   );
   const inner =
-    typeof content === "string" ? escaped(content) : content.map(({ xml }) => xml).join(content.length > 2 ? "\n" : "");
+    typeof content === "string"
+      ? escaped(content)
+      : content.map(({ xml }) => xml).join(content.length > 2 ? "\n" : "");
   return { xml: `<${name}${pairs.join("")}${inner === "" ? "/>" : `>${inner}</${name}>`}` };
 }
 
@@ -30,7 +34,12 @@ export function xmlDocument(root: Markup): string {
 /** In the font of `svgDocument`, about. */
 export const CHARACTER_WIDTH = 7;
 
-export function svgDocument(width: number, height: number, title: string, content: readonly Markup[]): string {
+export function svgDocument(
+  width: number,
+  height: number,
+  title: string,
+  content: readonly Markup[],
+): string {
   const size = { width: Math.ceil(width), height: Math.ceil(height) };
   const attributes = {
     xmlns: "http://www.w3.org/2000/svg",
@@ -39,7 +48,9 @@ export function svgDocument(width: number, height: number, title: string, conten
     "font-family": "sans-serif",
     "font-size": 12,
   };
-  return xmlDocument(tag("svg", attributes, [tag("title", {}, title), tag("rect", { ...size, fill: "white" }), ...content]));
+  return xmlDocument(
+    tag("svg", attributes, [tag("title", {}, title), tag("rect", { ...size, fill: "white" }), ...content]),
+  );
 }
 
 /** Keeps the end of a name, which in a hierarchy says the most. */

@@ -14,12 +14,11 @@ const CIRCUITS = {
 const SWEEP = ["sweep", ...Object.keys(CIRCUITS), "-k", "1,2", "--mode", "throughput", "-o", "chip"];
 
 const json = async (cwd, ...args) => JSON.parse((await faultmesh(cwd, ...args, "--json")).stdout);
-const highest = (tests) => Math.max(...tests.map(({ power }) => power));
 
 test("a run's parts are scheduled, with the run or afterwards, and a low limit loses nothing", async () => {
   const cwd = scratchFolder(CIRCUITS);
   const plain = await json(cwd, "run", "alu.bench", "-k", "4", "-o", "plain");
-  const powerLimit = highest(plain.tests);
+  const powerLimit = Math.max(...plain.tests.map(({ power }) => power));
   const { schedule, tests } = await json(
     cwd,
     "run",
@@ -37,7 +36,7 @@ test("a run's parts are scheduled, with the run or afterwards, and a low limit l
   expect(await json(cwd, "schedule", "plain", "--power-limit", `${powerLimit}`)).toEqual(schedule);
   expect(readFileSync(join(cwd, "limited/schedule.svg"), "utf8")).toContain("part 3");
 
-  const low = await faultmesh(cwd, "run", "alu.bench", "-k", "4", "-o", "low", "--power-limit", "1");
+  const low = await faultmesh(cwd, "run", "alu.bench", "-k", "4", "-o", "low", "-q", "--power-limit", "1");
   expect(low).toMatchObject({
     code: 2,
     stderr: expect.stringMatching(/^error: test "part \d" alone needs a power of/),
@@ -49,7 +48,7 @@ test("a run's parts are scheduled, with the run or afterwards, and a low limit l
 test("a sweep's circuits are scheduled as cores, and a new limit needs no row again", async () => {
   const cwd = scratchFolder(CIRCUITS);
   const { rows } = await json(cwd, ...SWEEP);
-  const powerLimit = highest(rows.map((row) => row.test));
+  const powerLimit = Math.max(...rows.map(({ testPower }) => testPower));
   const limited = await json(cwd, ...SWEEP, "--power-limit", `${powerLimit}`);
   expect(limited.rows).toEqual(rows);
   const fewest = (name) =>

@@ -85,7 +85,13 @@ test("lengths count scan cycles, and pins the nets at a core's edge", () => {
 });
 
 test("a sweep's circuits are cores with their shortest tests, and a low limit is reported", async () => {
-  const row = (file, length) => ({ file, circuit: file.slice(-1), test: { length, power: 6, pins: 2 } });
+  const row = (file, length) => ({
+    file,
+    circuit: file.slice(-1),
+    testLength: length,
+    testPower: 6,
+    testPins: 2,
+  });
   const { tests } = storedTests(
     { faultModel: "stuck-at", rows: [row("x/a", 9), row("x/a", 7), row("y/a", 5), row("b", 4), {}] },
     "sweep.json",
