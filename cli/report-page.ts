@@ -37,7 +37,7 @@ export function reportFile(data: ReportData): OutputFile {
 }
 
 /** Writes the report of the sweep or the run whose results are in the folder, and returns its path. */
-export function writeReport(folder: string, kind?: ReportData["kind"]): string {
+export function writeReport(folder: string, kind?: "run" | "sweep"): string {
   const sweepFile = join(folder, SWEEP_FILES.data);
   const isSweep = kind ? kind === "sweep" : existsSync(sweepFile);
   writeFolder(folder, [

@@ -27,7 +27,7 @@ export function printTable(rows: readonly (readonly string[])[]): void {
 }
 
 /** Rounded down, so that 100% means all. */
-function percent(share: number): string {
+export function percent(share: number): string {
   return `${(Math.floor(share * 1e4 + 1e-9) / 100).toFixed(2)}%`;
 }
 

@@ -45,8 +45,11 @@ export class DesignEditor {
   private readonly inverses = new Map<number, number>();
   private readonly matches = new Map<string, Match | undefined>();
 
+  private readonly copies: Map<Cell, Cell>;
+
   constructor(original: Design) {
     this.design = copyDesign(original);
+    this.copies = new Map(original.cells.map((cell, at) => [cell, this.design.cells[at]]));
     const { netNames, cells, ports } = original;
     const taken = new Set([
       ...netNames,
@@ -64,6 +67,14 @@ export class DesignEditor {
     const cell = { name: this.names.claim(name), type, nets, initial };
     this.design.cells.push(cell);
     return cell;
+  }
+
+  /** Makes these cells of the original design read another net. */
+  moveReaders(cells: readonly Cell[], from: number, to: number): void {
+    for (const cell of cells.flatMap((original) => this.copies.get(original) ?? []))
+      cell.nets = cell.nets.map((net, pin) =>
+        net === from && cell.type.pins[pin].direction === "input" ? to : net,
+      );
   }
 
   /** The input of this name, which is added unless the design has it. */

@@ -1,6 +1,7 @@
 import type { RunSummary } from "../coordinator/flow/summary.js";
 import type { TaskSpan } from "../coordinator/flow/trace.js";
 import type { Sweep } from "../coordinator/sweep/rows.js";
+import type { Evaluation } from "../dft/evaluation.js";
 
 export interface RunReport {
   readonly kind: "run";
@@ -14,4 +15,7 @@ export interface RunReport {
 }
 
 /** What a report's page is given, as JSON in its script element "data". */
-export type ReportData = RunReport | { readonly kind: "sweep"; readonly sweep: Sweep };
+export type ReportData =
+  | RunReport
+  | { readonly kind: "sweep"; readonly sweep: Sweep }
+  | { readonly kind: "evaluation"; readonly evaluation: Evaluation };

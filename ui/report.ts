@@ -1,11 +1,16 @@
 // The script of report.html.
 import { element } from "./elements.js";
+import { evaluationReport } from "./evaluation-report.js";
 import type { ReportData } from "./report-data.js";
 import { runReport } from "./run-report.js";
 import { sweepReport } from "./sweep-report.js";
 
 const data = JSON.parse(document.getElementById("data")?.textContent ?? "") as ReportData;
-document.body.append(
-  element("main", {}, ...(data.kind === "run" ? runReport(data) : sweepReport(data.sweep))),
-);
+const content =
+  data.kind === "run"
+    ? runReport(data)
+    : data.kind === "sweep"
+      ? sweepReport(data.sweep)
+      : evaluationReport(data.evaluation);
+document.body.append(element("main", {}, ...content));
 document.title = `${document.querySelector("h1")?.textContent} - faultmesh`;

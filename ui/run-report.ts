@@ -1,7 +1,7 @@
 import { areaY, barY, lineY, rect, ruleY } from "@observablehq/plot";
 import type { PartSummary } from "../coordinator/flow/summary.js";
 import type { TaskSpan } from "../coordinator/flow/trace.js";
-import { chart, FULL_WIDTH } from "./charts.js";
+import { ACCENT, chart, FULL_WIDTH } from "./charts.js";
 import {
   count,
   element,
@@ -16,7 +16,6 @@ import {
 import type { RunReport } from "./report-data.js";
 import { sortableTable } from "./table.js";
 
-const ACCENT = "#4269d0";
 const MOST_FAULTS_SHOWN = 200;
 const MOST_TASKS_SHOWN = 8000;
 

@@ -1,7 +1,20 @@
-import type { Command } from "commander";
+import { Option, type Command } from "commander";
+import { EFFORTS } from "../../coordinator/flow/settings.js";
+import type { ChangeFlags } from "../dft/changes.js";
+import type { EvaluateFlags } from "../dft/evaluate.js";
 import type { ScanFlags } from "../dft/scan.js";
+import type { TestabilityFlags } from "../dft/testability.js";
 import { addNetlistOptions, NETLIST_HELP } from "../netlist-input.js";
-import { jsonOption, netlistOutputOption, numberOption } from "../options.js";
+import {
+  faultsOption,
+  jsonOption,
+  netlistOutputOption,
+  numberOption,
+  outputOption,
+  quietOption,
+  seedOption,
+  threadsOption,
+} from "../options.js";
 
 export function addDftCommand(program: Command): void {
   const dft = program.command("dft").description("change a design so that it tests better");
@@ -32,4 +45,82 @@ Examples:
     .action(async (netlists: string[], flags: ScanFlags) =>
       (await import("../dft/scan.js")).scanCommand(netlists, flags),
     );
+
+  const changes = (): Promise<typeof import("../dft/changes.js")> => import("../dft/changes.js");
+  rewriting(
+    "duplicate",
+    "copy flip-flops whose branches conflict, so that tests can load the copies differently",
+  )
+    .addOption(budgetOption())
+    .addOption(methodOption())
+    .addOption(threadsOption())
+    .addHelpText(
+      "after",
+      "\nExample:\n  faultmesh dft duplicate design.v --lib cells.lib --budget 2% -o duplicated.v",
+    )
+    .action(async (netlists: string[], flags: ChangeFlags) =>
+      (await changes()).duplicateCommand(netlists, flags),
+    );
+
+  rewriting("testpoints", "add control and observation points")
+    .addOption(budgetOption())
+    .addOption(threadsOption())
+    .addHelpText("after", "\nExample:\n  faultmesh dft testpoints design.bench --budget 20 -o points.bench")
+    .action(async (netlists: string[], flags: ChangeFlags) =>
+      (await changes()).testPointsCommand(netlists, flags),
+    );
+
+  addNetlistOptions(dft.command("evaluate"), { hasTests: false })
+    .description("measure what duplication, test points and compression save in test time")
+    .argument("<netlist...>", NETLIST_HELP)
+    .addOption(outputOption())
+    .addOption(budgetOption())
+    .addOption(methodOption())
+    .addOption(
+      new Option("--only <change>", "leave the other change out").choices(["duplicate", "testpoints"]),
+    )
+    .addOption(numberOption("--pins <n>", "scan inputs (default: by the flip-flops)"))
+    .addOption(numberOption("--chains <n>", "chains under compression (default: the pins squared)"))
+    .addOption(new Option("--shift-mhz <x>", "the shift clock").argParser(Number).default(10))
+    .addOption(numberOption("--seeds <n>", "runs of each design, to tell gain from noise").default(3))
+    .addOption(new Option("--effort <level>", "as for run").choices(EFFORTS).default("normal"))
+    .addOption(threadsOption())
+    .addOption(jsonOption())
+    .addOption(quietOption())
+    .addHelpText(
+      "after",
+      "\nExample:\n  faultmesh dft evaluate design.v --lib cells.lib --pins 8 -o evaluation",
+    )
+    .action(async (netlists: string[], flags: EvaluateFlags) =>
+      (await import("../dft/evaluate.js")).evaluateCommand(netlists, flags),
+    );
+
+  addNetlistOptions(dft.command("testability"))
+    .description("list the faults that few patterns detect, and the branches with the most conflicts")
+    .argument("<netlist...>", NETLIST_HELP)
+    .addOption(faultsOption())
+    .addOption(numberOption("--count <n>", "rows of each list").default(10))
+    .addOption(
+      numberOption("--samples <n>", "random patterns, for cones too large to be exact").default(8192),
+    )
+    .addOption(seedOption())
+    .addOption(threadsOption())
+    .addOption(jsonOption())
+    .addHelpText("after", "\nExample:\n  faultmesh dft testability design.bench --count 20")
+    .action(async (netlists: string[], flags: TestabilityFlags) =>
+      (await import("../dft/testability.js")).testabilityCommand(netlists, flags),
+    );
+}
+
+function budgetOption(): Option {
+  return new Option(
+    "--budget <n|p%>",
+    "flip-flops to add at most: a number, or a share of the design's",
+  ).default("2%");
+}
+
+function methodOption(): Option {
+  return new Option("--method <name>", "how to choose flip-flops to duplicate")
+    .choices(["conflicts", "paper"])
+    .default("conflicts");
 }

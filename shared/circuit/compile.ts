@@ -14,6 +14,11 @@ const MOST_LOOP_NETS_SHOWN = 12;
 
 /** Cuts the flip-flops and sorts the gates, depth first from the outputs so that a cone's nodes lie together. */
 export function compileNetlist(netlist: Netlist): Circuit {
+  return compileWithNodes(netlist).circuit;
+}
+
+/** Also gives each net's node. */
+export function compileWithNodes(netlist: Netlist): { circuit: Circuit; nodeOf: Int32Array } {
   const sorter = new GateSorter(netlist);
   const { nodes, nodeOf } = sorter;
   const observed = [...netlist.outputs, ...netlist.flipFlops.map((net) => sorter.driverOf(net).operands[0])];
@@ -33,7 +38,7 @@ export function compileNetlist(netlist: Netlist): Circuit {
     if (isFlipFlop) nodes.namePins(node, sorter.driverOf(named).origin?.pinNames ?? NO_NAMES);
     nodes.close(isFlipFlop ? netlist.names[named] : netlist.outputName(at));
   });
-  return {
+  const circuit = {
     name: netlist.name,
     inputCount: sources.length,
     outputCount: observed.length,
@@ -41,6 +46,7 @@ export function compileNetlist(netlist: Netlist): Circuit {
     gateCount: sorter.gateCount,
     ...nodes.freeze(),
   };
+  return { circuit, nodeOf };
 }
 
 class GateSorter {

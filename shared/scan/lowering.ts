@@ -27,6 +27,8 @@ export interface Lowered {
   readonly netlist: Netlist;
   /** By place among the inputs. */
   readonly heldInputs: Map<number, Bit>;
+  /** The netlist's net for each of the design's that it has. */
+  readonly nets: ReadonlyMap<number, number>;
 }
 
 /** In a cell's expressions: whether a clock pulse gets through the gate before it. */
@@ -44,7 +46,6 @@ export function lowerDesign(setup: TestSetup, isForTest: boolean): Lowered {
 class Lowering {
   private readonly netlist: Netlist;
   private readonly names = new UniqueNames();
-  /** The netlist's net for each of the design's. */
   private readonly nets = new Map<number, number>();
   private readonly pulses = new Map<Cell, number>();
   /** For each net with several tri-state drivers: the nets that say when one drives it to 0, and to 1. */
@@ -67,7 +68,7 @@ class Lowering {
     for (const [net, drivers] of this.buses) this.addBus(net, drivers);
     for (const { name, net } of wiring.outputs) netlist.addOutput(this.netOf(net), name);
     for (const net of this.nets.values()) if (!netlist.drivers[net]) this.drive(net, "UNKNOWN");
-    return { netlist, heldInputs };
+    return { netlist, heldInputs, nets: this.nets };
   }
 
   private newNet(name: string): number {

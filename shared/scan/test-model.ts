@@ -1,5 +1,5 @@
 import type { Circuit } from "../circuit/circuit.js";
-import { compileNetlist } from "../circuit/compile.js";
+import { compileWithNodes } from "../circuit/compile.js";
 import { isOpaque } from "../design/cell-type.js";
 import { FIRST_NET, labelOf, type Design } from "../design/design.js";
 import { pinAt, Wiring } from "../design/wiring.js";
@@ -14,23 +14,26 @@ const MOST_NAMES_SHOWN = 3;
 export interface TestModel {
   readonly setup: TestSetup;
   readonly circuit: Circuit;
+  /** The circuit's node for a net of the design. A clock has none. */
+  nodeOf(net: number): number | undefined;
 }
 
 export function modelDesign(design: Design, options: TestOptions, warn: Warn): TestModel {
   const setup = setUpTest(new Wiring(design), options, warn);
-  const { netlist, heldInputs } = lowerDesign(setup, true);
+  const { netlist, heldInputs, nets } = lowerDesign(setup, true);
   if (netlist.outputs.length + netlist.flipFlops.length === 0)
     throw new InputError(
       `${quote(design.name)} has no output`,
       "Choose the top module with --top; if the file is cut off, copy it again",
       { file: design.file, line: 1 },
     );
-  const circuit = { ...compileNetlist(netlist), heldInputs, scan: setup.scan };
+  const compiled = compileWithNodes(netlist);
+  const circuit = { ...compiled.circuit, heldInputs, scan: setup.scan };
   for (const [names, doubt] of doubtsAbout(setup)) {
     const shown = `${names.slice(0, MOST_NAMES_SHOWN).map(quote).join(", ")}${names.length > MOST_NAMES_SHOWN ? ", ..." : ""}`;
     if (names.length > 0) warn(`${design.file}: ${doubt}: ${names.length} (${shown}).`);
   }
-  return { setup, circuit };
+  return { setup, circuit, nodeOf: (net) => compiled.nodeOf[nets.get(net) ?? -1] };
 }
 
 /** What lowers the coverage without the user having asked for it. */

@@ -1,0 +1,54 @@
+import { duplicateFlipFlops, type DuplicationMethod } from "../../dft/duplication.js";
+import { flipFlopBudget } from "../../dft/flip-flop-budget.js";
+import { addTestPoints } from "../../dft/test-points.js";
+import { readForRewriting, writeDesign, type RewriteFlags } from "../design-output.js";
+import { withAtpg } from "../local-atpg.js";
+import { printJson, printTable } from "../summaries.js";
+
+export interface ChangeFlags extends RewriteFlags {
+  readonly budget: string;
+  readonly method: DuplicationMethod;
+  readonly threads?: number;
+}
+
+const MOST_READERS_SHOWN = 4;
+
+function listOf(names: readonly string[] = []): string {
+  const more = names.length - MOST_READERS_SHOWN;
+  return names.slice(0, MOST_READERS_SHOWN).join(", ") + (more > 0 ? ` and ${more} more` : "");
+}
+
+export async function duplicateCommand(netlists: string[], flags: ChangeFlags): Promise<void> {
+  const original = await readForRewriting(netlists, flags);
+  const budget = flipFlopBudget(original, flags.budget);
+  const { design, duplicates } = await withAtpg(original.cells.length, flags, (atpg) =>
+    duplicateFlipFlops(original, budget, flags.method, atpg),
+  );
+  writeDesign(design, flags.output);
+  if (flags.json) return printJson({ file: flags.output, budget, method: flags.method, duplicates });
+  if (duplicates.length > 0)
+    printTable([
+      ["FLIP-FLOP", "COPY", "WHICH DRIVES"],
+      ...duplicates.map(({ flipFlop, copy, readers }) => [flipFlop, copy, listOf(readers)]),
+    ]);
+  console.log(`Wrote ${flags.output}: ${duplicates.length} flip-flops duplicated, of at most ${budget}`);
+}
+
+export async function testPointsCommand(netlists: string[], flags: ChangeFlags): Promise<void> {
+  const original = await readForRewriting(netlists, flags);
+  const budget = flipFlopBudget(original, flags.budget);
+  const { design, points, flipFlops } = await withAtpg(original.cells.length, flags, (atpg) =>
+    addTestPoints(original, budget, atpg),
+  );
+  writeDesign(design, flags.output);
+  const addedCells = design.cells.length - original.cells.length;
+  if (flags.json) return printJson({ file: flags.output, budget, flipFlops, addedCells, points });
+  if (points.length > 0)
+    printTable([
+      ["KIND", "NET", "FLIP-FLOP", "DRIVES"],
+      ...points.map(({ kind, net, flipFlop, readers }) => [kind, net, flipFlop, listOf(readers)]),
+    ]);
+  console.log(
+    `Wrote ${flags.output}: ${points.length} test points in ${addedCells} cells, with ${flipFlops} flip-flops of at most ${budget}`,
+  );
+}
