@@ -64,6 +64,14 @@ export function reportRun(
     ],
     ["Coverage", `${percent(coverage.test)} test coverage, ${percent(coverage.fault)} fault coverage`],
     ["Patterns", `${summary.patterns}`],
+    ...(summary.simulated
+      ? [
+          [
+            "Simulation",
+            `${summary.simulated.tried} patterns tried; ${summary.simulated.kept} of them detect ${summary.simulated.detected} faults`,
+          ],
+        ]
+      : []),
     ...(summary.scan ? [["Scan", describeScan(summary.scan)]] : []),
     ...scheduleRows(summary.schedule),
     [

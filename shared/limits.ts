@@ -5,6 +5,7 @@ export const LIMITS = {
   pins: 20_000_000,
   gateInputs: 10_000,
   lutInputs: 16,
+  exhaustiveInputs: 20,
   nameLength: 4096,
   busWidth: 65_536,
   /** Of brackets and groups in a file, and of modules in a hierarchy. */

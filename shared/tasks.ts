@@ -5,8 +5,16 @@ import type { Subcircuit } from "./subcircuit.js";
 // A task's result is a pure function of the task and its subcircuit. Faults, inputs and outputs are numbered
 // as in the subcircuit. Budgets count steps of a search, never seconds.
 
-export const ENGINES = ["auto", "podem", "fan", "sat"] as const;
+/** `d9` is the D-algorithm with nine values, and `learn` is FAN with static learning. */
+export const SEARCH_ENGINES = ["auto", "podem", "fan", "sat", "d", "d9", "learn"] as const;
+export type SearchEngine = (typeof SEARCH_ENGINES)[number];
+/** The others find tests by simulation alone, and leave what they miss to `auto`. */
+export const ENGINES = [...SEARCH_ENGINES, "random", "weighted", "exhaustive"] as const;
 export type Engine = (typeof ENGINES)[number];
+
+export function searchEngineOf(engine: Engine): SearchEngine {
+  return SEARCH_ENGINES.find((name) => name === engine) ?? "auto";
+}
 
 export const NO_PATTERN = -1;
 
@@ -54,7 +62,7 @@ export interface PlaceTask {
   readonly cubes: Cubes;
   /** The cubes from this one on are blank. */
   readonly used: number;
-  readonly engine: Engine;
+  readonly engine: SearchEngine;
   readonly budget: SearchBudget;
 }
 

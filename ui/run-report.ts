@@ -1,4 +1,5 @@
-import { areaY, barY, lineY, rect, ruleY } from "@observablehq/plot";
+import { areaY, barY, lineY, rect, ruleX, ruleY } from "@observablehq/plot";
+import type { SimulationSummary } from "../coordinator/flow/summary.js";
 import type { PartSummary } from "../coordinator/flow/summary.js";
 import type { TaskSpan } from "../coordinator/flow/trace.js";
 import { ACCENT, chart, FULL_WIDTH } from "./charts.js";
@@ -40,6 +41,12 @@ export function runReport(report: RunReport): Child[] {
       section("Coverage curve", "Fault coverage after each pattern.", coverageCurve(report)),
       section("Time by phase", "Elapsed, without reading and writing files.", phaseChart(report)),
     ),
+    report.summary.simulated &&
+      section(
+        "Coverage by simulation alone",
+        "Against all patterns tried, before useless ones were dropped. A dashed line marks new weights.",
+        simulationCurve(report.summary.simulated, faults.collapsed),
+      ),
     section(
       "Parts",
       `${count(report.summary.cuts)} cuts in all. A part's subcircuit is its gates' fan-out cones and all that feeds them.`,
@@ -57,6 +64,29 @@ export function runReport(report: RunReport): Child[] {
       ...faultSearch(report),
     ),
   ];
+}
+
+function simulationCurve({ curve, tried, detected, reweighted }: SimulationSummary, faults: number): Element {
+  const points = [...curve, [tried, detected]].map(([patterns, found]) => ({
+    patterns,
+    coverage: (100 * found) / faults,
+  }));
+  return chart({
+    width: FULL_WIDTH,
+    x: { type: "log", label: "patterns tried" },
+    y: { label: "fault coverage, %", domain: [0, 100] },
+    marks: [
+      ruleX(reweighted, { strokeDasharray: "4 3", strokeOpacity: 0.4 }),
+      lineY(points, {
+        x: "patterns",
+        y: "coverage",
+        curve: "step-after",
+        stroke: ACCENT,
+        strokeWidth: 2,
+        tip: true,
+      }),
+    ],
+  });
 }
 
 function coverageCurve({ firstDetections, summary }: RunReport): Element {

@@ -21,6 +21,11 @@ interface KernelExports {
     podemSteps: number,
   ): void;
   placeFaults(statuses: Address, used: number): number;
+  refuteFault(fault: number): number;
+  edgeCount(): number;
+  beginTrace(mostEntries: number): void;
+  traceLength(): number;
+  traceAt(index: number): number;
   relaxPatterns(patterns: Address): void;
   simulateFaults(
     hasCare: boolean,

@@ -1,7 +1,7 @@
 import { zeroMatrix, type BitMatrix } from "../shared/bit-matrix.js";
 import { contentOf, type Subcircuit } from "../shared/subcircuit.js";
 import {
-  ENGINES,
+  SEARCH_ENGINES,
   NO_PATTERN,
   type PlaceResult,
   type PlaceTask,
@@ -82,7 +82,7 @@ function simulate(kernel: KernelInstance, task: SimulateTask): SimulateResult {
   return { detections, patterns, responses };
 }
 
-function place(kernel: KernelInstance, task: PlaceTask): PlaceResult {
+export function place(kernel: KernelInstance, task: PlaceTask): PlaceResult {
   const { faults, budget } = task;
   const statuses = new Uint8Array(faults.length);
   const cubes = { value: copyOf(task.cubes.value), care: copyOf(task.cubes.care) };
@@ -90,7 +90,7 @@ function place(kernel: KernelInstance, task: PlaceTask): PlaceResult {
   const used = kernel.call(arrays, ["statuses", "value", "care"], (at) => {
     kernel.exports.setArguments(at.faults, faults.length, at.value, at.care, cubes.value.columns);
     kernel.exports.setSearch(
-      ENGINES.indexOf(task.engine),
+      SEARCH_ENGINES.indexOf(task.engine),
       budget.decide,
       budget.fit,
       budget.cubes,

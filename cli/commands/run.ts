@@ -66,7 +66,7 @@ export function addRunCommand(program: Command): void {
     .addOption(
       numberOption(
         "--limit <n>",
-        "conflicts or backtracks before a fault is aborted (default: 100000; 10000 for podem and fan)",
+        "conflicts or backtracks before a fault is aborted (default: 100000; 10000 for the structural engines)",
       ),
     )
     .addOption(

@@ -1,5 +1,5 @@
 import { testTableCsv } from "../../coordinator/schedule/test-table.js";
-import { dotText, type Drawing } from "../../rtl/graph-drawing.js";
+import { dotText, type Drawing } from "../../shared/formats/graph-drawing.js";
 import { analyseConflicts, type ConflictAnalysis, type ConflictOptions } from "../../rtl/petri/conflicts.js";
 import { netDrawing, pnmlText } from "../../rtl/petri/net-files.js";
 import { unitTests } from "../../rtl/petri/unit-tests.js";

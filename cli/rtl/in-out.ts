@@ -1,7 +1,7 @@
 // How the RT-level commands read their design, guard their files and show long tables.
 import { dirname, resolve } from "node:path";
 import { parseDesignFile } from "../../rtl/design-file.js";
-import { dotText, svgText, type Drawing } from "../../rtl/graph-drawing.js";
+import { dotText, svgText, type Drawing } from "../../shared/formats/graph-drawing.js";
 import { Library } from "../../rtl/library/library.js";
 import type { Design } from "../../rtl/model/design.js";
 import { checkWritable, protectInputs, readText, type OutputFile } from "../../shared/formats/files.js";

@@ -27,6 +27,7 @@ import {
   type SavedState,
 } from "./rounds.js";
 import type { Settings } from "./settings.js";
+import { simulateFirst } from "./simulated-tests.js";
 import {
   roundSeconds,
   summarizeFaults,
@@ -132,6 +133,7 @@ export async function generateTests(
 
   enter("rank");
   const state = await firstRound(crew, gradeFaults(circuit, scoap, list.collapsed), settings);
+  const simulated = await simulateFirst(crew, state, { circuit, faults: list.collapsed, settings });
   if (resumeFrom) {
     restoreState(state, resumeFrom.state);
     resumeFrom.work.forEach((work, part) => (crew.work[part] = { ...work }));
@@ -154,6 +156,7 @@ export async function generateTests(
     patterns: cubeCount(patterns),
     scan: summarizeScan(circuit, cubeCount(patterns)),
     cuts,
+    ...(simulated && { simulated }),
     rounds: state.round,
     parts: summarizeParts(crew, partition),
     seconds: clock.read(),

@@ -1,11 +1,11 @@
 import { cubeCount, joinCubes, sliceCubes, wholeSpan, type Cubes } from "../../shared/cubes.js";
 import { FaultStatus } from "../../shared/faults/fault-status.js";
-import type { Engine, SearchBudget } from "../../shared/tasks.js";
+import type { SearchBudget, SearchEngine } from "../../shared/tasks.js";
 import type { Crew } from "./crew.js";
 import { recordOutcomes, restate, stillWaiting } from "./test-set.js";
 
 export interface Search {
-  readonly engine: Engine;
+  readonly engine: SearchEngine;
   readonly budget: SearchBudget;
 }
 

@@ -1,7 +1,7 @@
 import { blankCubes, cubeCount } from "../../shared/cubes.js";
 import { FaultStatus } from "../../shared/faults/fault-status.js";
 import { Random } from "../../shared/random.js";
-import { NO_PATTERN } from "../../shared/tasks.js";
+import { NO_PATTERN, searchEngineOf } from "../../shared/tasks.js";
 import { loosen, prune } from "./compaction.js";
 import type { Crew } from "./crew.js";
 import { rankFaults } from "./ranking.js";
@@ -65,7 +65,14 @@ export async function nextRound(crew: Crew, state: FlowState, settings: Settings
   if (wave.length > 0) {
     const decide = state.isPatient ? settings.limit : Math.min(settings.limit, FIRST_TRY);
     const budget = { ...plan.budget, decide, fit: Math.min(plan.budget.fit, decide) };
-    await placeWave(crew, set, wave, { engine: settings.engine, budget }, plan.leastGrowth, random);
+    await placeWave(
+      crew,
+      set,
+      wave,
+      { engine: searchEngineOf(settings.engine), budget },
+      plan.leastGrowth,
+      random,
+    );
     if (decide < settings.limit) restate(set.statuses, wave, FaultStatus.Aborted, FaultStatus.Deferred);
   } else if (state.admitted < order.length) {
     state.admitted = order.length;
@@ -87,7 +94,9 @@ export async function nextRound(crew: Crew, state: FlowState, settings: Settings
   }
 }
 
-export function plannedPasses({ order, best }: FlowState, { effort }: Settings): number {
+export function plannedPasses({ order, best }: FlowState, { effort, engine }: Settings): number {
+  // Compaction would rewrite the very patterns that an engine without search is asked for.
+  if (searchEngineOf(engine) !== engine) return 0;
   return planEffort(effort, order.length, best && cubeCount(best.cubes)).passes;
 }
 

@@ -1,7 +1,8 @@
 import { hasUnknowns, type Circuit } from "../../shared/circuit/circuit.js";
 import { InputError, requireChoice, requireInteger } from "../../shared/input-error.js";
 import { LIMITS } from "../../shared/limits.js";
-import { ENGINES, type Engine, type SearchBudget } from "../../shared/tasks.js";
+import { ENGINES, searchEngineOf, type Engine, type SearchBudget } from "../../shared/tasks.js";
+import { requireNarrowCones } from "./exhaustive.js";
 import { PARTITIONERS, type Partitioner } from "../partition/partition.js";
 import { requirePowerLimit } from "../schedule/settings.js";
 
@@ -43,7 +44,8 @@ export function defaultK({ gateCount }: Circuit): number {
 export function resolveSettings(circuit: Circuit, options: Partial<Settings>): Settings {
   const k = requireInteger("K", options.k ?? defaultK(circuit), 1, LIMITS.parts);
   const engine = requireChoice("the engine", options.engine ?? "auto", ENGINES);
-  const usesSolver = engine === "auto" || engine === "sat";
+  const usesSolver = ["auto", "sat"].includes(searchEngineOf(engine));
+  if (engine === "exhaustive") requireNarrowCones(circuit);
   if (!usesSolver && hasUnknowns(circuit))
     throw new InputError(
       `the design has unknown values (X), which engine ${engine} does not handle`,

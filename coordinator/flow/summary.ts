@@ -56,6 +56,18 @@ export interface ScanSummary extends ScanModeSummary {
   readonly cycles: number;
 }
 
+/** What was found by simulation alone, before any search. */
+export interface SimulationSummary {
+  readonly tried: number;
+  /** The patterns that were the first to detect a fault. */
+  readonly kept: number;
+  readonly detected: number;
+  /** The collapsed faults detected after so many patterns were tried, wherever that has grown. */
+  readonly curve: readonly (readonly [tried: number, detected: number])[];
+  /** After how many patterns the weights were changed. */
+  readonly reweighted: readonly number[];
+}
+
 export type Phase = "collapse" | "partition" | "rank" | "generate" | "compact" | "verify";
 
 export interface RunSummary extends SummaryHeader, Scheduled {
@@ -78,6 +90,8 @@ export interface RunSummary extends SummaryHeader, Scheduled {
   /** Only for a design with scan chains. */
   readonly scan?: ScanSummary;
   readonly cuts: number;
+  /** Only from the random, weighted and exhaustive engines. */
+  readonly simulated?: SimulationSummary;
   readonly rounds: number;
   readonly parts: readonly PartSummary[];
   /** What it takes to test each part by itself. Results of earlier releases lack it. */

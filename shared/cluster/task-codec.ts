@@ -2,7 +2,7 @@ import type { Logic } from "../circuit/circuit.js";
 import { cubeCount } from "../cubes.js";
 import { FaultStatus } from "../faults/fault-status.js";
 import * as wire from "../generated/faultmesh/v1/tasks.js";
-import { ENGINES, NO_PATTERN, type ResultOf, type Task } from "../tasks.js";
+import { SEARCH_ENGINES, NO_PATTERN, type ResultOf, type Task } from "../tasks.js";
 import { PROTOCOL_VERSION } from "./protocol.js";
 import {
   bytesOf,
@@ -41,7 +41,7 @@ export function taskFromWire({ faults: faultBytes, work }: wire.Task, logic: Log
   if (work.$case === "place") {
     const { used, budget } = work.place;
     const cubes = cubesFromWire(work.place.cubes, logic.inputCount);
-    const engine = ENGINES.find((name) => name === work.place.engine);
+    const engine = SEARCH_ENGINES.find((name) => name === work.place.engine);
     expectThat(engine && used <= cubeCount(cubes), "place task");
     expectThat(
       budget &&

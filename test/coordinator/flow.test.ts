@@ -5,6 +5,7 @@ import { generateTests } from "../../coordinator/flow/generate-tests.js";
 import { resolveSettings } from "../../coordinator/flow/settings.js";
 import { faultsim, parseCircuit, run } from "../../index.js";
 import { Random } from "../../shared/random.js";
+import { ENGINES } from "../../shared/tasks.js";
 import { TaskRunner } from "../../worker/task-runner.js";
 import { commutedMultipliers, compileText, designs, generatedText } from "../support/designs.js";
 import { allPatterns, firstDetections, respond, toBench } from "../support/oracle.js";
@@ -14,7 +15,7 @@ it("ends every fault as detected or redundant, as exhaustive simulation does, wi
     k: fc.integer({ min: 1, max: 6 }),
     seed: fc.nat(),
     effort: fc.constantFrom("fast", "normal"),
-    engine: fc.constantFrom("auto", "podem", "fan", "sat"),
+    engine: fc.constantFrom(...ENGINES),
     partitioner: fc.constantFrom("msats", "input", "output"),
   });
   await fc.assert(

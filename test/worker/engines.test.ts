@@ -9,6 +9,7 @@ import { FaultNames } from "../../shared/faults/fault-names.js";
 import { FaultStatus } from "../../shared/faults/fault-status.js";
 import { generateNetlist } from "../../shared/generators/generate.js";
 import { Random } from "../../shared/random.js";
+import { SEARCH_ENGINES } from "../../shared/tasks.js";
 import { Overdue } from "../../worker/kernel-instance.js";
 import { TaskRunner } from "../../worker/task-runner.js";
 import { compileText, designs, generatedText, patternsFor } from "../support/designs.js";
@@ -71,7 +72,7 @@ const SAMPLES = [
   ...Array.from({ length: 20 }, (_, seed) => designOf(generateNetlist("random", 35, { seed }))),
 ].map((design) => ({ design, patterns: allPatterns(design), answers: exhaust(design) }));
 
-describe.each(["podem", "fan", "sat", "auto"])("%s agrees with exhaustive simulation", (engine) => {
+describe.each(SEARCH_ENGINES)("%s agrees with exhaustive simulation", (engine) => {
   it("on whether each fault has a test, and every filling of its cube is one", () => {
     const seen = new Set();
     for (const { design, patterns, answers } of SAMPLES) {
@@ -140,6 +141,8 @@ describe("a redundancy that takes search to prove", () => {
   it.each([
     ["podem", "backtracks", "conflicts"],
     ["fan", "backtracks", "conflicts"],
+    ["d", "backtracks", "conflicts"],
+    ["d9", "backtracks", "conflicts"],
     ["sat", "conflicts", "backtracks"],
   ])("is proven by %s alone, and aborted when the budget is too small", (engine, spent, unspent) => {
     const { status, cost } = place(engine, fault);

@@ -6,3 +6,6 @@ export { reserve, setArguments } from "./tasks/arguments";
 export { placeFaults, setSearch } from "./tasks/place";
 export { relaxPatterns } from "./tasks/relax";
 export { simulateFaults, simulateResponses } from "./tasks/simulate";
+export { edgeCount } from "./engines/implication-graph";
+export { refuteFault } from "./tasks/refute";
+export { beginTrace, traceAt, traceLength } from "./trace";

@@ -1,5 +1,7 @@
+import { TraceEvent } from "../../../shared/trace-events";
 import { signalOf, X } from "../circuit";
 import { IntList, NONE } from "../memory";
+import { note } from "../trace";
 import { Verdict } from "../verdict";
 import { blockers, Engine, NO_CUBE, testSignals } from "./engine";
 import { beginSearch, changeCount, changedNode, goodOf, undoChanges } from "./line-values";
@@ -10,7 +12,7 @@ export const SOLVED: i32 = -2;
 
 export let backtrackCount: f64 = 0;
 
-/** The branch-and-bound search that PODEM and FAN share: decide, imply, and on failure try the other value. */
+/** The branch-and-bound search that the structural engines share: decide, imply, and on failure try the other value. */
 export abstract class DecisionTree extends Engine {
   /** For each decision whose other value is still untried: the signal, and the changes made before it. */
   private readonly untried: IntList = new IntList();
@@ -41,6 +43,7 @@ export abstract class DecisionTree extends Engine {
       if (signal === SOLVED) break;
       if (signal !== NONE) {
         if (steps > mostSteps) return Verdict.GaveUp;
+        note(TraceEvent.Decision, signal);
         untried.push(signal);
         untried.push(changeCount());
       } else {
@@ -50,6 +53,7 @@ export abstract class DecisionTree extends Engine {
         undoChanges(untried.last());
         this.forget(untried.pop());
         signal = untried.pop() ^ 1;
+        note(TraceEvent.Backtrack, signal);
       }
       isConsistent = this.assign(signal);
     }

@@ -5,8 +5,9 @@ import { NONE } from "../memory";
 import { propagationObjective, stepBack } from "./backtrace";
 import { chooseFrontierGate, frontier, isErrorObserved } from "./d-frontier";
 import { DecisionTree, SOLVED } from "./decision-tree";
-import { demand, demandedGates, forgetDemands, imply, isJustified } from "./implication";
-import { changeCount, goodOf } from "./line-values";
+import { NO_CUBE } from "./engine";
+import { demand, demandedGates, forgetDemands, imply, isJustified, useLearntEdges } from "./implication";
+import { beginSearch, changeCount, goodOf } from "./line-values";
 import { headObjectives, isFreeLine, requestInputs, traceRequests } from "./multiple-backtrace";
 
 /** Fujiwara and Shimono's FAN: decisions on headlines and fan-out points, after all that can be implied. */
@@ -14,7 +15,19 @@ export class Fan extends DecisionTree {
   /** The D-frontier gate for which `headObjectives` were found; NONE once the error is observed. */
   private tracedGate: i32 = NONE;
 
+  /** With `usesLearning`, static learning must have been done. */
+  constructor(private readonly usesLearning: bool) {
+    super();
+  }
+
+  /** Whether the target is shown to have no test before any decision. */
+  failsWithoutSearch(): bool {
+    beginSearch(NO_CUBE);
+    return !this.start() || this.nextDecision() === NONE;
+  }
+
   protected start(): bool {
+    useLearntEdges(this.usesLearning);
     this.forget(0);
     return demand(target.source, target.stuck ^ 1) && imply();
   }
@@ -84,6 +97,7 @@ function requestJustification(): bool {
 
 /** Left to the end, because behind a headline lies a tree, where no choice can fail. */
 function justifyFreeLines(): i32 {
+  useLearntEdges(false);
   for (let at = 0; at < demandedGates.length; at++) {
     const gate = demandedGates[at];
     while (!isJustified(gate)) {
@@ -95,4 +109,5 @@ function justifyFreeLines(): i32 {
   return SOLVED;
 }
 
-export const fan = new Fan();
+export const fan = new Fan(false);
+export const learningFan = new Fan(true);

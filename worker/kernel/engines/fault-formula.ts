@@ -1,3 +1,4 @@
+import { Aspect } from "../../../shared/trace-events";
 import {
   controlledValueOf,
   controllingValueOf,
@@ -240,6 +241,18 @@ export class FaultFormula extends Formula {
     if (tag >= ERROR) return errorEffortOf((tag - ERROR) >> 1) * scatterOf(tag);
     if (tag >= KNOWN) return effortOf((tag - KNOWN) % (2 * FAULTY));
     return effortOf(signalOf(tag < FAULTY ? tag : tag - FAULTY, code & 1));
+  }
+
+  describe(code: i32): i32 {
+    const tag = variableOf(code).tag;
+    // A good or a faulty variable's tag is laid out as a trace's literal is.
+    if (tag >= 0 && tag < KNOWN) return signalOf(tag, code & 1);
+    if (tag >= KNOWN && tag < ERROR) return (tag - KNOWN) ^ (code & 1) ^ 1;
+    const line = tag < 0 ? target.site : (tag - ERROR) >> 1;
+    return signalOf(
+      Aspect.Error * nodeCount + (line < nodeCount ? line : readers[line - nodeCount]),
+      code & 1,
+    );
   }
 
   restarted(): void {

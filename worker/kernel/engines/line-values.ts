@@ -23,7 +23,7 @@ const faultyValues = table<u8>(nodeCount);
 /** Whether undoing the trail leads back to the values with no input set. */
 let isBaseBlank: bool = false;
 
-/** Each change as node << 4 | old good value << 2 | old faulty value. */
+/** Each change as node << 5 | whether the good value changed << 4 | old good value << 2 | old faulty value. */
 const trail = new IntList();
 const faultyEvents = new NodeQueue();
 /** The nodes that carry D or its complement. */
@@ -35,6 +35,12 @@ export function beginSearch(lane: i32): void {
   if (lane !== NO_CUBE || !isBaseBlank) loadBase(lane);
   faultyEvents.add(target.site);
   implyFaulty();
+}
+
+/** Starts with no input set and no fault. */
+export function beginBlank(): void {
+  undoChanges(0);
+  loadBase(NO_CUBE);
 }
 
 function loadBase(lane: i32): void {
@@ -52,11 +58,11 @@ export function goodOf(node: i32): i32 {
   return goodValues[node];
 }
 
-function faultyOf(node: i32): i32 {
+export function faultyOf(node: i32): i32 {
   return faultyValues[node];
 }
 
-function valueAt(pin: i32, isFaulty: bool): i32 {
+export function valueAt(pin: i32, isFaulty: bool): i32 {
   if (!isFaulty) return goodOf(fanins[pin]);
   return pin === target.pin ? target.stuck : faultyOf(fanins[pin]);
 }
@@ -87,8 +93,8 @@ export function evaluate(gate: i32, isFaulty: bool): i32 {
   return result;
 }
 
-function change(node: i32, good: i32, faulty: i32): void {
-  trail.push((node << 4) | (goodOf(node) << 2) | faultyValues[node]);
+export function setValues(node: i32, good: i32, faulty: i32): void {
+  trail.push((node << 5) | (i32(good !== goodOf(node)) << 4) | (goodOf(node) << 2) | faultyValues[node]);
   const isFaultyNew = faulty !== i32(faultyValues[node]);
   goodValues[node] = u8(good);
   faultyValues[node] = u8(faulty);
@@ -100,14 +106,14 @@ function change(node: i32, good: i32, faulty: i32): void {
 
 /** Gives a value to a node that is X in the good circuit. Outside the fault's cone both circuits agree. */
 export function setGood(node: i32, value: i32): void {
-  change(node, value, targetCone.has(node) ? faultyOf(node) : value);
+  setValues(node, value, targetCone.has(node) ? faultyOf(node) : value);
 }
 
 /** Brings the faulty circuit up to date with the good values set so far. */
 export function implyFaulty(): void {
   for (let node = faultyEvents.pop(); node !== NONE; node = faultyEvents.pop()) {
     const value = node === target.site && target.pin === NONE ? target.stuck : evaluate(node, true);
-    if (value !== faultyOf(node)) change(node, goodValues[node], value);
+    if (value !== faultyOf(node)) setValues(node, goodValues[node], value);
   }
 }
 
@@ -116,15 +122,19 @@ export function changeCount(): i32 {
 }
 
 export function changedNode(index: i32): i32 {
-  return trail[index] >> 4;
+  return trail[index] >> 5;
+}
+
+export function isGoodChange(index: i32): bool {
+  return ((trail[index] >> 4) & 1) !== 0;
 }
 
 export function undoChanges(keep: i32): void {
   faultyEvents.clear();
   while (trail.length > keep) {
     const entry = trail.pop();
-    goodValues[entry >> 4] = u8((entry >> 2) & 3);
-    faultyValues[entry >> 4] = u8(entry & 3);
+    goodValues[entry >> 5] = u8((entry >> 2) & 3);
+    faultyValues[entry >> 5] = u8(entry & 3);
   }
   while (errorNodes.length > 0 && !hasError(errorNodes.last())) errorNodes.pop();
 }

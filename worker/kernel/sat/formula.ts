@@ -12,6 +12,11 @@ export abstract class Formula {
   /** Among a goal's literals, the cheapest is tried first. */
   abstract costOf(code: i32): f32;
 
+  /** The literal as a trace gives it. */
+  describe(code: i32): i32 {
+    return code;
+  }
+
   /** Tells that the search has run long and starts afresh. */
   restarted(): void {
     // Most formulas have no use for that.

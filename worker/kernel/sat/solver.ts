@@ -1,4 +1,6 @@
+import { TraceEvent } from "../../../shared/trace-events";
 import { IntList, NONE } from "../memory";
+import { isTracing, note } from "../trace";
 import { Verdict } from "../verdict";
 import { clearActivity, popMostActive, reconsider } from "./activity";
 import { analyze, learnt, learntGlue, traceAssumptions } from "./analysis";
@@ -221,6 +223,7 @@ function enterContext(): bool {
 }
 
 function decide(code: i32): void {
+  if (isTracing()) note(TraceEvent.Decision, formula.describe(code));
   openLevel();
   assign(code, currentLevel(), NONE);
 }
@@ -268,6 +271,7 @@ function learnFromConflict(): bool {
   watchClause(lesson);
   // Most decisions have nothing to do with the conflict, so jumping back over them would only repeat them.
   backtrack(usesActivity ? variableOf(literalAt(lesson, 1)).level : level - 1);
+  if (isTracing()) note(TraceEvent.Lesson, formula.describe(learnt[0]));
   imply(learnt[0], lesson);
   learntSinceReduction++;
   return true;

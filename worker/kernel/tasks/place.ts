@@ -2,6 +2,7 @@ import { FaultStatus } from "../../../shared/faults/fault-status";
 import { stems } from "../dominators";
 import { blockers, NO_CUBE } from "../engines/engine";
 import { guideBy } from "../engines/guidance";
+import { learnImplications } from "../engines/learning";
 import { findNecessary, necessary } from "../engines/necessary";
 import { sat } from "../engines/sat-engine";
 import { engineOf, Strategy } from "../engines/strategy";
@@ -61,6 +62,7 @@ export function setSearch(
 /** See PlaceTask in shared/tasks.ts. Returns the number of cubes in use afterwards. */
 export function placeFaults(outcomes: StaticArray<u8>, used: i32): i32 {
   statuses = outcomes;
+  if (strategy === Strategy.Learn) learnImplications();
   for (let first = 0; first < cubeValues.columns && isAnyWaiting(); first += LANES) {
     presentLanes = min(cubeValues.columns - first, LANES);
     usedLanes = min(max(used - first, 0), LANES);
@@ -98,7 +100,7 @@ function placeRegion(from: i32): void {
 
 function placeFault(code: i32): FaultStatus {
   // The structural engines rely on a cube whose implications are complete.
-  if (strategy === Strategy.Podem || strategy === Strategy.Fan) refresh();
+  if (strategy !== Strategy.Auto && strategy !== Strategy.Sat) refresh();
   else refreshIfDue();
   aimAt(code);
   sat.forgetTarget();

@@ -1,7 +1,7 @@
 // A directed graph as Graphviz's DOT, or laid out as SVG.
 import { createRequire } from "node:module";
-import { oneLine } from "../shared/formats/text.js";
-import { CHARACTER_WIDTH, shortened, svgDocument, tag, type Markup } from "../shared/formats/xml.js";
+import { oneLine } from "./text.js";
+import { CHARACTER_WIDTH, shortened, svgDocument, tag, type Markup } from "./xml.js";
 
 export interface DrawnNode {
   /** A line each. */

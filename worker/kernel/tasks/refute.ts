@@ -1,0 +1,22 @@
+import { TraceEvent } from "../../../shared/trace-events";
+import { signalOf } from "../circuit";
+import { learningFan } from "../engines/fan";
+import { causes, contradiction, contradictionCause } from "../engines/implication";
+import { learnImplications } from "../engines/learning";
+import { changeCount, changedNode, goodOf, isGoodChange } from "../engines/line-values";
+import { aimAt } from "../fault";
+import { NONE } from "../memory";
+import { isTracing, note } from "../trace";
+
+/** Whether implication alone, with what static learning adds, shows that the fault has no test. */
+export function refuteFault(code: i32): bool {
+  learnImplications();
+  aimAt(code);
+  if (!learningFan.failsWithoutSearch()) return false;
+  for (let at = 0; isTracing() && at < changeCount(); at++) {
+    const node = changedNode(at);
+    if (isGoodChange(at)) note(TraceEvent.Implication, signalOf(node, goodOf(node)), causes[node]);
+  }
+  if (contradiction !== NONE) note(TraceEvent.Contradiction, contradiction, contradictionCause);
+  return true;
+}
