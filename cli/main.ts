@@ -2,10 +2,13 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { InputError, messageOf } from "../shared/input-error.js";
+import { addAnalyzeCommand } from "./commands/analyze.js";
 import { addClusterCommand } from "./commands/cluster.js";
 import { addConvertCommand } from "./commands/convert.js";
 import { addCoordinatorCommand } from "./commands/coordinator.js";
 import { addDftCommand } from "./commands/dft.js";
+import { addEquivCommand } from "./commands/equiv.js";
+import { addExplainCommand } from "./commands/explain.js";
 import { addExportCommand } from "./commands/export.js";
 import { addFaultsimCommand } from "./commands/faultsim.js";
 import { addGenerateCommand } from "./commands/generate.js";
@@ -43,6 +46,9 @@ const COMMANDS = [
   addFaultsimCommand,
   addExportCommand,
   addDftCommand,
+  addExplainCommand,
+  addAnalyzeCommand,
+  addEquivCommand,
   addConvertCommand,
   addPartitionCommand,
   addSweepCommand,

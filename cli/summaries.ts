@@ -31,7 +31,7 @@ export function percent(share: number): string {
   return `${(Math.floor(share * 1e4 + 1e-9) / 100).toFixed(2)}%`;
 }
 
-function describeCircuit({ name, gates, inputs, outputs, flipFlops }: CircuitSummary): string {
+export function describeCircuit({ name, gates, inputs, outputs, flipFlops }: CircuitSummary): string {
   const scan = flipFlops > 0 ? `, ${flipFlops} scan flip-flops` : "";
   return `${name}: ${gates} gates, ${inputs - flipFlops} inputs, ${outputs - flipFlops} outputs${scan}`;
 }

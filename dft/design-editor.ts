@@ -134,6 +134,13 @@ export class DesignEditor {
     );
   }
 
+  /** Makes the cell the library's smallest with this function of these nets, if there is one. */
+  remap(cell: Cell, value: Expression, inputs: readonly number[], output: number): boolean {
+    const match = inputs.length < ORDERS.length ? this.match(value, inputs.length) : undefined;
+    if (match) Object.assign(cell, { type: match.type, nets: netsFor(match, inputs, output) });
+    return match !== undefined;
+  }
+
   /** One cell, or one that inverts and an inverter. */
   private fromLibrary(value: Expression, inputs: number[], name: string): number | undefined {
     const exact = this.match(value, inputs.length);
@@ -142,11 +149,9 @@ export class DesignEditor {
     return inverting && this.primitive("NOT", [this.place(inverting, inputs, `${name}_n`)], name);
   }
 
-  private place({ type, pins }: Match, inputs: number[], name: string): number {
+  private place(match: Match, inputs: number[], name: string): number {
     const output = this.newNet(name);
-    const nets = type.pins.map(({ direction }) => (direction === "output" ? output : OPEN));
-    pins.forEach((pin, at) => (nets[pin] = inputs[at]));
-    this.addCell(`${name}_gate`, type, nets);
+    this.addCell(`${name}_gate`, match.type, netsFor(match, inputs, output));
     return output;
   }
 
@@ -159,6 +164,12 @@ export class DesignEditor {
     }
     return this.matches.get(key);
   }
+}
+
+function netsFor({ type, pins }: Match, inputs: readonly number[], output: number): number[] {
+  const nets = type.pins.map(({ direction }) => (direction === "output" ? output : OPEN));
+  pins.forEach((pin, at) => (nets[pin] = inputs[at]));
+  return nets;
 }
 
 /** The library's cells that may be added. */

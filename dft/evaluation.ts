@@ -1,6 +1,5 @@
 import type { Circuit } from "../shared/circuit/circuit.js";
 import { cubeCount } from "../shared/cubes.js";
-import type { CellType } from "../shared/design/cell-type.js";
 import type { Design } from "../shared/design/design.js";
 import { FaultNames } from "../shared/faults/fault-names.js";
 import { FaultStatus } from "../shared/faults/fault-status.js";
@@ -10,6 +9,7 @@ import { longestChain, SCAN_ENABLE_NAME } from "../shared/scan/scan-access.js";
 import { modelDesign } from "../shared/scan/test-model.js";
 import type { Atpg, AtpgRequest } from "./atpg.js";
 import { duplicateFlipFlops, type DuplicationMethod } from "./duplication.js";
+import { withNumberedPins } from "./numbered-pins.js";
 import { flipFlopsOf, insertScan, planScan } from "./scan-insertion.js";
 import { addTestPoints } from "./test-points.js";
 
@@ -175,22 +175,6 @@ function circuitOf(design: Design, capturesOnly = false): Circuit {
     { constraints: Object.fromEntries(enables.map(({ name }) => [name, 0])) },
     () => undefined,
   ).circuit;
-}
-
-/** Changes only add cells, at the end. So with every pin named by its cell's number, a fault has one name in all variants. */
-function withNumberedPins(design: Design): Design {
-  const types = new Map<CellType, CellType>();
-  const cells = design.cells.map((cell, number) => {
-    const { origin } = cell.type;
-    const type = types.get(cell.type) ?? {
-      ...cell.type,
-      origin: origin === "black box" ? origin : "library",
-      table: undefined,
-    };
-    types.set(cell.type, type);
-    return { ...cell, name: `$${number}`, type };
-  });
-  return { ...design, cells, library: new Map() };
 }
 
 /** By the pin of its reader where it has one, as a changed design may drive that pin differently. */

@@ -9,7 +9,7 @@ export interface Scoap {
 }
 
 /** Where the measures saturate; also the effort of what cannot be done at all. */
-const IMPOSSIBLE = 1e30;
+export const IMPOSSIBLE = 1e30;
 
 export function computeScoap(logic: Logic): Scoap {
   const controllability = new Float32Array(2 * logic.kinds.length).fill(1, 0, 2 * logic.inputCount);

@@ -1,0 +1,55 @@
+import { compareDesigns, type Equivalence, type Matching } from "../../dft/equivalence/equivalence.js";
+import type { Design } from "../../shared/design/design.js";
+import { readDesign } from "../../shared/formats/netlist-file.js";
+import { requireInteger } from "../../shared/input-error.js";
+import { LIMITS } from "../../shared/limits.js";
+import { withAtpg } from "../local-atpg.js";
+import { loadSource, type NetlistFlags } from "../netlist-input.js";
+import { printJson, printTable, warn } from "../summaries.js";
+
+export interface EquivFlags extends NetlistFlags {
+  readonly match?: Matching;
+  readonly limit: number;
+  readonly threads?: number;
+  readonly json?: boolean;
+}
+
+const EXIT_DIFFERENT = 1;
+const EXIT_UNDECIDED = 3;
+
+export async function equivCommand(first: string, second: string, flags: EquivFlags): Promise<void> {
+  const limit = requireInteger("the limit", flags.limit, 0, LIMITS.steps);
+  const read = async (file: string): Promise<Design> => readDesign(await loadSource([file], flags), warn);
+  const designs = [await read(first), await read(second)] as const;
+  const result = await withAtpg(designs[0].cells.length, flags, (atpg) =>
+    compareDesigns(designs, flags.match, limit, atpg),
+  );
+  if (!result.equivalent) process.exitCode = result.equivalent === null ? EXIT_UNDECIDED : EXIT_DIFFERENT;
+  if (flags.json) printJson(result);
+  else printTable(rowsOf(result, limit));
+}
+
+function rowsOf(
+  { equivalent, matchedBy, counterexample, undecided = [] }: Equivalence,
+  limit: number,
+): string[][] {
+  const matched = `with ports matched by ${matchedBy}`;
+  if (equivalent) return [["Equivalent", matched]];
+  if (!counterexample)
+    return [
+      ["Undecided", `${matched}: ${undecided.join(", ")} outlasted the limit of ${limit}. Raise --limit.`],
+    ];
+  return [
+    ["Different", matched],
+    [
+      "Inputs",
+      Object.entries(counterexample.inputs)
+        .map((entry) => entry.join("="))
+        .join(" "),
+    ],
+    ...counterexample.outputs.map(({ name, first, second }) => [
+      "Output",
+      `${name} is ${first} in the first and ${second} in the second`,
+    ]),
+  ];
+}
