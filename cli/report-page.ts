@@ -7,12 +7,13 @@ import { RESULT_FILES } from "../coordinator/flow/result-files.js";
 import { RESULT_FORMAT_VERSION, type RunSummary } from "../coordinator/flow/summary.js";
 import type { Timeline } from "../coordinator/flow/trace.js";
 import { parseSweep, SWEEP_FILES } from "../coordinator/sweep/rows.js";
+import { EVALUATION_FILE, EVALUATION_FORMAT_VERSION, type Evaluation } from "../dft/evaluation.js";
 import { readText, writeFolder, type OutputFile } from "../shared/formats/files.js";
 import { InputError, messageOf } from "../shared/input-error.js";
 import type { ReportData, RunReport } from "../ui/report-data.js";
 import { warn } from "./summaries.js";
 
-const REPORT_FILE = "report.html";
+export const REPORT_FILE = "report.html";
 const MOST_UNDETECTED = 100_000;
 
 /** One page with its script, style and data inside. Its policy forbids it to load anything else. */
@@ -36,15 +37,12 @@ export function reportFile(data: ReportData): OutputFile {
   return { path: REPORT_FILE, content: [page] };
 }
 
-/** Writes the report of the sweep or the run whose results are in the folder, and returns its path. */
+/** Writes the report of the sweep, the run or the evaluation whose results are in the folder, and returns its path. */
 export function writeReport(folder: string, kind?: "run" | "sweep"): string {
-  const sweepFile = join(folder, SWEEP_FILES.data);
-  const isSweep = kind ? kind === "sweep" : existsSync(sweepFile);
-  writeFolder(folder, [
-    reportFile(
-      isSweep ? { kind: "sweep", sweep: parseSweep(readText(sweepFile, warn), sweepFile) } : readRun(folder),
-    ),
-  ]);
+  const kinds = { sweep: SWEEP_FILES.data, run: RESULT_FILES.summary, evaluation: EVALUATION_FILE };
+  const found = kind ?? Object.entries(kinds).find(([, name]) => existsSync(join(folder, name)))?.[0];
+  const read = found === "sweep" ? readSweep : found === "evaluation" ? readEvaluation : readRun;
+  writeFolder(folder, [reportFile(read(folder))]);
   return join(folder, REPORT_FILE);
 }
 
@@ -56,10 +54,24 @@ function readStored<T>(folder: string, name: string, read: (text: string) => T):
   } catch (error) {
     throw new InputError(
       `this is not the result of a run (${messageOf(error)})`,
-      "Give a folder that run or sweep has written",
+      "Give a folder that run, sweep or dft evaluate has written",
       { file },
     );
   }
+}
+
+function readSweep(folder: string): ReportData {
+  const file = join(folder, SWEEP_FILES.data);
+  return { kind: "sweep", sweep: parseSweep(readText(file, warn), file) };
+}
+
+function readEvaluation(folder: string): ReportData {
+  return readStored(folder, EVALUATION_FILE, (text) => {
+    const evaluation = JSON.parse(text) as Evaluation;
+    if (evaluation.formatVersion !== EVALUATION_FORMAT_VERSION || !evaluation.rows)
+      throw new Error("it is of another command or a later release");
+    return { kind: "evaluation", evaluation };
+  });
 }
 
 function readRun(folder: string): RunReport {

@@ -1,13 +1,14 @@
 import { SCAN_PORTS } from "../shared/scan/scan-access.js";
 import type { DesignEditor } from "./design-editor.js";
 
-// The decompressor copies each scan input to several chains. A select input chooses, cycle by cycle, between two ways
-// of doing so, and two chains that share an input in one way have different ones in the other. The compactor gives
-// each chain its own three outputs to flip: so one X, or a second error, in the same cycle never hides an error.
+// The decompressor copies each scan input to several chains. Two select inputs choose, cycle by cycle, among four ways
+// of doing so, and two chains that share an input in the first way have different ones in the second. The compactor
+// gives each chain its own three outputs to flip: so one X, or a second error, in the same cycle never hides an error.
 
+const SELECT_INPUTS = 2;
 const OUTPUTS_PER_CHAIN = 3;
 
-/** The most chains of which no two share an input in both ways. */
+/** The most chains of which no two share an input in the first two ways. */
 export function mostChainsFor(pins: number): number {
   return pins * pins;
 }
@@ -18,11 +19,21 @@ export function addDecompressor(
   inputs: readonly number[],
   chainCount: number,
 ): number[] {
-  const select = editor.input(SCAN_PORTS.select);
+  const selects = Array.from({ length: SELECT_INPUTS }, (_, bit) =>
+    editor.input(`${SCAN_PORTS.select}_${bit}`),
+  );
   return Array.from({ length: chainCount }, (_, chain) => {
     const [row, column] = [Math.floor(chain / inputs.length), chain % inputs.length];
-    const [first, second] = [inputs[column], inputs[(column + row) % inputs.length]];
-    return first === second ? first : editor.multiplex(select, second, first, `decompressor_${chain}`);
+    let choices = Array.from(
+      { length: 2 ** SELECT_INPUTS },
+      (_, way) => inputs[(column + way * row) % inputs.length],
+    );
+    for (const select of selects) {
+      const choose = (low: number, high: number): number =>
+        low === high ? low : editor.multiplex(select, high, low, `decompressor_${chain}`);
+      choices = choices.flatMap((high, at, all) => (at % 2 === 1 ? [choose(all[at - 1], high)] : []));
+    }
+    return choices[0];
   });
 }
 

@@ -4,7 +4,7 @@ import { collapseFaults, siteOf } from "../shared/faults/fault-list.js";
 import type { Atpg } from "./atpg.js";
 import { measureConflicts } from "./conflicts.js";
 import { DesignEditor } from "./design-editor.js";
-import { halfOfBranches, selectChanges } from "./selection.js";
+import { halfOfBranches, selectChanges, stagesOf } from "./selection.js";
 import { Sites } from "./sites.js";
 import type { Change } from "./test-counts.js";
 
@@ -34,11 +34,15 @@ export async function duplicateFlipFlops(
   method: DuplicationMethod,
   atpg: Atpg,
 ): Promise<Duplication> {
-  const sites = new Sites(design);
-  const make = (changes: readonly Change[]): Duplication => addCopies(sites, changes);
-  return method === "paper"
-    ? make(await selectAsInPaper(sites, most, atpg))
-    : selectChanges(sites, { duplicate: most }, make, atpg);
+  let sites = new Sites(design);
+  if (method === "paper") return addCopies(sites, await selectAsInPaper(sites, most, atpg));
+  const duplicates: Duplicate[] = [];
+  for (const duplicate of stagesOf(most)) {
+    const made = await selectChanges(sites, { duplicate }, (changes) => addCopies(sites, changes), atpg);
+    duplicates.push(...made.duplicates);
+    sites = new Sites(made.design);
+  }
+  return { design: sites.design, duplicates };
 }
 
 /** Ladnushkin and Aryashev's six steps: the sources of the low-testability signals, the largest sets first. */

@@ -14,6 +14,7 @@ import { flipFlopsOf, insertScan, planScan } from "./scan-insertion.js";
 import { addTestPoints } from "./test-points.js";
 
 export const EVALUATION_FORMAT_VERSION = 1;
+export const EVALUATION_FILE = "evaluation.json";
 export type Variant = "original" | "duplication" | "test points" | "both";
 
 export interface EvaluationOptions extends Pick<AtpgRequest, "effort"> {

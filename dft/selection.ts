@@ -18,11 +18,18 @@ const PORTFOLIO: readonly Assumptions[] = [
   { exclusion: 0.8, passedOn: 1, power: 2 },
   { exclusion: 0.8, passedOn: 0, power: 2 },
 ];
+const STAGES = 3;
 const MOST_ROUNDS = 8;
 const FEWEST_CANDIDATES = 48;
 const CANDIDATES_PER_CHANGE = 8;
 /** The faults that outlast this would cost much time and say little about the size of the set. */
 const TRIAL_LIMIT = 200;
+
+/** A budget is spent in so many stages. Each starts from what the last has made, so it can split a copy again. */
+export function stagesOf(budget: number): number[] {
+  const count = Math.min(STAGES, budget);
+  return Array.from({ length: count }, (_, stage) => Math.floor((budget + count - 1 - stage) / count));
+}
 
 /** Chooses changes under each set of assumptions, and keeps those with which a quick run needs the fewest patterns. */
 export async function selectChanges<Made extends { readonly design: Design }>(

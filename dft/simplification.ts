@@ -1,6 +1,15 @@
 import type { GateType } from "../shared/circuit/netlist.js";
 import { gateOf, gateType, isOpaque } from "../shared/design/cell-type.js";
-import { addNet, bitNames, copyDesign, FIRST_NET, ONE, OPEN, type Cell, type Design } from "../shared/design/design.js";
+import {
+  addNet,
+  bitNames,
+  copyDesign,
+  FIRST_NET,
+  ONE,
+  OPEN,
+  type Cell,
+  type Design,
+} from "../shared/design/design.js";
 import {
   constant,
   substitute,
@@ -104,7 +113,8 @@ function withoutDeadLogic(design: Design): Design {
 /** Plain `.bench` has no constants, so a constant output becomes the parity of an input with itself. */
 export function withoutConstantOutputs(original: Design): Design {
   const design = copyDesign(original);
-  const input = design.ports.find(({ direction, isImplicit }) => direction === "input" && !isImplicit)?.nets[0];
+  const input = design.ports.find(({ direction, isImplicit }) => direction === "input" && !isImplicit)
+    ?.nets[0];
   for (const { name, range, nets } of design.ports) {
     bitNames(name, range).forEach((bitName, at) => {
       if (input === undefined || nets[at] > ONE) return;

@@ -5,7 +5,7 @@ import { SCAN_PORTS } from "../shared/scan/scan-access.js";
 import { assumeFullScan } from "../shared/scan/test-setup.js";
 import type { Atpg } from "./atpg.js";
 import { DesignEditor, smallestFirst } from "./design-editor.js";
-import { selectChanges } from "./selection.js";
+import { selectChanges, stagesOf } from "./selection.js";
 import { Sites } from "./sites.js";
 import { testModeOf } from "./test-control.js";
 import type { Change } from "./test-counts.js";
@@ -26,17 +26,26 @@ export interface TestPoints {
 }
 
 /** Adds at most so many flip-flops. Each drives a control point in test mode, and captures an observation point. */
-export function addTestPoints(design: Design, most: number, atpg: Atpg): Promise<TestPoints> {
-  const sites = new Sites(design);
-  return selectChanges(
-    sites,
-    { control: most, observe: most },
-    (changes) => insertPoints(sites, changes),
-    atpg,
-  );
+export async function addTestPoints(design: Design, most: number, atpg: Atpg): Promise<TestPoints> {
+  let all: TestPoints = { design, points: [], flipFlops: 0 };
+  for (const count of stagesOf(most)) {
+    const sites = new Sites(all.design);
+    const made = await selectChanges(
+      sites,
+      { control: count, observe: count },
+      (changes) => insertPoints(sites, changes, all.flipFlops),
+      atpg,
+    );
+    all = {
+      design: made.design,
+      points: [...all.points, ...made.points],
+      flipFlops: all.flipFlops + made.flipFlops,
+    };
+  }
+  return all;
 }
 
-function insertPoints(sites: Sites, changes: readonly Change[]): TestPoints {
+function insertPoints(sites: Sites, changes: readonly Change[], firstNumber: number): TestPoints {
   const editor = new DesignEditor(sites.design);
   const { design } = editor;
   const controls = changes.filter((change) => change.kind === "control");
@@ -45,13 +54,14 @@ function insertPoints(sites: Sites, changes: readonly Change[]): TestPoints {
   const addFlipFlop = flipFlopMaker(editor, sites);
   const points: TestPoint[] = [];
   for (let at = 0; at < flipFlops; at++) {
-    const state = editor.newNet(`test_point_${at}`);
+    const name = `test_point_${firstNumber + at}`;
+    const state = editor.newNet(name);
     const flipFlop = addFlipFlop(observed[at] ?? state, state);
     if (at < observed.length) points.push({ kind: "observe", net: design.netNames[observed[at]], flipFlop });
     if (at >= controls.length) continue;
     const { node, value, pins } = controls[at];
     const [net, readers] = [sites.netOf(node), sites.readersAt(node, pins)];
-    const isActive = editor.gate("AND", testModeOf(editor), state, `test_point_${at}_active`);
+    const isActive = editor.gate("AND", testModeOf(editor), state, `${name}_active`);
     editor.moveReaders(readers, net, editor.force(net, value, isActive, `${design.netNames[net]}_forced`));
     points.push({
       kind: value ? "or" : "and",

@@ -83,7 +83,10 @@ async function removeCommand(
   const { design, ...counts } = await withAtpg(original.cells.length, flags, (atpg) =>
     removeRedundancies(original, atpg, examine),
   );
-  writeDesign(writtenFormatOf(flags.output) === "bench" ? withoutConstantOutputs(design) : design, flags.output);
+  writeDesign(
+    writtenFormatOf(flags.output) === "bench" ? withoutConstantOutputs(design) : design,
+    flags.output,
+  );
   const cells = { before: original.cells.length, after: design.cells.length };
   if (counts.aborted > 0) warn(`${counts.aborted} faults outlasted the limit, and were left.`);
   if (flags.json) return printJson({ file: flags.output, cells, ...counts });

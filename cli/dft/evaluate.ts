@@ -2,6 +2,7 @@ import { join } from "node:path";
 import type { DuplicationMethod } from "../../dft/duplication.js";
 import {
   evaluateChanges,
+  EVALUATION_FILE,
   type Evaluation,
   type EvaluationOptions,
   type EvaluationRow,
@@ -12,7 +13,7 @@ import { readDesign } from "../../shared/formats/netlist-file.js";
 import { InputError, requireInteger } from "../../shared/input-error.js";
 import { withAtpg } from "../local-atpg.js";
 import { inputFilesOf, loadSource, type NetlistFlags } from "../netlist-input.js";
-import { reportFile } from "../report-page.js";
+import { REPORT_FILE, reportFile } from "../report-page.js";
 import { percent, printJson, printTable, warn } from "../summaries.js";
 
 export interface EvaluateFlags
@@ -27,7 +28,7 @@ export interface EvaluateFlags
   readonly quiet?: boolean;
 }
 
-const FILES = { data: "evaluation.json", page: "evaluation.html" };
+const FILES = { data: EVALUATION_FILE, page: REPORT_FILE };
 const MOST_SEEDS = 100;
 
 export async function evaluateCommand(netlists: string[], flags: EvaluateFlags): Promise<void> {
@@ -61,7 +62,7 @@ export async function evaluateCommand(netlists: string[], flags: EvaluateFlags):
   );
   writeFolder(output, [
     { path: FILES.data, content: [`${JSON.stringify(evaluation, null, 2)}\n`] },
-    { ...reportFile({ kind: "evaluation", evaluation }), path: FILES.page },
+    reportFile({ kind: "evaluation", evaluation }),
   ]);
   if (flags.json) printJson(evaluation);
   else printEvaluation(evaluation, join(output, FILES.page));

@@ -37,7 +37,7 @@ function describeScan({
     ["Chains", `${chains} of at most ${length} flip-flops`],
     compression && [
       "Compression",
-      `${compression.inputs} scan inputs and a select input, ${compression.outputs} outputs; ${compression.bypassLength} cycles to bypass`,
+      `${compression.inputs} scan inputs and 2 select inputs, ${compression.outputs} outputs; ${compression.bypassLength} cycles to bypass`,
     ],
     clocks + resets > 0 && ["Test mode", `takes over ${clocks} clock nets and ${resets} set or reset nets`],
     clockGates > 0 && ["Clock gates", `${clockGates}, open while shifting`],
