@@ -31,13 +31,18 @@ export function percent(share: number): string {
   return `${(Math.floor(share * 1e4 + 1e-9) / 100).toFixed(2)}%`;
 }
 
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
 export function describeCircuit({ name, gates, inputs, outputs, flipFlops }: CircuitSummary): string {
   const scan = flipFlops > 0 ? `, ${flipFlops} scan flip-flops` : "";
-  return `${name}: ${gates} gates, ${inputs - flipFlops} inputs, ${outputs - flipFlops} outputs${scan}`;
+  return `${name}: ${gates} gates, ${counted(inputs - flipFlops, "input")}, ${counted(outputs - flipFlops, "output")}${scan}`;
 }
 
 function describeScan({ compressed, cycles, ...plain }: ScanSummary): string {
-  const describe = ({ chains, length }: ScanModeSummary): string => `${chains} chains of up to ${length}`;
+  const describe = ({ chains, length }: ScanModeSummary): string =>
+    `${counted(chains, "chain")} of up to ${length}`;
   const modes = compressed
     ? `${compressed.patterns} patterns compressed in ${describe(compressed)}, ${plain.patterns} in bypass`
     : describe(plain);
@@ -51,7 +56,7 @@ export function reportRun(
   const { faults, coverage, options } = summary;
   if (faults.aborted > 0) {
     const remedy = options.engine === "auto" ? "Raise --limit" : "Raise --limit or use --engine auto";
-    warn(`${faults.aborted} faults outlasted the limit of ${options.limit}. ${remedy}.`);
+    warn(`${counted(faults.aborted, "fault")} outlasted the limit of ${options.limit}. ${remedy}.`);
   }
   reportScheduleError(summary);
   if (json) return printJson(summary);

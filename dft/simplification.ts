@@ -43,8 +43,10 @@ export function simplify(original: Design): Design {
     const net = cell.nets[output];
     if (output < 0 || replacements.has(net)) continue;
     cell.nets = cell.nets.map(resolve);
-    if (!cell.nets.some((input) => input !== OPEN && input < FIRST_NET)) continue;
-    const value = substitute(cell.type.pins[output].function ?? constant(0), (pin) =>
+    const formula = cell.type.pins[output].function ?? constant(0);
+    const ignoresPin = cell.type.origin === "formula" && supportOf(formula).length < cell.nets.length - 1;
+    if (!ignoresPin && !cell.nets.some((input) => input !== OPEN && input < FIRST_NET)) continue;
+    const value = substitute(formula, (pin) =>
       cell.nets[pin] < FIRST_NET
         ? constant(cell.nets[pin] === OPEN ? 2 : (cell.nets[pin] as Ternary))
         : variable(cell.nets[pin]),

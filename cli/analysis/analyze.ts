@@ -10,7 +10,7 @@ import { examine } from "../../worker/examiner.js";
 import { readForRewriting, writeDesign } from "../design-output.js";
 import { withAtpg } from "../local-atpg.js";
 import { inputFilesOf, loadSource, type NetlistFlags } from "../netlist-input.js";
-import { describeCircuit, printJson, printTable, warn } from "../summaries.js";
+import { counted, describeCircuit, printJson, printTable, warn } from "../summaries.js";
 
 export interface AnalyzeFlags extends NetlistFlags {
   readonly count: number;
@@ -54,7 +54,7 @@ function printAnalysis({
   learntImplications,
   hardest,
 }: Analysis): void {
-  const implication = `${faults.redundantByImplication} collapsed faults need no search to be shown redundant (${learntImplications} implications learnt)`;
+  const implication = `at least ${faults.redundantByImplication}, by ${learntImplications} learnt implications and no search; "run" finds all`;
   printTable([
     ["Circuit", describeCircuit(circuit)],
     [
@@ -92,9 +92,12 @@ async function removeCommand(
   if (flags.json) return printJson({ file: flags.output, cells, ...counts });
   const left = counts.redundantAfter > 0 ? ", on unused inputs, constant outputs or tied pins" : "";
   printTable([
-    ["Removed", `${counts.removed} lines`],
+    ["Removed", counted(counts.removed, "line")],
     ["Cells", `${cells.before} before, ${cells.after} after`],
-    ["Redundant", `${counts.redundantBefore} faults before, ${counts.redundantAfter} after${left}`],
+    [
+      "Redundant",
+      `${counted(counts.redundantBefore, "fault")} before, ${counts.redundantAfter} after${left}`,
+    ],
     ["Wrote", flags.output],
   ]);
 }

@@ -3,7 +3,7 @@ import { flipFlopBudget } from "../../dft/flip-flop-budget.js";
 import { addTestPoints } from "../../dft/test-points.js";
 import { readForRewriting, writeDesign, type RewriteFlags } from "../design-output.js";
 import { withAtpg } from "../local-atpg.js";
-import { printJson, printTable } from "../summaries.js";
+import { counted, printJson, printTable } from "../summaries.js";
 
 export interface ChangeFlags extends RewriteFlags {
   readonly budget: string;
@@ -31,7 +31,9 @@ export async function duplicateCommand(netlists: string[], flags: ChangeFlags): 
       ["FLIP-FLOP", "COPY", "WHICH DRIVES"],
       ...duplicates.map(({ flipFlop, copy, readers }) => [flipFlop, copy, listOf(readers)]),
     ]);
-  console.log(`Wrote ${flags.output}: ${duplicates.length} flip-flops duplicated, of at most ${budget}`);
+  console.log(
+    `Wrote ${flags.output}: ${counted(duplicates.length, "flip-flop")} duplicated, of at most ${budget}`,
+  );
 }
 
 export async function testPointsCommand(netlists: string[], flags: ChangeFlags): Promise<void> {
@@ -49,6 +51,6 @@ export async function testPointsCommand(netlists: string[], flags: ChangeFlags):
       ...points.map(({ kind, net, flipFlop, readers }) => [kind, net, flipFlop, listOf(readers)]),
     ]);
   console.log(
-    `Wrote ${flags.output}: ${points.length} test points in ${addedCells} cells, with ${flipFlops} flip-flops of at most ${budget}`,
+    `Wrote ${flags.output}: ${counted(points.length, "test point")} in ${counted(addedCells, "cell")}, with ${counted(flipFlops, "flip-flop")} of at most ${budget}`,
   );
 }

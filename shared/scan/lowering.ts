@@ -86,7 +86,8 @@ class Lowering {
       return this.drive(this.newNet(CONSTANT_NAMES[UNKNOWN]), "UNKNOWN", { roles: Role.Literal });
     let lowered = this.nets.get(net);
     if (lowered === undefined) {
-      const name = net < FIRST_NET && !this.isForTest ? `const${net}` : this.setup.wiring.design.netNames[net];
+      const name =
+        net < FIRST_NET && !this.isForTest ? `const${net}` : this.setup.wiring.design.netNames[net];
       this.nets.set(net, (lowered = this.newNet(name)));
       if (net < FIRST_NET) this.drive(lowered, CONSTANT_TYPES[net], { roles: Role.Literal });
     }

@@ -87,7 +87,7 @@ describe("the patterns", () => {
   });
 
   it("get fewer with effort, at the same coverage", async () => {
-    const circuit = await parseCircuit(generatedText("random", 800));
+    const circuit = await parseCircuit(generatedText("multiplier", 12));
     const summaries = [];
     for (const effort of ["fast", "normal", "max"]) summaries.push((await run(circuit, { effort })).summary);
     const [fast, normal, max] = summaries;

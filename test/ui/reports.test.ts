@@ -1,28 +1,16 @@
-import { spawnSync } from "node:child_process";
-import { cpSync } from "node:fs";
+import { cpSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
+import { chromiumPath, launchChromium } from "../support/browser.js";
 import { generatedText } from "../support/designs.js";
 import { faultmesh, ROOT, scratchFolder } from "../support/environment.js";
 
-const executablePath =
-  process.env.FAULTMESH_CHROMIUM ??
-  spawnSync("sh", ["-c", "command -v chromium || command -v chromium-browser"], {
-    encoding: "utf8",
-  }).stdout?.trim();
-const OFFLINE = [
-  "--disable-background-networking",
-  "--disable-component-update",
-  "--disable-sync",
-  "--disable-quic",
-];
 const MARKUP = "<img><b>x</script>";
 
-describe.skipIf(!executablePath)("in Chromium", () => {
+describe.skipIf(!chromiumPath)("in Chromium", () => {
   let browser;
-  beforeAll(async () => (browser = await chromium.launch({ executablePath, args: OFFLINE })));
+  beforeAll(async () => (browser = await launchChromium()));
   afterAll(() => browser?.close());
 
   /** Opens a report, and checks that it asks for nothing else, makes no error and shows no user's text as markup. */
@@ -71,6 +59,29 @@ describe.skipIf(!executablePath)("in Chromium", () => {
     expect(
       await (await open(cwd))("Task timeline").locator('[aria-label="rect"] rect').count(),
     ).toBeGreaterThan(0);
+  });
+
+  it("a weighted run's report marks each change of weights", async () => {
+    const cwd = scratchFolder({ "a.bench": generatedText("alu", 32) });
+    const args = ["run", "a.bench", "--engine", "weighted", "-o", ".", "--report", "--json"];
+    const { reweighted } = JSON.parse((await faultmesh(cwd, ...args)).stdout).simulated;
+    const curve = (await open(cwd))("Coverage by simulation alone");
+    expect(reweighted).not.toEqual([]);
+    expect(await curve.locator("[stroke-dasharray] line").count()).toBe(reweighted.length);
+  });
+
+  it("a stored evaluation's report has a bar and a row for each design", async () => {
+    const cwd = scratchFolder();
+    cpSync(join(ROOT, "test/fixtures/evaluation-v1"), cwd, { recursive: true });
+    await faultmesh(cwd, "report", ".");
+    const { rows } = JSON.parse(readFileSync(join(cwd, "evaluation.json"), "utf8"));
+    const section = await open(cwd);
+    expect(await section("With compression").locator('[aria-label="bar"] rect').count()).toBe(
+      rows.length / 2,
+    );
+    expect(await section("Cost and saving").locator("tbody td:last-child").allTextContents()).toEqual(
+      rows.map(({ verdict = "" }) => verdict),
+    );
   });
 
   it("a sweep's report tells projected from measured, and sorts its tables", async () => {

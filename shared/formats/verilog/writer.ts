@@ -36,7 +36,7 @@ function textOf(expression: Expression, nameOf: (index: number) => string, isOpe
   return isOperand ? `(${text})` : text;
 }
 
-function* assignLines({ pins }: CellType, nameOf: (pin: number) => string): Generator<string> {
+function* assignLines({ pins }: CellType, nameOf: (pin: number) => string): Generator<string, void> {
   for (const [pin, { function: value, isOff }] of pins.entries()) {
     if (value)
       yield `  assign ${nameOf(pin)} = ${isOff ? `${textOf(isOff, nameOf, true)} ? 1'bz : ` : ""}${textOf(value, nameOf)};`;
