@@ -9,10 +9,7 @@ const cubesOf = (rows) =>
     rows.map((inputs) => ({ inputs })),
     WIDTH,
   );
-const rowsOf = ({ value, care }) =>
-  Array.from({ length: value.columns }, (_, cube) =>
-    [...bitsOf(value, cube)].map((bit, at) => (bitsOf(care, cube)[at] === "1" ? bit : "X")).join(""),
-  );
+const rowsOf = (cubes) => Array.from({ length: cubes.value.columns }, (_, cube) => bitsOf(cubes, cube));
 
 function overlayNaively(base, arriving) {
   const rows = [...base];

@@ -11,7 +11,7 @@ import { faultmesh, isInstalled, ROOT, scratchFolder } from "./environment.js";
 export const hasYosys = isInstalled("yosys");
 export const hasIcarus = isInstalled("iverilog");
 export const EXAMPLE_LIBRARY = join(ROOT, "examples/cells.lib");
-export const EXAMPLE_MODELS = join(ROOT, "test/fixtures/cells/models.v");
+export const EXAMPLE_MODELS = join(ROOT, "examples/cells.v");
 
 /** Compiles and runs Verilog files. */
 export function simulate(cwd: string, ...files: string[]) {
