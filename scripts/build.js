@@ -1,5 +1,5 @@
-// Builds dist/: the wire code, the bundled sources, their type declarations, and the WebAssembly kernel.
-import { spawn } from "node:child_process";
+// Builds dist/: the wire code, the bundled sources, their type declarations, the WebAssembly kernel and a code cache.
+import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -19,26 +19,36 @@ function noticesOf(...names) {
 }
 
 const forNode = { outdir: "dist", bundle: true, platform: "node", target: "node20", packages: "external" };
+// One CommonJS file each: that starts soonest, and loads a package only when a command comes to need it.
+const commonJs = {
+  ...forNode,
+  outbase: ".",
+  format: "cjs",
+  outExtension: { ".js": ".cjs" },
+  define: { "import.meta.url": "__filename" },
+};
 
 rmSync("dist", { recursive: true, force: true });
 const kernel = compile("assemblyscript/bin/asc.js", "--config", "worker/kernel/asconfig.json");
 await compile("@bufbuild/buf/bin/buf", "generate", "proto", "--template", "proto/buf.gen.yaml");
 await Promise.all([
   build({ ...forNode, entryPoints: ["index.ts"], format: "esm" }),
-  // One CommonJS file each: that starts soonest, and loads a package only when a command comes to need it.
+  build({ ...commonJs, entryPoints: ["cli/main.ts", "cli/write-code-cache.ts", "worker/thread.ts"] }),
   build({
-    ...forNode,
-    entryPoints: ["cli/main.ts", "worker/thread.ts"],
-    outbase: ".",
-    format: "cjs",
-    outExtension: { ".js": ".cjs" },
-    define: { "import.meta.url": "__filename" },
-    // p-limit is an ES module with a default export, which esbuild cannot take from require().
+    ...commonJs,
+    entryPoints: ["cli/program.ts"],
+    minifyWhitespace: true,
+    lineLimit: 200,
+    // A script from a code cache cannot import().
+    supported: { "dynamic-import": false },
+    // commander gains from the cache. p-limit is an ES module with a default export, which esbuild cannot take from require().
     alias: {
+      commander: "./node_modules/commander/index.js",
       "p-limit": "./node_modules/p-limit/index.js",
       "yocto-queue": "./node_modules/yocto-queue/index.js",
     },
-    footer: { js: noticesOf("p-limit/license", "yocto-queue/license") },
+    banner: { js: "(function (require, __filename) {" },
+    footer: { js: `})\n${noticesOf("commander/LICENSE", "p-limit/license", "yocto-queue/license")}` },
   }),
   build({
     entryPoints: ["ui/report.ts", "ui/report.css"],
@@ -56,3 +66,11 @@ await Promise.all([
   compile("typescript/bin/tsc", "--emitDeclarationOnly"),
   kernel,
 ]);
+
+if (!process.exitCode) {
+  const example = ["run", "examples/random2000.bench", "-k", "2", "-q", "-o", "dist/example"];
+  // The user's FAULTMESH_COORDINATOR must not send this run to a cluster.
+  execFileSync(process.execPath, ["dist/cli/write-code-cache.cjs", ...example], { env: {} });
+  rmSync("dist/example", { recursive: true });
+  rmSync("dist/cli/write-code-cache.cjs");
+}

@@ -46,7 +46,8 @@ export function* faultRecords(
 }
 
 const ROWS_PER_BLOCK = 1024;
-const NEEDS_ESCAPE = /^[=+\-@＝＋－＠]|[",]/;
+/** Full-width signs too. Written as escapes, as one wide character would double the size of the whole program in memory. */
+const NEEDS_ESCAPE = /^[=+\-@\uff1d\uff0b\uff0d\uff20]|[",]/;
 
 export function* faultTableLines(circuit: Circuit, outcomes: FaultOutcomes): Generator<string> {
   // The library takes several times as long as joining, so it only sees circuits whose names need it.

@@ -1,0 +1,79 @@
+import { createRequire } from "node:module";
+import { Command, CommanderError } from "commander";
+import { InputError, messageOf } from "../shared/input-error.js";
+import { addAnalyzeCommand } from "./commands/analyze.js";
+import { addClusterCommand } from "./commands/cluster.js";
+import { addConvertCommand } from "./commands/convert.js";
+import { addCoordinatorCommand } from "./commands/coordinator.js";
+import { addDftCommand } from "./commands/dft.js";
+import { addEquivCommand } from "./commands/equiv.js";
+import { addExplainCommand } from "./commands/explain.js";
+import { addExportCommand } from "./commands/export.js";
+import { addFaultsimCommand } from "./commands/faultsim.js";
+import { addGenerateCommand } from "./commands/generate.js";
+import { addJobsCommand } from "./commands/jobs.js";
+import { addPartitionCommand } from "./commands/partition.js";
+import { addReportCommand } from "./commands/report.js";
+import { addRtlCommand } from "./commands/rtl.js";
+import { addRunCommand } from "./commands/run.js";
+import { addScheduleCommand } from "./commands/schedule.js";
+import { addSimCommand } from "./commands/sim.js";
+import { addSweepCommand } from "./commands/sweep.js";
+import { addWorkerCommand } from "./commands/worker.js";
+import { Interruption } from "./interruption.js";
+
+const EXIT_FAILURE = 1;
+const EXIT_BAD_INPUT = 2;
+
+const { version } = createRequire(import.meta.url)("#package") as { version: string };
+
+const program = new Command("faultmesh")
+  .description("Generates complete, small stuck-at test sets for digital circuits, in parallel.")
+  .version(version)
+  .showHelpAfterError("(add --help for the usage)")
+  .exitOverride()
+  .addHelpText(
+    "after",
+    `
+Examples:
+  faultmesh generate alu 32 -o alu32.bench
+  faultmesh run alu32.bench -o results
+  faultmesh faultsim alu32.bench results/patterns.test`,
+  );
+const COMMANDS = [
+  addRunCommand,
+  addFaultsimCommand,
+  addExportCommand,
+  addDftCommand,
+  addExplainCommand,
+  addAnalyzeCommand,
+  addEquivCommand,
+  addConvertCommand,
+  addPartitionCommand,
+  addSweepCommand,
+  addReportCommand,
+  addGenerateCommand,
+  addRtlCommand,
+  addScheduleCommand,
+  addSimCommand,
+  addClusterCommand,
+  addCoordinatorCommand,
+  addWorkerCommand,
+  addJobsCommand,
+];
+for (const addCommand of COMMANDS) addCommand(program);
+
+// A reader such as `head` may close the pipe early.
+process.stdout.on("error", (error: NodeJS.ErrnoException) =>
+  process.exit(error.code === "EPIPE" ? 0 : EXIT_FAILURE),
+);
+
+program.parseAsync().catch((error: unknown) => (process.exitCode = report(error)));
+
+function report(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_BAD_INPUT;
+  const message = messageOf(error);
+  console.error(error instanceof Interruption ? message : `error: ${message}`);
+  if (process.env.FAULTMESH_DEBUG) console.error(error);
+  return error instanceof InputError ? EXIT_BAD_INPUT : EXIT_FAILURE;
+}

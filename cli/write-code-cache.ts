@@ -1,0 +1,3 @@
+import { writeCodeCache } from "./code-cache.js";
+
+writeCodeCache();
