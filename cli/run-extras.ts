@@ -1,6 +1,8 @@
 import { join } from "node:path";
 import { RESULT_FILES } from "../coordinator/flow/result-files.js";
-import { readDesign, type NetlistSource } from "../shared/formats/netlist-file.js";
+import type { Circuit } from "../shared/circuit/circuit.js";
+import { readCircuitOf, readDesign, type NetlistSource } from "../shared/formats/netlist-file.js";
+import { warn } from "./summaries.js";
 
 // The files that `run` makes on this machine, wherever the patterns were generated.
 
@@ -25,16 +27,32 @@ export function extraPathsOf({ output, stil, testbench, synth }: ExtraFlags): {
   };
 }
 
-/** Checks that they can be made, and returns what makes them once the results are written. */
-export async function prepareExtras(source: NetlistSource, flags: ExtraFlags): Promise<() => Promise<void>> {
+export interface Extras {
+  /** The circuit for a local run, with its warnings. A scan design is not read a second time. */
+  readCircuit(): Circuit;
+  /** Once the results are written. */
+  write(): Promise<void>;
+}
+
+/** Checks that they can be made. */
+export async function prepareExtras(source: NetlistSource, flags: ExtraFlags): Promise<Extras> {
   const { netlist, ...paths } = extraPathsOf(flags);
-  // The run itself gives the warnings.
-  const ignore = (): void => undefined;
+  const warnings: string[] = [];
   const tester = flags.stil || flags.testbench ? await import("./tester-files.js") : undefined;
-  const model = tester?.readTestableDesign(source, ignore);
-  return async () => {
-    if (netlist !== undefined)
-      (await import("./design-output.js")).writeDesign(readDesign(source, ignore), netlist);
-    if (model) await tester?.writeTesterFiles(model, join(flags.output, RESULT_FILES.patterns), paths);
+  const model = tester?.readTestableDesign(source, (message) => warnings.push(message));
+  return {
+    readCircuit() {
+      if (!model?.circuit.scan) return readCircuitOf(source, warn);
+      for (const message of warnings) warn(message);
+      return model.circuit;
+    },
+    async write() {
+      if (netlist !== undefined)
+        (await import("./design-output.js")).writeDesign(
+          readDesign(source, () => undefined),
+          netlist,
+        );
+      if (model) await tester?.writeTesterFiles(model, join(flags.output, RESULT_FILES.patterns), paths);
+    },
   };
 }

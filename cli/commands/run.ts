@@ -6,7 +6,6 @@ import { PARTITIONERS } from "../../coordinator/partition/partition.js";
 import { run } from "../../index.js";
 import { handleOf } from "../../shared/circuit/handle.js";
 import { checkWritable, protectInputs } from "../../shared/formats/files.js";
-import { readCircuitOf } from "../../shared/formats/netlist-file.js";
 import { InputError } from "../../shared/input-error.js";
 import { ENGINES } from "../../shared/tasks.js";
 import { addWithVariables, callerOptions, coordinatorOption } from "../cluster/flags.js";
@@ -103,26 +102,26 @@ Examples:
 }
 
 async function runCommand(netlists: string[], flags: RunFlags): Promise<void> {
-  const extras = Object.values(extraPathsOf(flags)).filter((path) => path !== undefined);
+  const extraPaths = Object.values(extraPathsOf(flags)).filter((path) => path !== undefined);
   protectInputs(
     [...inputFilesOf(netlists, flags), flags.faults, flags.partition],
-    [...Object.values(RESULT_FILES).map((name) => join(flags.output, name)), ...extras],
+    [...Object.values(RESULT_FILES).map((name) => join(flags.output, name)), ...extraPaths],
   );
   checkWritable(flags.output);
   const { coordinator } = flags;
   if (flags.detach && coordinator === undefined) requireCluster();
-  if (flags.detach && extras.length > 0)
+  if (flags.detach && extraPaths.length > 0)
     throw new InputError(
       "--stil, --testbench and --synth write their files when the job ends",
       'Leave out --detach, or use "faultmesh convert" before and "faultmesh export" after',
     );
   const source = await loadSource(netlists, flags);
-  const writeExtras = await prepareExtras(source, flags);
+  const extras = await prepareExtras(source, flags);
   if (coordinator !== undefined) {
     await (await import("../cluster/job-actions.js")).submitRun(source, { ...flags, coordinator });
-    return writeExtras();
+    return extras.write();
   }
-  const circuit = handleOf(readCircuitOf(source, warn));
+  const circuit = handleOf(extras.readCircuit());
   const [faults, partition] = [flags.faults, flags.partition].map((file) =>
     file === undefined ? undefined : { file },
   );
@@ -133,7 +132,7 @@ async function runCommand(netlists: string[], flags: RunFlags): Promise<void> {
     await result.write(flags.output);
     return result.summary;
   });
-  await writeExtras();
+  await extras.write();
   if (flags.report) (await import("../report-page.js")).writeReport(flags.output, "run");
   reportRun(summary, flags);
 }

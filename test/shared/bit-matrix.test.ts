@@ -5,7 +5,8 @@ import { bitsOf } from "../../shared/formats/pattern-file.js";
 import { Random } from "../../shared/random.js";
 
 it("joins spans of columns at any offset", () => {
-  const columnsOf = (matrix) => Array.from({ length: matrix.columns }, (_, column) => bitsOf({ value: matrix, care: matrix }, column));
+  const columnsOf = (matrix) =>
+    Array.from({ length: matrix.columns }, (_, column) => bitsOf({ value: matrix, care: matrix }, column));
   fc.assert(
     fc.property(fc.array(fc.tuple(fc.nat(70), fc.nat(70), fc.nat(40))), fc.nat(), (shapes, seed) => {
       const random = new Random(seed);
