@@ -58,10 +58,12 @@ export function addCellGates(
     const pinNames = operands.some(({ pinName }) => pinName)
       ? operands.map(({ pinName }) => pinName)
       : undefined;
+    // Field by field: a spread would take four times the memory.
+    const { isInner, stemName, roles, after } = origin;
     netlist.drive(net, {
       type,
       operands: operands.map((operand) => operand.net),
-      origin: { ...origin, at, pinNames },
+      origin: { isInner, stemName, roles, after, at, pinNames },
     });
     return { net };
   }

@@ -61,14 +61,14 @@ export class Wiring {
   private connect(net: number, terminal: Terminal): void {
     if (net === OPEN) return;
     const pin = pinAt(terminal);
-    if (pin.direction !== "output") (this.readers[net] ??= []).push(terminal);
+    if (pin.direction !== "output") append(this.readers, net, terminal);
     if (pin.direction === "input" || (pin.direction === "inout" && !pin.function)) return;
     const [other] = this.driversOf(net);
     if (net < FIRST_NET || (other && !(pin.isOff && pinAt(other).isOff))) {
       const rival = other ? `cell ${quote(labelOf(this.design, other.cell))}` : "a constant";
       throw this.clash(net, rival, terminal.cell);
     }
-    (this.drivers[net] ??= []).push(terminal);
+    append(this.drivers, net, terminal);
   }
 
   private clash(net: number, first: string, second: Cell | undefined): InputError {
@@ -82,6 +82,13 @@ export class Wiring {
       second?.at ?? { file: design.file },
     );
   }
+}
+
+/** Most lists keep one entry, and a push onto an empty array would reserve room for 17. */
+function append(lists: (Terminal[] | undefined)[], net: number, terminal: Terminal): void {
+  const list = lists[net];
+  if (list) list.push(terminal);
+  else lists[net] = [terminal];
 }
 
 export function pinAt({ cell, pin }: Terminal): Pin {

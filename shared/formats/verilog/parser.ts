@@ -213,7 +213,8 @@ class ModuleParser {
       else list.push({ value: tokens.is(",") || tokens.is(")") ? undefined : parseExpression(tokens) });
     } while (tokens.accept(","));
     tokens.expect(")");
-    return list;
+    // Without the spare room of a grown array, which would be a fifth of a netlist's memory.
+    return list.slice();
   }
 
   private parseNamedArgument(): VerilogArgument {

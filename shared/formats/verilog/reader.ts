@@ -218,7 +218,7 @@ function addPrimitive(
     body.contents.push({
       name,
       type: gateType(gate, nets.length - 1),
-      nets: [...nets.slice(1), nets[0]],
+      nets: nets.slice(1).concat(nets[0]),
       at,
     });
   }
