@@ -19,9 +19,10 @@ import { readCircuitOf } from "./shared/formats/netlist-file.js";
 import { sourceOfPaths } from "./shared/formats/netlist-paths.js";
 import { namedAssignment, PARTITION_FORMAT_VERSION } from "./shared/formats/partition-file.js";
 import { bitsOf, parsePatterns } from "./shared/formats/pattern-file.js";
+import { InputError } from "./shared/input-error.js";
 import { withLocalExecutor, type LocalOptions } from "./worker/local-executor.js";
 
-export { InputError } from "./shared/input-error.js";
+export { InputError };
 export type { Circuit, FaultRecord, FaultsimSummary, Progress, RunSummary };
 
 /** The lines of a pattern file or a fault list, or the file that holds them. */
@@ -113,7 +114,10 @@ export async function readCircuit(
   options: CircuitOptions = {},
 ): Promise<Circuit> {
   const { libraries = [], onWarning = ignore } = options;
-  return handleOf(readCircuitOf(sourceOfPaths([files].flat(), libraries, options, onWarning), onWarning));
+  if (files.length === 0) throw new InputError("no netlist was given", "Give its path");
+  return handleOf(
+    readCircuitOf(sourceOfPaths([files].flat(), [libraries].flat(), options, onWarning), onWarning),
+  );
 }
 
 /** Reads a netlist's text. `file` names the circuit, and appears in messages. */
@@ -124,7 +128,7 @@ export async function parseCircuit(
   const { file: name = "circuit", libraries = [], onWarning = ignore } = options;
   // Text from elsewhere must not be able to include this machine's files.
   const source = {
-    ...sourceOfPaths([], libraries, options, onWarning),
+    ...sourceOfPaths([], [libraries].flat(), options, onWarning),
     netlists: [{ name, text }],
     include: undefined,
   };
@@ -152,14 +156,18 @@ export async function run(circuit: Circuit, options: RunOptions = {}): Promise<R
   };
 }
 
-/** Grades patterns: lines of patterns.test, or plain rows of 0, 1 and X. */
+/** Grades patterns: lines of patterns.test, plain rows of 0, 1 and X, or those of a run. */
 export async function faultsim(
   circuit: Circuit,
-  patterns: Lines,
+  patterns: Lines | ReturnType<RunResult["patterns"]>,
   options: FaultsimOptions = {},
 ): Promise<FaultsimResult> {
   const model = circuitOf(circuit);
-  const rows = parsePatterns(...sourceOf(patterns, "patterns", options), model);
+  const lines =
+    "file" in patterns
+      ? patterns
+      : patterns.map((row) => (typeof row === "string" ? row : `${row.inputs} ${row.response}`));
+  const rows = parsePatterns(...sourceOf(lines, "patterns", options), model);
   const job = {
     circuit: model,
     faults: options.faults && parseFaultList(...sourceOf(options.faults, "faults", options), model),

@@ -1,12 +1,12 @@
 import type { Cell, Design } from "../shared/design/design.js";
 import { Wiring } from "../shared/design/wiring.js";
 import { InputError, requireInteger } from "../shared/input-error.js";
-import { SCAN_ENABLE_NAME, SCAN_PORTS } from "../shared/scan/scan-access.js";
+import { SCAN_PORTS } from "../shared/scan/scan-access.js";
 import { setUpTest } from "../shared/scan/test-setup.js";
 import { addCompactor, addDecompressor, mostChainsFor } from "./compression.js";
 import { DesignEditor } from "./design-editor.js";
 import { ScanCells, stateNetOf } from "./scan-cells.js";
-import { takeControl, type ControlChanges } from "./test-control.js";
+import { scanEnableOf, takeControl, type ControlChanges } from "./test-control.js";
 
 export interface ScanOptions {
   readonly chains?: number;
@@ -53,7 +53,7 @@ export function planScan(flipFlopCount: number, options: ScanOptions): { chains:
     return { chains, pins: chains };
   }
   if (flipFlopCount <= FEWEST_PINS)
-    throw new InputError("there are too few flip-flops to compress", "Leave compression out");
+    throw new InputError("there are too few flip-flops to compress", `It takes at least ${FEWEST_PINS + 1}`);
   const fitting = Math.max(
     Math.round(Math.cbrt(flipFlopCount) * 0.7),
     Math.ceil(Math.sqrt(options.chains ?? 0)),
@@ -88,10 +88,7 @@ export function insertScan(original: Design, options: ScanOptions): { design: De
       file: design.file,
     });
   const { chains: chainCount, pins } = planScan(flipFlops.length, options);
-  const ownEnable = design.ports.find(
-    ({ name, direction }) => direction === "input" && SCAN_ENABLE_NAME.test(name),
-  );
-  const enable = editor.input(ownEnable?.name ?? SCAN_PORTS.enable);
+  const enable = scanEnableOf(editor);
   const controlled = takeControl(editor, enable);
   const inputs = Array.from({ length: pins }, (_, pin) => editor.input(`${SCAN_PORTS.input}_${pin}`));
   const boundary = (chain: number): number => Math.ceil((chain * flipFlops.length) / chainCount);

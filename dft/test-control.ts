@@ -1,9 +1,9 @@
-import { labelOf, type Cell } from "../shared/design/design.js";
+import { labelOf, OPEN, type Cell } from "../shared/design/design.js";
 import { constant, literalOf, supportOf, type Bit } from "../shared/design/expression.js";
 import { Wiring } from "../shared/design/wiring.js";
 import { InputError, quote } from "../shared/input-error.js";
 import { ClockTree } from "../shared/scan/clock-tree.js";
-import { SCAN_PORTS, TEST_MODE_NAME } from "../shared/scan/scan-access.js";
+import { SCAN_ENABLE_NAME, SCAN_PORTS, TEST_MODE_NAME } from "../shared/scan/scan-access.js";
 import { findInactiveResets, inTermsOfInputs } from "../shared/scan/shift-mode.js";
 import { SteadyState } from "../shared/scan/steady-state.js";
 import { restingValues } from "../shared/scan/test-setup.js";
@@ -15,7 +15,7 @@ import type { DesignEditor } from "./design-editor.js";
 export interface ControlChanges {
   /** The nets whose clock was made inside, or came on the falling edge. */
   clocks: number;
-  /** The set and reset nets that were made inside. */
+  /** The set and reset nets that were made inside, or by a clock. */
   resets: number;
   clockGates: number;
 }
@@ -27,6 +27,41 @@ export function testModeOf(editor: DesignEditor): number {
   return editor.input(own?.name ?? SCAN_PORTS.testMode);
 }
 
+/** The design's own scan enable is used if it only serves testing, as by opening a clock gate. */
+export function scanEnableOf(editor: DesignEditor): number {
+  const { design } = editor;
+  const own = design.ports.find(
+    ({ name, direction }) => direction === "input" && SCAN_ENABLE_NAME.test(name),
+  );
+  if (own && isReadAsData(new Wiring(design), own.nets[0]))
+    throw new InputError(
+      `the design's logic reads its input ${quote(own.name)}, which would now shift the chains`,
+      "Rename that input",
+      { file: design.file },
+    );
+  return editor.input(own?.name ?? SCAN_PORTS.enable);
+}
+
+/** Whether the net reaches an output or a flip-flop's data through plain logic. */
+function isReadAsData(wiring: Wiring, source: number): boolean {
+  const nets = new Set([source]);
+  for (const net of nets) {
+    for (const { cell, pin } of wiring.readersOf(net)) {
+      const { storage, clockGate, pins } = cell.type;
+      if (
+        storage &&
+        !storage.isLatch &&
+        pin !== storage.scan?.enable &&
+        supportOf(storage.next).includes(pin)
+      )
+        return true;
+      if (storage || clockGate) continue;
+      cell.nets.forEach((output, at) => pins[at].function && output !== OPEN && nets.add(output));
+    }
+  }
+  return wiring.outputs.some(({ net }) => nets.has(net));
+}
+
 export function takeControl(editor: DesignEditor, scanEnable: number): ControlChanges {
   const wiring = new Wiring(editor.design);
   const testModes = wiring.inputs
@@ -36,10 +71,10 @@ export function takeControl(editor: DesignEditor, scanEnable: number): ControlCh
   const flipFlops = editor.design.cells.filter(({ type }) => type.storage && !type.storage.isLatch);
   const gates = editor.design.cells.filter(({ type }) => type.clockGate);
   // Each fix is planned on the design as it was, so all are planned before any is made.
-  const [clocks, resets] = [
-    planClocks(editor, new ClockTree(state), flipFlops),
-    planResets(editor, state, flipFlops),
-  ].map(apply);
+  const tree = new ClockTree(state);
+  const [clocks, resets] = [planClocks(editor, tree, flipFlops), planResets(editor, tree, flipFlops)].map(
+    apply,
+  );
   for (const gate of gates) openWhileShifting(editor, gate, scanEnable);
   return { clocks, resets, clockGates: gates.length };
 }
@@ -83,11 +118,12 @@ function planClocks(editor: DesignEditor, tree: ClockTree, flipFlops: readonly C
   });
 }
 
-function planResets(editor: DesignEditor, state: SteadyState, flipFlops: readonly Cell[]): Fix[] {
-  const shift = new SteadyState(
-    state.wiring,
-    new Map([...state.inputs, ...findInactiveResets(state, flipFlops)]),
-  );
+function planResets(editor: DesignEditor, tree: ClockTree, flipFlops: readonly Cell[]): Fix[] {
+  const { state } = tree;
+  const clocks = restingValues(tree, flipFlops);
+  // An input that is pulsed cannot keep a reset off.
+  const inactive = [...findInactiveResets(state, flipFlops)].filter(([net]) => !clocks.has(net));
+  const shift = new SteadyState(state.wiring, new Map([...state.inputs, ...inactive]));
   return flipFlops.flatMap((cell) =>
     [cell.type.storage?.clear, cell.type.storage?.preset].flatMap((control = constant(0)): Fix[] => {
       if (shift.valueIn(cell, control) === 0 && inTermsOfInputs(state, cell, control)) return [];

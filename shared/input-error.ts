@@ -43,6 +43,8 @@ export function requireInteger(name: string, value: number, least: number, most:
 }
 
 export function requireChoice<T extends string>(name: string, value: T, choices: readonly T[]): T {
-  if (choices.includes(value)) return value;
+  // A program without types may give the choice "0" as a number.
+  const choice = choices.find((text) => text === String(value));
+  if (choice !== undefined) return choice;
   throw new InputError(`${name} is ${quote(String(value))}`, `Choose one of ${choices.join(", ")}`);
 }

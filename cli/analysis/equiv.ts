@@ -1,4 +1,5 @@
-import { compareDesigns, type Equivalence, type Matching } from "../../dft/equivalence/equivalence.js";
+import { compareDesigns, type Equivalence } from "../../dft/equivalence/equivalence.js";
+import type { Matching } from "../../dft/equivalence/terminals.js";
 import type { Design } from "../../shared/design/design.js";
 import { readDesign } from "../../shared/formats/netlist-file.js";
 import { requireInteger } from "../../shared/input-error.js";
@@ -25,6 +26,10 @@ export async function equivCommand(first: string, second: string, flags: EquivFl
     compareDesigns(designs, flags.match, limit, atpg),
   );
   if (!result.equivalent) process.exitCode = result.equivalent === null ? EXIT_UNDECIDED : EXIT_DIFFERENT;
+  if (result.equivalent === false && result.matchedBy === "order" && flags.match === undefined)
+    warn(
+      "the names of the ports or of the flip-flops differ, so they were paired by order, which may be wrong.",
+    );
   if (flags.json) printJson(result);
   else printTable(rowsOf(result, limit));
 }

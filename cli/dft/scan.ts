@@ -1,4 +1,9 @@
 import { insertScan, type ScanOptions, type ScanReport } from "../../dft/scan-insertion.js";
+import { Wiring } from "../../shared/design/wiring.js";
+import { hasPlainFlipFlops, writtenFormatOf } from "../../shared/formats/design-file.js";
+import { InputError } from "../../shared/input-error.js";
+import { SCAN_ENABLE_NAME, TEST_MODE_NAME } from "../../shared/scan/scan-access.js";
+import { assumeFullScan } from "../../shared/scan/test-setup.js";
 import { readForRewriting, writeDesign, type RewriteFlags } from "../design-output.js";
 import { printJson, printTable } from "../summaries.js";
 
@@ -6,15 +11,25 @@ export type ScanFlags = RewriteFlags & ScanOptions;
 
 export async function scanCommand(netlists: string[], flags: ScanFlags): Promise<void> {
   const original = await readForRewriting(netlists, flags);
+  if (writtenFormatOf(flags.output) !== "verilog" && !hasPlainFlipFlops(assumeFullScan(new Wiring(original))))
+    throw new InputError(
+      "this format has no sets, resets, latches or second clock, so the chains could not be traced in it",
+      "Write Verilog instead",
+      { file: flags.output },
+    );
   const { design, report } = insertScan(original, flags);
   writeDesign(design, flags.output);
   const known = new Set(original.ports.map(({ name }) => name));
   const addedPorts = design.ports.map(({ name }) => name).filter((name) => !known.has(name));
+  const testPorts = [...known].filter((name) => SCAN_ENABLE_NAME.test(name) || TEST_MODE_NAME.test(name));
   const addedCells = design.cells.length - original.cells.length;
   if (flags.json) return printJson({ file: flags.output, ...report, addedCells, addedPorts });
   printTable([
     ...describeScan(report),
     ["Added", `${addedCells} cells; ports ${addedPorts.join(", ")}`],
+    ...(testPorts.length > 0
+      ? [["Own ports", `${testPorts.join(", ")}: taken as test inputs, active at 1`]]
+      : []),
     ["Wrote", flags.output],
   ]);
 }

@@ -1,7 +1,8 @@
 import { existsSync } from "node:fs";
+import { unclearTopError } from "../../shared/design/hierarchy.js";
 import { readText } from "../../shared/formats/files.js";
 import { parseLiberty } from "../../shared/formats/liberty/reader.js";
-import { openSource } from "../../shared/formats/netlist-format.js";
+import { openSource, type OpenSource } from "../../shared/formats/netlist-format.js";
 import { includedPath, type StoredSource } from "../../shared/formats/netlist-paths.js";
 import { oneLine } from "../../shared/formats/text.js";
 import { InputError, quote } from "../../shared/input-error.js";
@@ -9,7 +10,8 @@ import { warn } from "../summaries.js";
 import { runYosys } from "./yosys.js";
 
 const OUTPUT = "netlist.json";
-const INCLUDE = /(`include\s*")([^"\r\n]+)"/g;
+const INCLUDE = /((?:`include|\$readmem[bh]\s*\()\s*")([^"\r\n]+)"/g;
+const COMMENT = /\/\/.*|\/\*[^]*?(\*\/|$)/g;
 const MOST_FILES = 10_000;
 
 /** Yosys gets decoded copies under plain names, so that no name of the user's becomes part of its script. */
@@ -46,6 +48,7 @@ export async function synthesize(source: StoredSource): Promise<StoredSource> {
     throw new InputError("--synth reads only Verilog", "Leave it out for this netlist", {
       file: stranger.name,
     });
+  if (source.top === undefined) requireOneTop(files, source.netlists.length);
   const libraries = files.filter(({ format }) => format === "liberty");
   const copyOf = ({ name, text, format }: (typeof files)[number]): string =>
     copies.add(name, () => text, format === "liberty" ? "lib" : "v");
@@ -59,9 +62,11 @@ export async function synthesize(source: StoredSource): Promise<StoredSource> {
       .map(copyOf)
       .join(" ")}`,
     ...(source.blackBoxes ?? []).map((name) => `blackbox ${moduleName(name)}`),
-    `hierarchy ${source.top === undefined ? "-auto-top" : `-top ${moduleName(source.top)}`}`,
+    // A black box no longer follows its parameters, so its ports must not be cut to their default widths.
+    `hierarchy -keep_portwidths ${source.top === undefined ? "-auto-top" : `-top ${moduleName(source.top)}`}`,
     "proc; tribuf; chformal -remove; delete t:$print; flatten",
     "synth -run coarse:check; setundef -zero; opt -purge",
+    "dfflegalize -cell $_DFFSR_???_ 01 -cell $_DFFSRE_????_ 01 t:$_ALDFF*",
     // A flip-flop is then named after its register.
     "rename -wire -suffix _reg t:$_*DFF* t:$_DLATCH*",
     ...(withFlipFlops ? [`dfflibmap -liberty ${copyOf(withFlipFlops)}`] : []),
@@ -74,8 +79,23 @@ export async function synthesize(source: StoredSource): Promise<StoredSource> {
   return {
     ...source,
     netlists,
-    libraries: source.libraries.filter(({ name }) => libraries.some((library) => library.name === name)),
+    libraries: [...source.netlists, ...source.libraries].filter(({ name }) =>
+      libraries.some((library) => library.name === name),
+    ),
   };
+}
+
+/** Yosys would choose among them in silence. A module that is named only where it is declared has no instance. */
+function requireOneTop(files: readonly OpenSource[], netlistCount: number): void {
+  const codes = files.map(({ format, text }) => (format === "verilog" ? text.replace(COMMENT, " ") : ""));
+  const mentions = new Map<string, number>();
+  for (const code of codes)
+    for (const [word] of code.matchAll(/[\w$]+/g)) mentions.set(word, (mentions.get(word) ?? 0) + 1);
+  const tops = codes
+    .slice(0, netlistCount)
+    .flatMap((code) => Array.from(code.matchAll(/\bmodule\s+([\w$]+)/g), ([, name]) => name))
+    .filter((name) => mentions.get(name) === 1);
+  if (tops.length > 1) throw unclearTopError(undefined, tops, { file: files[0].name });
 }
 
 function moduleName(name: string): string {

@@ -43,12 +43,11 @@ export async function fillPatterns(
   return patterns;
 }
 
-export function holdInputs({ value, care }: Cubes, { heldInputs = new Map() }: Circuit): void {
+export function holdInputs({ value, care }: Cubes, { heldInputs = new Map(), scan }: Circuit): void {
   const stride = strideOf(value.columns);
-  for (const [input, bit] of heldInputs) {
-    value.words.fill(-bit, input * stride, (input + 1) * stride);
+  for (const [input, bit] of heldInputs) value.words.fill(-bit, input * stride, (input + 1) * stride);
+  for (const input of [...heldInputs.keys(), ...(scan?.controls ?? [])])
     care.words.fill(-1, input * stride, (input + 1) * stride);
-  }
 }
 
 /** Hardest faults first: the bits of a few of those detect most of the others. */

@@ -45,6 +45,8 @@ export function resolveSettings(circuit: Circuit, options: Partial<Settings>): S
   const k = requireInteger("K", options.k ?? defaultK(circuit), 1, LIMITS.parts);
   const engine = requireChoice("the engine", options.engine ?? "auto", ENGINES);
   const usesSolver = ["auto", "sat"].includes(searchEngineOf(engine));
+  if (engine === "exhaustive" && circuit.scan?.compressed)
+    throw new InputError("exhaustive generation cannot go through scan compression", "Use another --engine");
   if (engine === "exhaustive") requireNarrowCones(circuit);
   if (!usesSolver && hasUnknowns(circuit))
     throw new InputError(

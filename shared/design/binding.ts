@@ -90,14 +90,22 @@ export function blackBoxType(name: string, declared: readonly Omit<Port, "nets">
   return { name, origin: "black box", pins, ports };
 }
 
+/** The parameters may decide widths in ways that its declaration does not show, so its connections do. */
+export function parameterizedBlackBox(instance: Instance, declared: readonly Port[]): CellType {
+  const connected = netsOfPorts(instance, declared);
+  const ports = declared.map((port, at): Omit<Port, "nets"> => {
+    const width = connected[at]?.length || port.nets.length;
+    return width === port.nets.length ? port : { ...port, range: [width - 1, 0] };
+  });
+  return { ...blackBoxType(instance.type, ports), parameters: instance.parameters };
+}
+
 /** Without a declaration, each pin is taken as an inout. Those on nets that nothing else drives are then its outputs. */
-export function undeclaredBlackBox({ type, connections }: Instance): CellType {
-  return blackBoxType(
-    type,
-    connections.map(({ port, nets }, position) => ({
-      name: port ?? `${position + 1}`,
-      direction: "inout",
-      range: nets.length > 1 ? [nets.length - 1, 0] : undefined,
-    })),
-  );
+export function undeclaredBlackBox({ type, connections, parameters }: Instance): CellType {
+  const ports = connections.map(({ port, nets }, position): Omit<Port, "nets"> => ({
+    name: port ?? `${position + 1}`,
+    direction: "inout",
+    range: nets.length > 1 ? [nets.length - 1, 0] : undefined,
+  }));
+  return { ...blackBoxType(type, ports), parameters };
 }

@@ -65,6 +65,8 @@ export interface CellType {
   readonly clockGate?: ClockGate;
   /** The truth table of a `.bench` LUT. */
   readonly table?: bigint;
+  /** Those that a black box was given, by name or by position. */
+  readonly parameters?: ReadonlyMap<string | number, number>;
   readonly area?: number;
   /** Whether the library allows adding it to a design. */
   readonly isUsable?: boolean;

@@ -1,7 +1,14 @@
 import type { Warn } from "../formats/text.js";
 import { describeLocation, InputError, quote, type SourceLocation } from "../input-error.js";
 import { LIMITS } from "../limits.js";
-import { blackBoxType, netsOfPins, netsOfPorts, undeclaredBlackBox, withPowerPins } from "./binding.js";
+import {
+  blackBoxType,
+  netsOfPins,
+  netsOfPorts,
+  parameterizedBlackBox,
+  undeclaredBlackBox,
+  withPowerPins,
+} from "./binding.js";
 import type { CellLibrary, CellType } from "./cell-type.js";
 import { CONSTANT_NAMES, FIRST_NET, OPEN, ZERO, type Cell, type Design } from "./design.js";
 import type { Instance, ModuleBody, ModuleDefinition } from "./hierarchy.js";
@@ -40,7 +47,11 @@ export function flatten(top: ModuleDefinition, catalogue: Catalogue, warn: Warn)
   if (level.unknown.size > 0) throw unknownCellsError(level);
   const flattener = new Flattener();
   const nets = flattener.add(level, "");
-  return flattener.finish(level.body, nets, catalogue.library);
+  const design = flattener.finish(level.body, nets, catalogue.library);
+  for (const name of catalogue.blackBoxes)
+    if (!design.cells.some(({ type }) => type.name === name))
+      warn(`${design.file}: there is no instance of ${quote(name)} to make a black box of.`);
+  return design;
 }
 
 function unknownCellsError({ unknown }: Level): InputError {
@@ -115,13 +126,14 @@ class Linker {
     if (cell || !module) return cell ?? (isLeftOut ? undeclaredBlackBox(instance) : undefined);
     if (!isLeftOut && !module.isEmpty) return module.cellType;
     const ports = module.portsFor(instance.parameters);
-    return this.blackBox(ports, () => {
+    const plain = this.blackBox(ports, () => {
       if (!isLeftOut)
         this.warn(
           `${describeLocation(module.at)}: module ${quote(module.name)} is empty, so it is a black box.`,
         );
       return blackBoxType(module.name, ports);
     });
+    return instance.parameters?.size ? parameterizedBlackBox(instance, ports) : plain;
   }
 
   private blackBox(key: unknown, make: () => CellType): CellType {

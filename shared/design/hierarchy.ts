@@ -44,6 +44,7 @@ export interface ModuleDefinition {
   readonly isTop?: boolean;
   /** Whether it has ports and nothing else. */
   readonly isEmpty: boolean;
+  readonly isBehavioural?: boolean;
   /** Set if it is just a flip-flop, and so a cell and no level of the hierarchy. */
   readonly cellType?: CellType;
   portsFor(parameters?: Instance["parameters"]): readonly Port[];
@@ -87,10 +88,26 @@ export function chooseTop(
   const top =
     name === undefined ? roots.length === 1 && roots[0] : modules.find((module) => module.name === name);
   if (top) return top;
-  const choices = roots.slice(0, MOST_MODULES_SHOWN).map((module) => quote(module.name));
-  throw new InputError(
-    name === undefined ? "it is not clear which module is the top" : `there is no module ${quote(name)}`,
-    `Choose one with --top, such as ${choices.join(", ")}`,
+  // Its instances are not known, so the modules that it uses look like tops.
+  const unread = name === undefined ? roots.find(({ isBehavioural }) => isBehavioural) : undefined;
+  const remedy = unread && `; ${quote(unread.name)} is behavioural, and needs --synth`;
+  throw unclearTopError(
+    name,
+    roots.map((module) => module.name),
     roots[0].at,
+    remedy,
+  );
+}
+
+export function unclearTopError(
+  wanted: string | undefined,
+  choices: readonly string[],
+  at: SourceLocation,
+  furtherRemedy = "",
+): InputError {
+  return new InputError(
+    wanted === undefined ? "it is not clear which module is the top" : `there is no module ${quote(wanted)}`,
+    `Choose one with --top, such as ${choices.slice(0, MOST_MODULES_SHOWN).map(quote).join(", ")}${furtherRemedy}`,
+    at,
   );
 }

@@ -1,5 +1,5 @@
 import { FLIP_FLOP, plainStorageType, type CellType, type Direction } from "../design/cell-type.js";
-import { addNet, IMPLICIT_CLOCK_NAME } from "../design/design.js";
+import { addNet, IMPLICIT_CLOCK_NAME, type Design, type Port } from "../design/design.js";
 import { combine, invertedIf, variable, type Expression } from "../design/expression.js";
 import { FormulaCells } from "../design/formula.js";
 import { definitionOf, ModuleBody, type ModuleDefinition } from "../design/hierarchy.js";
@@ -24,6 +24,24 @@ export function parseBlif(text: string, name: string, file: string): ModuleDefin
   const reader = new BlifReader(name, file);
   forEachLine(text, (content, line) => reader.readLine(content, line));
   return reader.finish();
+}
+
+/** Yosys lists an inout among both the inputs and the outputs. So is an input that only passes through, which no cell drives. */
+export function withInouts(design: Design): Design {
+  const outputs = new Set(
+    design.ports.flatMap(({ name, direction }) => (direction === "output" ? [name] : [])),
+  );
+  const twice = design.ports.filter(({ name, direction }) => direction === "input" && outputs.has(name));
+  if (twice.length === 0) return design;
+  const driven = new Set(
+    design.cells.flatMap(({ type, nets }) => nets.filter((_, pin) => type.pins[pin].isOff)),
+  );
+  const inouts = new Set(twice.flatMap(({ name, nets }) => (driven.has(nets[0]) ? [name] : [])));
+  const ports = design.ports.flatMap((port): Port[] => {
+    if (!inouts.has(port.name)) return [port];
+    return port.direction === "output" ? [{ ...port, direction: "inout" }] : [];
+  });
+  return { ...design, ports };
 }
 
 interface Cover {

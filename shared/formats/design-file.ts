@@ -1,9 +1,9 @@
 import { compileNetlist } from "../circuit/compile.js";
-import type { Design } from "../design/design.js";
+import type { Cell, Design } from "../design/design.js";
 import { Wiring } from "../design/wiring.js";
 import { InputError, quote } from "../input-error.js";
 import { lowerDesign } from "../scan/lowering.js";
-import { assumeFullScan } from "../scan/test-setup.js";
+import { assumeFullScan, type TestSetup } from "../scan/test-setup.js";
 import { benchLines } from "./bench-writer.js";
 import { blifLines } from "./blif-writer.js";
 import { formatOfName } from "./netlist-format.js";
@@ -36,21 +36,26 @@ export function designLines(design: Design, format: WrittenFormat, warn: Warn): 
       { file: design.file },
     );
   compileNetlist(netlist);
-  const isPlain = [...setup.uses.keys()].every((cell) => {
-    const { isLatch, clear, preset } = cell.type.storage ?? {};
-    return (
-      !isLatch &&
-      !clear &&
-      !preset &&
-      setup.clockTree.pathTo(cell) &&
-      setup.clockTree.restingValueFor(cell) === 0
-    );
-  });
-  if (!isPlain || setup.clocks.size > 1)
+  if (!hasPlainFlipFlops(setup))
     warn(
       `${design.file}: all flip-flops and latches are written as flip-flops on one clock, with set and reset as logic.`,
     );
   if (format === "bench") return benchLines(netlist);
   const [clock] = setup.clocks.keys();
   return blifLines(netlist, netlist.inputs[wiring.inputIndexOf(clock) ?? -1]);
+}
+
+/** Whether all are on the rising edge of one clock, without set or reset: all that `.bench` and BLIF are written with. */
+export function hasPlainFlipFlops({ uses, clocks, clockTree }: TestSetup): boolean {
+  const isPlain = (cell: Cell): boolean => {
+    const { isLatch, clear, preset } = cell.type.storage ?? {};
+    return (
+      !isLatch &&
+      !clear &&
+      !preset &&
+      Boolean(clockTree.pathTo(cell)) &&
+      clockTree.restingValueFor(cell) === 0
+    );
+  };
+  return clocks.size <= 1 && [...uses.keys()].every(isPlain);
 }

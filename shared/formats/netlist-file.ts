@@ -13,7 +13,7 @@ import { modelDesign } from "../scan/test-model.js";
 import type { TestOptions } from "../scan/test-setup.js";
 import { parseAiger } from "./aiger-reader.js";
 import { parseBench } from "./bench-reader.js";
-import { parseBlif } from "./blif-reader.js";
+import { parseBlif, withInouts } from "./blif-reader.js";
 import { parseIsc } from "./isc-reader.js";
 import { parseLiberty } from "./liberty/reader.js";
 import { openSource, type Format, type OpenSource, type SourceFile } from "./netlist-format.js";
@@ -103,7 +103,9 @@ function readFiles(source: NetlistSource, warn: Warn): Netlist | Design {
     first.name,
   );
   const design = flatten(top, { modules, library, blackBoxes: new Set(source.blackBoxes) }, warn);
-  return first.format === "blif" ? { ...design, name: design.name.replace(/(?<=.)\.blif$/i, "") } : design;
+  return first.format === "blif"
+    ? { ...withInouts(design), name: design.name.replace(/(?<=.)\.blif$/i, "") }
+    : design;
 }
 
 function parseFlat({ format, name: file, text, bytes }: OpenSource, warn: Warn): Netlist {

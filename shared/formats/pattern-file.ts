@@ -74,6 +74,11 @@ const NOT_A_BIT = /[^01xX-]/;
 
 /** Reads Atalanta's format or plain rows of bits. X, x and - stand for an unknown bit. */
 export function parsePatterns(text: string, file: string, circuit: Circuit): PatternRow[] {
+  if (/^\s*STIL\s/.test(text))
+    throw new InputError("STIL is written, but not read", "Give patterns.test, or plain rows of bits", {
+      file,
+      line: 1,
+    });
   const rows: PatternRow[] = [];
   let isAmongNames = false;
   let lastLine = 1;

@@ -1,5 +1,5 @@
 import { addNet, bitNames, OPEN, UNKNOWN, type Port } from "../design/design.js";
-import { definitionOf, ModuleBody, type ModuleDefinition } from "../design/hierarchy.js";
+import { definitionOf, ModuleBody, type Instance, type ModuleDefinition } from "../design/hierarchy.js";
 import type { SourceLocation } from "../input-error.js";
 import {
   isBlackBox,
@@ -9,6 +9,7 @@ import {
   type YosysDocument,
   type YosysModule,
   type YosysNet,
+  type YosysValues,
 } from "./yosys-document.js";
 
 /** Reads the gate-level JSON of Yosys's write_json. */
@@ -32,6 +33,17 @@ function lazyLocation(document: YosysDocument, ...path: string[]): SourceLocatio
 function rangeOf({ bits, offset, upto }: YosysNet): Port["range"] {
   if (bits.length === 1 && offset === 0) return undefined;
   return upto ? [offset, offset + bits.length - 1] : [offset + bits.length - 1, offset];
+}
+
+/** Yosys names a parameter that was given by position $1, $2 and so on. */
+function numbersOf(values: YosysValues): Instance["parameters"] {
+  return new Map(
+    [...values.keys()].flatMap((name) => {
+      const number = Number(numericValue(values, name));
+      const key = /^\$\d+$/.test(name) ? Number(name.slice(1)) - 1 : name;
+      return Number.isSafeInteger(number) ? [[key, number] as const] : [];
+    }),
+  );
 }
 
 function bodyOf(module: YosysModule, document: YosysDocument): ModuleBody {
@@ -59,13 +71,14 @@ function bodyOf(module: YosysModule, document: YosysDocument): ModuleBody {
   }
   if (isBlackBox(module)) return body;
   module.netnames.toSorted((a, b) => Number(a.hidden) - Number(b.hidden)).forEach(netsOf);
-  for (const { name, type, connections } of module.cells) {
+  for (const { name, type, connections, parameters } of module.cells) {
     // Yosys leaves these as notes of the hierarchy that it has flattened.
     if (type === "$scopeinfo") continue;
     body.contents.push({
       name,
       type,
       connections: Array.from(connections, ([port, bits]) => ({ port, nets: bits.map((bit) => netOf(bit)) })),
+      parameters: parameters.size > 0 ? numbersOf(parameters) : undefined,
       at: lazyLocation(document, module.name, "cells", name),
     });
   }

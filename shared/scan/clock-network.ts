@@ -1,10 +1,25 @@
+import { OPEN } from "../design/design.js";
 import { pinAt, type Terminal } from "../design/wiring.js";
 import type { TestSetup } from "./test-setup.js";
 
-/** The nets that carry a clock to clock pins and nowhere else. They have no faults: with one, no chain shifts. */
-export function findClockOnlyNets({ wiring, clocks, clockTree }: TestSetup): Set<number> {
+/** The way from a clock to clock pins has no faults: with one, no chain shifts. */
+export interface ClockNetwork {
+  readonly nets: ReadonlySet<number>;
+  /** Those of them that lead nowhere else. */
+  readonly clockOnly: ReadonlySet<number>;
+}
+
+export function findClockNetwork({ wiring, clocks, clockTree }: TestSetup): ClockNetwork {
   for (const cell of wiring.design.cells) clockTree.pathTo(cell);
-  const nets = clockTree.netsFrom(clocks);
+  const all = clockTree.netsFrom(clocks);
+  const outputs = new Set(wiring.outputs.map(({ net }) => net));
+  // Yosys writes a net's other names as buffers that nothing reads.
+  for (const { cell } of [...all].flatMap((net) => wiring.readersOf(net))) {
+    const alias = cell.nets.length === 2 && cell.nets.find((_, pin) => pinAt({ cell, pin }).function);
+    if (alias && alias !== OPEN && wiring.readersOf(alias).length === 0 && !outputs.has(alias))
+      all.add(alias);
+  }
+  const nets = new Set(all);
   const passesClockOn = ({ cell, pin }: Terminal): boolean => {
     const clockPin = (cell.type.storage ?? cell.type.clockGate)?.clock;
     if (clockPin !== undefined) return pin === clockPin;
@@ -12,7 +27,6 @@ export function findClockOnlyNets({ wiring, clocks, clockTree }: TestSetup): Set
       (net, other) => net < 0 || pinAt({ cell, pin: other }).direction === "input" || nets.has(net),
     );
   };
-  const outputs = new Set(wiring.outputs.map(({ net }) => net));
   const readAsData = [...nets].filter(
     (net) => outputs.has(net) || !wiring.readersOf(net).every(passesClockOn),
   );
@@ -20,5 +34,5 @@ export function findClockOnlyNets({ wiring, clocks, clockTree }: TestSetup): Set
     if (!nets.delete(net)) continue;
     for (const { cell } of wiring.driversOf(net)) if (!cell.type.clockGate) readAsData.push(...cell.nets);
   }
-  return nets;
+  return { nets: all, clockOnly: nets };
 }

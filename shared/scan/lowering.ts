@@ -11,6 +11,7 @@ import {
   literalOf,
   not,
   or,
+  substitute,
   supportOf,
   variable,
   X,
@@ -20,7 +21,8 @@ import {
 import { dataOf, nextStateOf, outputOf } from "../design/storage-logic.js";
 import { pinAt, type Terminal } from "../design/wiring.js";
 import { UniqueNames } from "../formats/unique-names.js";
-import { findClockOnlyNets } from "./clock-network.js";
+import { findClockNetwork } from "./clock-network.js";
+import { ResetLoops } from "./reset-loops.js";
 import { isInChain, type TestSetup } from "./test-setup.js";
 
 export interface Lowered {
@@ -50,14 +52,17 @@ class Lowering {
   private readonly pulses = new Map<Cell, number>();
   /** For each net with several tri-state drivers: the nets that say when one drives it to 0, and to 1. */
   private readonly buses = new Map<number, [number[], number[]]>();
+  private readonly clockNets: ReadonlySet<number>;
   private readonly clockOnly: ReadonlySet<number>;
+  private readonly resetLoops: ResetLoops;
 
   constructor(
     private readonly setup: TestSetup,
     private readonly isForTest: boolean,
   ) {
     this.netlist = new Netlist(setup.wiring.design.name, setup.wiring.design.file);
-    this.clockOnly = findClockOnlyNets(setup);
+    ({ nets: this.clockNets, clockOnly: this.clockOnly } = findClockNetwork(setup));
+    this.resetLoops = new ResetLoops(setup.wiring);
   }
 
   lower(): Lowered {
@@ -135,7 +140,8 @@ class Lowering {
     const use = this.setup.uses.get(cell);
     const outputs = nets.filter((net, pin) => net !== OPEN && type.pins[pin].direction === "output");
     if (type.clockGate) this.addClockGate(cell, type.clockGate.enable);
-    else if (type.storage && (use === "scanned" || use === "unread")) this.addScanCell(cell, type.storage);
+    else if (type.storage && (use === "scanned" || use === "unread"))
+      this.addScanCell(cell, this.withoutLoops(cell, type.storage));
     else if (type.storage && use === "transparent") this.addOpenLatch(cell, type.storage);
     else if (type.storage || isOpaque(type)) this.addOpaque(cell);
     else if (outputs.length > 0 && outputs.every((net) => this.clockOnly.has(net)))
@@ -213,11 +219,13 @@ class Lowering {
   /** Gives those of the pins that read logic a reader that no test can observe, so that they have faults. */
   private block(cell: Cell, pins: Iterable<number>): void {
     if (!this.isForTest) return;
+    const clock = (cell.type.storage ?? cell.type.clockGate)?.clock;
     for (const pin of pins) {
       const { direction, supply, name } = cell.type.pins[pin];
       const net = cell.nets[pin];
-      if (direction === "output" || supply !== undefined || net < FIRST_NET || this.clockOnly.has(net))
-        continue;
+      const takesClock =
+        this.clockNets.has(net) && (clock === undefined ? !isOpaque(cell.type) : pin === clock);
+      if (direction === "output" || supply !== undefined || net < FIRST_NET || takesClock) continue;
       const pinName = this.pinName({ cell, pin });
       const origin = { roles: Role.Hidden | Role.Blocked, pinNames: [pinName] };
       this.drive(this.newNet(pinName ?? `${this.labelOf(cell)}/${name}`), "BUF", origin, [this.netOf(net)]);
@@ -272,6 +280,20 @@ class Lowering {
     const holdsItself = results.some(({ value }) => supportOf(value).includes(STATE));
     this.addGates(cell, results, holdsItself ? this.netOf(OPEN) : OPEN);
     this.block(cell, [storage.clock]);
+  }
+
+  /** A set or reset that depends on its own flip-flop is cut: it is off in test mode, or else unknown. */
+  private withoutLoops(cell: Cell, storage: Storage): Storage {
+    const pins = this.isForTest ? this.resetLoops.pinsOf(cell) : [];
+    if (pins.length === 0) return storage;
+    this.block(cell, pins);
+    const { state } = this.setup.clockTree;
+    const cut = (control?: Expression): Expression | undefined =>
+      control &&
+      substitute(control, (pin) =>
+        pins.includes(pin) ? constant(state.valueOf(cell.nets[pin])) : variable(pin),
+      );
+    return { ...storage, clear: cut(storage.clear), preset: cut(storage.preset) };
   }
 
   private addScanCell(cell: Cell, storage: Storage): void {

@@ -28,6 +28,8 @@ export interface ScanAccess {
   /** Chain i has an input of its own, and output i. With compression, this is the bypass mode. */
   readonly plain: ScanMode;
   readonly compressed?: ScanMode & { /** The input that is 1 in this mode. */ readonly control: number };
+  /** The inputs that reach a clock, set or reset, and the scan enables. No pattern may leave them unknown. */
+  readonly controls: readonly number[];
 }
 
 /** The ports that `dft scan` adds. */

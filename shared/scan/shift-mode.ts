@@ -66,7 +66,7 @@ export function findInactiveResets(state: SteadyState, flipFlops: readonly Cell[
   return justifyAll(state, flipFlops, forcingOf, 0);
 }
 
-/** Whether every pulse reaches the flip-flop, and nothing else changes it. */
+/** Whether every pulse reaches the flip-flop, and nothing else changes it. In `shift` the clocks are unknown. */
 export function isFreeToShift(shift: SteadyState, clocks: ClockTree, cell: Cell): boolean {
   let path = clocks.pathTo(cell);
   for (; path?.gate?.type.clockGate; path = clocks.pathTo(path.gate)) {

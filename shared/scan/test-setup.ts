@@ -65,7 +65,7 @@ export function setUpTest(wiring: Wiring, options: TestOptions, warn: Warn): Tes
   const held = new Map([...testModes.filter(([net]) => controlling.has(net)), ...constraints]);
   const enables = namedEnables.size > 0 ? namedEnables : new Map(inputsNamed(wiring, SCAN_ENABLE_NAME));
   const clockTree = traceClocks(wiring, storage, held, controlling);
-  const scanned = traceScan(clockTree, new Map([...testModes, ...constraints]), enables, warn);
+  const scanned = traceScan(clockTree, new Map([...testModes, ...constraints]), enables, controlling, warn);
   if (scanned) return { wiring, held, clockTree, ...scanned };
   const { file } = wiring.design;
   if (namedEnables.size > 0)
@@ -150,6 +150,7 @@ function traceScan(
   tree: ClockTree,
   steady: ReadonlyMap<number, Bit>,
   namedEnables: ReadonlyMap<number, Bit>,
+  controlling: ReadonlySet<number>,
   warn: Warn,
 ): Pick<TestSetup, "clocks" | "uses" | "scan"> | undefined {
   const { wiring } = tree.state;
@@ -178,9 +179,10 @@ function traceScan(
     );
 
   const shift = shiftingWith(0);
+  const pulsing = new SteadyState(wiring, new Map([...shift.inputs].filter(([net]) => !allClocks.has(net))));
   const plain = tracePlainChains(
     shift,
-    flipFlops.filter((cell) => isFreeToShift(shift, tree, cell)),
+    flipFlops.filter((cell) => isFreeToShift(pulsing, tree, cell)),
   );
   const members = new Set(plain.chains.flatMap(({ cells }) => cells));
   if (members.size === 0) return undefined;
@@ -213,10 +215,11 @@ function traceScan(
     warn(`${wiring.design.file}: the compressed chains could not be traced, so all patterns bypass them.`);
   const compressed = compressing &&
     short && { ...modeOf(compressing, short), control: wiring.inputIndexOf(control ?? 0) ?? 0 };
+  const controls = [...controlling, ...enables.keys()].map((net) => wiring.inputIndexOf(net) ?? 0);
   return {
     clocks,
     uses: new Map(storage.map((cell) => [cell, useOf(cell)])),
-    scan: { plain: modeOf(shift, plain), compressed },
+    scan: { plain: modeOf(shift, plain), compressed, controls },
   };
 }
 

@@ -169,3 +169,12 @@ it.each([
   // The only faults without a test are on the one input that nothing reads.
   expect(faults).toMatchObject({ detected: faults.collapsed - 2, redundant: 2, aborted: 0 });
 });
+
+it("grades a run's own patterns as they are returned", async () => {
+  const circuit = await parseCircuit(generatedText("alu", 4));
+  const result = await run(circuit, { fill: 0 });
+  expect((await faultsim(circuit, result.patterns())).summary).toMatchObject({
+    faults: { detected: result.summary.faults.detected },
+    wrongResponses: 0,
+  });
+});

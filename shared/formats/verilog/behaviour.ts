@@ -6,7 +6,7 @@ export class Behavioural extends Error {}
 export function behaviourError(construct: string, at: SourceLocation): InputError {
   return new InputError(
     `${construct} is behavioural Verilog, not a netlist`,
-    "Add --synth to have Yosys synthesize it, or --blackbox MODULE to leave the module out",
+    "Add --synth to have Yosys synthesize it, or --blackbox MODULE to leave the module out; Yosys writes netlists with write_verilog -noexpr",
     at,
   );
 }

@@ -26,6 +26,7 @@ export function defineVerilogModules(modules: readonly VerilogModule[]): ModuleD
       at: { file, line },
       uses: instances.map(({ type }) => type),
       isEmpty: !behaviour && instances.length + assigns.length + registers.length === 0,
+      isBehavioural: behaviour !== undefined,
       cellType: flipFlopType(module),
       portsFor: (overrides) => declare(overrides).body.ports,
       bodyFor: once(module, (overrides) => fillBody(module, declare(overrides), formulas)),

@@ -21,9 +21,25 @@ export function* verilogLines(design: Design): Generator<string> {
   const types = new Map(design.cells.map(({ type }) => [type.name, type]));
   for (const type of types.values()) {
     if (type.origin === "yosys" || (type.origin === "primitive" && type.storage)) yield* modelLines(type);
-    if (type.origin === "black box")
-      yield* ["", "`ifndef FAULTMESH_NO_STUBS", "(* blackbox *)", ...headLines(type), "endmodule", "`endif"];
+    if (type.origin === "black box") yield* stubLines(type, design.cells);
   }
+}
+
+function* stubLines(type: CellType, cells: readonly Cell[]): Generator<string> {
+  const parameters = new Map(
+    cells.flatMap((cell) => (cell.type.name === type.name ? [...(cell.type.parameters ?? [])] : [])),
+  );
+  yield* ["", "`ifndef FAULTMESH_NO_STUBS", "(* blackbox *)", ...headLines(type)];
+  for (const [key, value] of parameters)
+    yield `  parameter ${typeof key === "string" ? identifier(key) : `PARAMETER_${key}`} = ${value};`;
+  yield* ["endmodule", "`endif"];
+}
+
+function overridesText({ parameters = new Map() }: CellType): string {
+  const given = [...parameters].map(([key, value]) =>
+    typeof key === "string" ? `.${identifier(key)}(${value})` : value,
+  );
+  return given.length > 0 ? ` #(${given.join(", ")})` : "";
 }
 
 function textOf(expression: Expression, nameOf: (index: number) => string, isOperand = false): string {
@@ -145,6 +161,6 @@ class ModuleWriter {
       const value = bits.length > 1 ? `{${bits.join(", ")}}` : bits.join();
       return isByPosition ? value : `.${identifier(port.name)}(${value})`;
     });
-    yield `  ${identifier(type.name)} ${this.names.claim(name ?? `${labelOf(this.design, cell)}_reg`)} (${connections.join(", ")});`;
+    yield `  ${identifier(type.name)}${overridesText(type)} ${this.names.claim(name ?? `${labelOf(this.design, cell)}_reg`)} (${connections.join(", ")});`;
   }
 }
