@@ -1,10 +1,10 @@
 import { labelOf, OPEN, type Cell } from "../shared/design/design.js";
-import { constant, literalOf, supportOf, type Bit } from "../shared/design/expression.js";
+import { literalOf, supportOf, type Bit } from "../shared/design/expression.js";
 import { Wiring } from "../shared/design/wiring.js";
 import { InputError, quote } from "../shared/input-error.js";
 import { ClockTree } from "../shared/scan/clock-tree.js";
 import { SCAN_ENABLE_NAME, SCAN_PORTS, TEST_MODE_NAME } from "../shared/scan/scan-access.js";
-import { findInactiveResets, inTermsOfInputs } from "../shared/scan/shift-mode.js";
+import { cannotGlitch, controlsOf, findInactiveResets } from "../shared/scan/shift-mode.js";
 import { SteadyState } from "../shared/scan/steady-state.js";
 import { restingValues } from "../shared/scan/test-setup.js";
 import type { DesignEditor } from "./design-editor.js";
@@ -15,7 +15,7 @@ import type { DesignEditor } from "./design-editor.js";
 export interface ControlChanges {
   /** The nets whose clock was made inside, or came on the falling edge. */
   clocks: number;
-  /** The set and reset nets that were made inside, or by a clock. */
+  /** The set and reset nets that could glitch, or that a clock drove. */
   resets: number;
   clockGates: number;
 }
@@ -125,8 +125,8 @@ function planResets(editor: DesignEditor, tree: ClockTree, flipFlops: readonly C
   const inactive = [...findInactiveResets(state, flipFlops)].filter(([net]) => !clocks.has(net));
   const shift = new SteadyState(state.wiring, new Map([...state.inputs, ...inactive]));
   return flipFlops.flatMap((cell) =>
-    [cell.type.storage?.clear, cell.type.storage?.preset].flatMap((control = constant(0)): Fix[] => {
-      if (shift.valueIn(cell, control) === 0 && inTermsOfInputs(state, cell, control)) return [];
+    controlsOf(cell).flatMap((control): Fix[] => {
+      if (shift.valueIn(cell, control) === 0 && cannotGlitch(state, shift, cell, control)) return [];
       const literal = literalOf(control);
       if (!literal)
         throw new InputError(

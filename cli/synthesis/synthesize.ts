@@ -67,6 +67,7 @@ export async function synthesize(source: StoredSource): Promise<StoredSource> {
     "proc; tribuf; chformal -remove; delete t:$print; flatten",
     "synth -run coarse:check; setundef -zero; opt -purge",
     "dfflegalize -cell $_DFFSR_???_ 01 -cell $_DFFSRE_????_ 01 t:$_ALDFF*",
+    "dfflegalize -cell $_DLATCH_???_ 01 t:$_SR_*",
     // A flip-flop is then named after its register.
     "rename -wire -suffix _reg t:$_*DFF* t:$_DLATCH*",
     ...(withFlipFlops ? [`dfflibmap -liberty ${copyOf(withFlipFlops)}`] : []),

@@ -61,9 +61,46 @@ export function findScanEnables(state: SteadyState, flipFlops: readonly Cell[]):
   return justifyAll(state, flipFlops, enableOf, 1);
 }
 
-/** The input values that keep sets and resets off. */
+/** The input values that keep sets and resets off. Their other inputs get values too, as far from on as can be. */
 export function findInactiveResets(state: SteadyState, flipFlops: readonly Cell[]): Map<number, Bit> {
-  return justifyAll(state, flipFlops, forcingOf, 0);
+  const values = justifyAll(state, flipFlops, forcingOf, 0);
+  for (const cell of flipFlops) {
+    for (const control of controlsOf(cell))
+      for (const [net, value] of leaningsOf(inTermsOfInputs(state, cell, control) ?? constant(0), 0))
+        if (!values.has(net)) values.set(net, value);
+  }
+  return values;
+}
+
+export function controlsOf({ type: { storage } }: Cell): Expression[] {
+  return [storage?.clear, storage?.preset].filter((control) => control !== undefined);
+}
+
+/** The values by which the variables push the expression towards this one. In a parity, both do. */
+function leaningsOf(expression: Expression, value: Bit): [number, Bit][] {
+  if (expression.op === "constant") return [];
+  if (expression.op === "variable") return [[expression.index, value]];
+  if (expression.op === "not") return leaningsOf(expression.operand, value ? 0 : 1);
+  if (expression.op === "xor")
+    return supportOf(expression).flatMap((net): [number, Bit][] => [
+      [net, 0],
+      [net, 1],
+    ]);
+  return expression.operands.flatMap((operand) => leaningsOf(operand, value));
+}
+
+/**
+ * Whether a set or reset cannot glitch as the inputs change between shifting and capturing. That is so if it
+ * depends only on inputs, and each of them can only move it towards on.
+ */
+export function cannotGlitch(
+  capture: SteadyState,
+  shift: SteadyState,
+  cell: Cell,
+  control: Expression,
+): boolean {
+  const expanded = inTermsOfInputs(capture, cell, control);
+  return expanded !== undefined && leaningsOf(expanded, 0).every(([net, off]) => shift.valueOf(net) === off);
 }
 
 /** Whether every pulse reaches the flip-flop, and nothing else changes it. In `shift` the clocks are unknown. */

@@ -75,7 +75,7 @@ function doubtsAbout({ wiring, uses, clockTree, scan }: TestSetup): [names: stri
     [used("unread"), "flip-flops that capture on the clock's second edge are masked"],
     [
       used("unstable"),
-      "flip-flops whose set or reset depends on others are unknown (X), unless --constrain holds it off",
+      "flip-flops whose set or reset may glitch are unknown (X), unless --constrain holds it off",
     ],
   ];
 }

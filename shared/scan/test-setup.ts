@@ -13,11 +13,12 @@ import {
   type ScanMode,
 } from "./scan-access.js";
 import {
+  cannotGlitch,
   controllingInputs,
+  controlsOf,
   findInactiveResets,
   findScanEnables,
   forcingOf,
-  inTermsOfInputs,
   isFreeToShift,
 } from "./shift-mode.js";
 import { SteadyState } from "./steady-state.js";
@@ -33,7 +34,7 @@ export interface TestOptions {
  * What a test can do with a flip-flop or a latch.
  *   scanned      load it, and read what it captures
  *   unread       load it; but it captures on the clock's second edge, when the others have changed
- *   unstable     shift through it; but its set or reset depends on flip-flops, so it may glitch
+ *   unstable     shift through it; but its set or reset may glitch, as it does if it depends on flip-flops
  *   transparent  nothing: it is a latch that is open while the clocks rest
  *   unknown      nothing: it is in no chain
  */
@@ -160,10 +161,13 @@ function traceScan(
   const testing = new SteadyState(wiring, new Map(inputsNamed(wiring, TEST_MODE_NAME)));
   const enables = namedEnables.size > 0 ? namedEnables : findScanEnables(testing, flipFlops);
   if (enables.size === 0) return undefined;
-  const resets = findInactiveResets(
-    new SteadyState(wiring, new Map([...testing.inputs, ...enables])),
-    flipFlops,
-  );
+  // A constraint yields during shifting only where it would keep a reset on.
+  const forced = flipFlops.filter((cell) => tree.state.valueIn(cell, forcingOf(cell)) === 1);
+  const resets = new Map([
+    ...findInactiveResets(tree.state, flipFlops),
+    ...findInactiveResets(new SteadyState(wiring, new Map([...tree.state.inputs, ...enables])), flipFlops),
+    ...findInactiveResets(testing, forced),
+  ]);
   const control = wiring.inputs.find(({ name }) => name === SCAN_PORTS.compress)?.net;
   const allClocks = restingValues(tree, flipFlops);
   const shiftingWith = (compress: Bit): SteadyState =>
@@ -193,7 +197,8 @@ function traceScan(
   const resting = new SteadyState(wiring, new Map([...tree.state.inputs, ...clocks]));
   const useOf = (cell: Cell): StorageUse => {
     if (!members.has(cell)) return resting.isTransparent(cell) ? "transparent" : "unknown";
-    if (!inTermsOfInputs(tree.state, cell, forcingOf(cell))) return "unstable";
+    if (!controlsOf(cell).every((control) => cannotGlitch(tree.state, shift, cell, control)))
+      return "unstable";
     return isLate(cell) ? "unread" : "scanned";
   };
   const places = new Map(ordered.map((cell, place) => [cell, place]));

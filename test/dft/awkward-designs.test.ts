@@ -47,6 +47,13 @@ describe.skipIf(!hasYosys || !hasIcarus)("the testbench judges", () => {
       endmodule`,
       [],
     ],
+    [
+      "a reset that would glitch as the inputs change",
+      `module hazard (input clk, a, b, c, output reg [2:0] q);
+        wire clear = c & (a ^ b);
+        always @(posedge clk or posedge clear) if (clear) q <= 0; else q <= q + {a, b, c};
+      endmodule`,
+    ],
     ["resets that no fault needs, with the fill x", COUNTER, LIB, ["--fill", "x"]],
   ])("%s", async (_, text, lib = LIB, flags = []) => {
     const cwd = scratchFolder({ "rtl.v": text });
@@ -65,6 +72,24 @@ it("finds no chain where the shift pulse resets it", async () => {
   const cwd = scratchFolder({ "good.v": design("rn"), "bad.v": design("ck_n") });
   expect((await succeed(cwd, "run", "good.v", ...LIB, "--stil")).scan.chains).toBe(1);
   await expectRefusal(cwd, `run bad.v --lib ${EXAMPLE_LIBRARY} --stil`, /no scan chain was found/);
+});
+
+it("trusts a reset only if its inputs cannot make it glitch", async () => {
+  const design = (gate) => `module m (input ck, r1, r2, scan_en, si, a, output so);
+    ${gate};
+    SDFFR r (.D(a), .SI(si), .SE(scan_en), .CK(ck), .RN(rn), .Q(so));
+  endmodule`;
+  for (const [gate, flags, mayGlitch] of [
+    ["and (rn, r1, r2)", [], false],
+    ["or (rn, r1, scan_en)", [], false],
+    ["xor (rn, r1, r2)", ["--constrain", "r2=1"], false],
+    ["buf (rn, r1)", ["--constrain", "r1=0"], false],
+    ["xor (n, r1, r2); or (rn, n, scan_en)", [], true],
+  ]) {
+    const cwd = scratchFolder({ "m.v": design(gate) });
+    const { code, stderr } = await faultmesh(cwd, "run", "m.v", ...LIB, ...flags, "--stil");
+    expect([gate, code, stderr.includes("may glitch")]).toEqual([gate, 0, mayGlitch]);
+  }
 });
 
 it("gives clock pins no faults, also where the clock has other readers", async () => {
