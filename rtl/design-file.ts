@@ -4,8 +4,10 @@ import type { Warn } from "../shared/formats/text.js";
 import { InputError, quote } from "../shared/input-error.js";
 import { isLibraryElement, type Library, type LibraryElement } from "./library/library.js";
 import { withInputRoles } from "./model/connections.js";
+import { withConstantsCarried } from "./model/constants.js";
 import type { Design, Element } from "./model/design.js";
 import { elaborate, type ElaborationOptions } from "./structure/elaboration.js";
+import type { SourceText } from "./structure/structure.js";
 import { parseVerilogStructure } from "./structure/verilog-reader.js";
 import { verilogLines } from "./structure/verilog-writer.js";
 import { parseVhdl } from "./structure/vhdl-reader.js";
@@ -26,16 +28,28 @@ export function designFormatOf(file: string, text = ""): (typeof FORMATS)[number
   )?.format;
 }
 
-export function parseDesignFile(text: string, file: string, options: ElaborationOptions): Design {
-  switch (designFormatOf(file, text)) {
+export function parseDesignFiles(sources: readonly SourceText[], options: ElaborationOptions): Design {
+  const [{ text, file }, ...others] = sources;
+  const format = designFormatOf(file, text);
+  const isHdl = format === "vhdl" || format === "verilog";
+  const stranger = others.find((other) => !isHdl || designFormatOf(other.file, other.text) !== format);
+  if (stranger)
+    throw new InputError(
+      "only VHDL files, or Verilog files, make one design together",
+      "Give libraries with --library",
+      {
+        file: stranger.file,
+      },
+    );
+  switch (format) {
     case "vhdl":
-      return elaborate(parseVhdl(text, file), options);
+      return elaborate(parseVhdl(sources), options);
     case "verilog":
-      return elaborate(parseVerilogStructure(text, file, options.warn), options);
+      return elaborate(parseVerilogStructure(sources, options.warn), options);
     case "vam":
-      return parseVamDesign(text, file, options.warn);
+      return withConstantsCarried(parseVamDesign(text, file, options.warn));
     case "yosys":
-      return readYosys(text, file, options);
+      return withConstantsCarried(readYosys(text, file, options));
     default:
       throw new InputError(
         "this is no RT-level design",

@@ -67,12 +67,12 @@ function addTestability(rtl: Command): Command {
   const command = rtl
     .command("testability")
     .description("measure the controllability, observability and testability of every port")
-    .argument("<design>", DESIGN)
+    .argument("<design...>", DESIGN)
     .option("-o, --output <file>", "write every port's figures as CSV")
     .addOption(controllerOption())
     .addOption(allOption("port"))
-    .action(async (file: string, flags: TestabilityFlags) =>
-      (await import("../rtl/testability.js")).testability(file, flags),
+    .action(async (files: string[], flags: TestabilityFlags) =>
+      (await import("../rtl/testability.js")).testability(files, flags),
     );
   return addDesignOptions(command);
 }
@@ -81,7 +81,7 @@ function addLoops(rtl: Command): Command {
   const command = rtl
     .command("loops")
     .description("find nested feedback loops, and break the most nested ones")
-    .argument("<design>", DESIGN)
+    .argument("<design...>", DESIGN)
     .addOption(
       new Option("--with <technique>", "how to break a loop").choices(["mux", "scan"]).default("mux"),
     )
@@ -97,7 +97,9 @@ function addLoops(rtl: Command): Command {
     .addOption(numberOption("--max-loops <n>", "loops to enumerate (default: 2000)"))
     .addOption(controllerOption())
     .addOption(allOption("loop"))
-    .action(async (file: string, flags: LoopsFlags) => (await import("../rtl/loops.js")).loops(file, flags));
+    .action(async (files: string[], flags: LoopsFlags) =>
+      (await import("../rtl/loops.js")).loops(files, flags),
+    );
   return addDesignOptions(command);
 }
 
@@ -105,14 +107,14 @@ function addConflicts(rtl: Command): Command {
   const command = rtl
     .command("conflicts")
     .description("find deadlocks, and the units that cannot be tested at once, with Petri nets")
-    .argument("<design>", DESIGN)
+    .argument("<design...>", DESIGN)
     .option("--pnml <file>", "write the units' nets as PNML")
     .option("--dot <file>", "write them for Graphviz")
     .option("--draw <file>", "draw them, as .svg or .dot")
     .option("-o, --output <file>", "write a table of tests for `schedule`, as CSV")
     .addOption(allOption("unit"))
-    .action(async (file: string, flags: ConflictsFlags) =>
-      (await import("../rtl/conflicts.js")).conflicts(file, flags),
+    .action(async (files: string[], flags: ConflictsFlags) =>
+      (await import("../rtl/conflicts.js")).conflicts(files, flags),
     );
   return addUnitTestOptions(addDesignOptions(command));
 }

@@ -8,7 +8,7 @@ import { writeFiles, type OutputFile } from "../../shared/formats/files.js";
 import { oneLine } from "../../shared/formats/text.js";
 import { printJson, printTable, warn } from "../summaries.js";
 import type { DesignFlags } from "./flags.js";
-import { checkOutputs, drawingFile, namesText, printRows, readDesign, savedRows } from "./in-out.js";
+import { checkOutputs, drawingFile, namesText, printRows, readDesignFiles, savedRows } from "./in-out.js";
 import { designRow } from "./testability.js";
 
 export interface ConflictsFlags extends DesignFlags, ConflictOptions {
@@ -40,9 +40,9 @@ interface UnitReport {
 
 const MOST_TRACES = 5;
 
-export function conflicts(file: string, flags: ConflictsFlags): void {
-  checkOutputs([file, ...(flags.library ?? [])], [flags.pnml, flags.dot, flags.draw, flags.output]);
-  const design = readDesign(file, flags);
+export function conflicts(sources: string[], flags: ConflictsFlags): void {
+  checkOutputs([...sources, ...(flags.library ?? [])], [flags.pnml, flags.dot, flags.draw, flags.output]);
+  const design = readDesignFiles(sources, flags);
   const analysis = analyseConflicts(design, flags);
   const drawing = (): Drawing => netDrawing(`${design.name}: places of Γ in blue`, analysis.units);
   const wanted = (path: string | undefined, text: () => string): OutputFile[] =>

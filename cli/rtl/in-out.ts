@@ -1,20 +1,28 @@
 // How the RT-level commands read their design, guard their files and show long tables.
 import { dirname, resolve } from "node:path";
-import { parseDesignFile } from "../../rtl/design-file.js";
+import { parseDesignFiles } from "../../rtl/design-file.js";
 import { dotText, svgText, type Drawing } from "../../shared/formats/graph-drawing.js";
 import { Library } from "../../rtl/library/library.js";
 import type { Design } from "../../rtl/model/design.js";
+import type { ElaborationOptions } from "../../rtl/structure/elaboration.js";
 import { checkWritable, protectInputs, readText, type OutputFile } from "../../shared/formats/files.js";
 import { InputError } from "../../shared/input-error.js";
 import { printTable, warn } from "../summaries.js";
 import type { DesignFlags } from "./flags.js";
 
-export function readDesign(
-  file: string,
-  { library = [], top }: DesignFlags,
-  text = readText(file, warn),
-): Design {
-  return parseDesignFile(text, file, { library: Library.read(library, warn), top, warn });
+export function readDesign(file: string, flags: DesignFlags, text = readText(file, warn)): Design {
+  return parseDesignFiles([{ file, text }], optionsOf(flags));
+}
+
+export function readDesignFiles(files: readonly string[], flags: DesignFlags): Design {
+  return parseDesignFiles(
+    files.map((file) => ({ file, text: readText(file, warn) })),
+    optionsOf(flags),
+  );
+}
+
+function optionsOf({ library = [], top }: DesignFlags): ElaborationOptions {
+  return { library: Library.read(library, warn), top, warn };
 }
 
 /** Refuses outputs that would replace an input or each other, or that could not be written. */

@@ -6,7 +6,7 @@ import { analyseLoops, elementsAt, type LoopAnalysis } from "../../rtl/loops/nes
 import { writeFiles } from "../../shared/formats/files.js";
 import { printJson, printTable, warn } from "../summaries.js";
 import type { DesignFlags } from "./flags.js";
-import { checkOutputs, drawingFile, namesText, printRows, readDesign, savedRows } from "./in-out.js";
+import { checkOutputs, drawingFile, namesText, printRows, readDesignFiles, savedRows } from "./in-out.js";
 import { countRows, designRow } from "./testability.js";
 
 export interface LoopsFlags extends DesignFlags, BreakOptions {
@@ -20,10 +20,10 @@ export interface LoopsFlags extends DesignFlags, BreakOptions {
 
 const namesOf = (items: readonly { name: string }[]): string[] => items.map(({ name }) => name);
 
-export function loops(file: string, flags: LoopsFlags): void {
-  checkOutputs([file, ...(flags.library ?? [])], [flags.output, flags.draw, flags.hasse]);
+export function loops(sources: string[], flags: LoopsFlags): void {
+  checkOutputs([...sources, ...(flags.library ?? [])], [flags.output, flags.draw, flags.hasse]);
   const write = flags.output === undefined ? undefined : designWriterFor(flags.output);
-  const design = readDesign(file, flags);
+  const design = readDesignFiles(sources, flags);
   const path = new DataPath(design);
   const analysis = analyseLoops(path, flags.maxLoops);
   const { design: changed, before, breaks } = breakLoops(path, analysis, flags);

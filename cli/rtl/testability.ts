@@ -9,7 +9,7 @@ import {
 import { writeFiles } from "../../shared/formats/files.js";
 import { printJson, printTable } from "../summaries.js";
 import type { DesignFlags } from "./flags.js";
-import { checkOutputs, printRows, readDesign, savedRows } from "./in-out.js";
+import { checkOutputs, printRows, readDesignFiles, savedRows } from "./in-out.js";
 
 export interface TestabilityFlags extends DesignFlags, TestabilityOptions {
   readonly output?: string;
@@ -17,9 +17,9 @@ export interface TestabilityFlags extends DesignFlags, TestabilityOptions {
   readonly json?: boolean;
 }
 
-export function testability(file: string, flags: TestabilityFlags): void {
-  checkOutputs([file, ...(flags.library ?? [])], [flags.output]);
-  const design = readDesign(file, flags);
+export function testability(sources: string[], flags: TestabilityFlags): void {
+  checkOutputs([...sources, ...(flags.library ?? [])], [flags.output]);
+  const design = readDesignFiles(sources, flags);
   const ports = [...measureTestability(design, flags).values()];
   const counts = countNodes(ports);
   const csv = (): string =>

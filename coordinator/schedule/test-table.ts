@@ -156,7 +156,7 @@ function testSetOf(entries: readonly Entry[], file: string, groups: readonly unk
   const users = new Map<string, number[]>();
   entries.forEach(({ values, at }, test) => {
     for (const name of listOf(values.conflicts, numbers)) addConflict(conflicts, test, find(name, at));
-    for (const resource of listOf(values.resources))
+    for (const resource of listOf(values.resources).map((name) => name.toLowerCase()))
       if (!users.get(resource)?.push(test)) users.set(resource, [test]);
   });
   for (const group of users.values()) addClique(conflicts, group);

@@ -20,6 +20,7 @@ export interface Module {
   readonly kind: ElementKind;
   /** JOIN and FORK: only wires. */
   readonly isWiring: boolean;
+  readonly isBuiltIn?: boolean;
   readonly ports: readonly ModulePort[];
   readonly passages: readonly Passage[];
 }

@@ -65,7 +65,8 @@ export class Library {
       if (!numbers) continue;
       const { prefix, parameters, suffix } = partsOfName(template.name);
       const values = new Map(parameters.map((parameter, at) => [parameter, numbers[at]]));
-      return instantiate(template, prefix + numbers.join("_") + suffix, values, this.warn);
+      const module = instantiate(template, prefix + numbers.join("_") + suffix, values, this.warn);
+      return { ...module, isBuiltIn: !this.own.includes(template) };
     }
     return undefined;
   }

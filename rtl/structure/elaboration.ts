@@ -183,7 +183,7 @@ class Elaborator {
       this.depth--;
       return;
     }
-    const leaf = module ?? (inner && this.opaque(declared, inner));
+    const leaf = inner && !isDescribed ? this.opaque(declared, inner, module) : module;
     if (!leaf)
       throw new InputError(
         `no library has ${quote(type)}`,
@@ -227,12 +227,15 @@ class Elaborator {
     });
   }
 
-  private opaque(declared: ModuleDeclaration, scope: Scope): Module {
+  private opaque(declared: ModuleDeclaration, scope: Scope, namesake?: Module): Module {
+    const ownPorts = namesake
+      ? ` with these ports (${namesake.name} has ${namesake.ports.map(({ name }) => name).join(", ")})`
+      : "";
     const reason =
       declared.body instanceof InputError ? ` Its body is not read: ${declared.body.message}` : "";
     this.warnOnce(
       declared.at,
-      `no library has ${quote(declared.name)}, so it lets nothing through.${reason}`,
+      `no library has ${quote(declared.name)}${ownPorts}, so it lets nothing through.${reason}`,
     );
     const ports = declared.ports.map((port): ModulePort => {
       const { name, direction = "input" } = port;

@@ -82,6 +82,11 @@ export interface ModuleDeclaration {
   readonly at: SourceLocation;
 }
 
+export interface SourceText {
+  readonly file: string;
+  readonly text: string;
+}
+
 export interface Structure {
   readonly file: string;
   readonly modules: readonly ModuleDeclaration[];

@@ -9,7 +9,7 @@ import type {
   VerilogModule,
   VerilogNet,
 } from "../../shared/formats/verilog/syntax.js";
-import type { Include } from "../../shared/formats/verilog/tokens.js";
+import type { Include, Macros } from "../../shared/formats/verilog/tokens.js";
 import { InputError, quote, type SourceLocation } from "../../shared/input-error.js";
 import { RTL_LIMITS } from "../model/limits.js";
 import type {
@@ -20,16 +20,19 @@ import type {
   ModuleDeclaration,
   Operand,
   Range,
+  SourceText,
   Statement,
   Structure,
 } from "./structure.js";
 
-export function parseVerilogStructure(text: string, file: string, warn: Warn): Structure {
+export function parseVerilogStructure(sources: readonly SourceText[], warn: Warn): Structure {
   const include: Include = (name, from) => {
     const path = resolve(dirname(from), name);
     return { text: readText(path, warn), file: path };
   };
-  return { file, modules: parseVerilog(text, file, { include }).map(moduleOf), keyOf: (name) => name };
+  const macros: Macros = new Map();
+  const modules = sources.flatMap(({ text, file }) => parseVerilog(text, file, { macros, include }));
+  return { file: sources[0].file, modules: modules.map(moduleOf), keyOf: (name) => name };
 }
 
 function notStructural(what: string, at: SourceLocation): InputError {

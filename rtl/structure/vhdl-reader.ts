@@ -11,6 +11,7 @@ import type {
   Operand,
   Range,
   Reference,
+  SourceText,
   Statement,
   Structure,
 } from "./structure.js";
@@ -26,20 +27,28 @@ const DIRECTIONS = new Map<string, Declaration["direction"]>([
 
 const keyOf = (name: string): string => name.toLowerCase();
 
-export function parseVhdl(text: string, file: string): Structure {
-  const { components, entities } = new Parser(new Tokens(text, file)).file();
-  return { file, modules: [...components.values(), ...entities.values()], keyOf };
+const PACKAGE = /^\s*package\s/im;
+
+/** Files with packages are read first, since the others use their constants. */
+export function parseVhdl(sources: readonly SourceText[]): Structure {
+  const [entities, components] = [new Map<string, ModuleDeclaration>(), new Map<string, ModuleDeclaration>()];
+  const constants: Constant[] = [];
+  const rankOf = ({ text }: SourceText): number => Number(!PACKAGE.test(text));
+  for (const { text, file } of sources.toSorted((a, b) => rankOf(a) - rankOf(b)))
+    new Parser(new Tokens(text, file), entities, components, constants).file();
+  return { file: sources[0].file, modules: [...components.values(), ...entities.values()], keyOf };
 }
 
 class Parser {
-  readonly entities = new Map<string, ModuleDeclaration>();
-  readonly components = new Map<string, ModuleDeclaration>();
-  /** Those of the file's packages. */
-  private readonly constants: Constant[] = [];
+  constructor(
+    private readonly tokens: Tokens,
+    private readonly entities: Map<string, ModuleDeclaration>,
+    private readonly components: Map<string, ModuleDeclaration>,
+    /** Those of the packages. */
+    private readonly constants: Constant[],
+  ) {}
 
-  constructor(private readonly tokens: Tokens) {}
-
-  file(): this {
+  file(): void {
     const { tokens } = this;
     while (tokens.peek() !== "") {
       if (tokens.accept("entity")) this.entity();
@@ -49,7 +58,6 @@ class Parser {
       else if (["library", "use", "context"].includes(tokens.peek())) tokens.skipPast(";");
       else throw tokens.unexpected("an entity or an architecture");
     }
-    return this;
   }
 
   private isAtUnit(): boolean {
@@ -167,7 +175,7 @@ class Parser {
     if (!entity)
       throw new InputError(
         `entity ${quote(name)} is not declared`,
-        "Put it into this file, before its architecture",
+        "Put it, or its file, before its architecture",
         at,
       );
     let body: Body | InputError;

@@ -1,25 +1,72 @@
 import { isLibraryElement } from "../library/library.js";
-import { bundled, type Passage } from "../library/passage.js";
-import { portNamed, type Element, type MemoryBehaviour, type RegisterBehaviour } from "../model/design.js";
+import { bundled, type Passage, type Pin } from "../library/passage.js";
+import { openPartOf } from "../library/tied-controls.js";
+import { isDecoder, tiedValue } from "../model/constants.js";
+import {
+  FIRST_NET_BIT,
+  portNamed,
+  type Element,
+  type MemoryBehaviour,
+  type RegisterBehaviour,
+} from "../model/design.js";
+import { evaluate } from "../model/evaluate.js";
 import { portsRead, type Expression } from "../model/expression.js";
 import { FlowFinder } from "./expression-flows.js";
 
 /** Beside its data ports, a scan register has these. `s_out` shows its most significant bit. */
 export const SCAN_PORTS = { mode: "mode", in: "s_in", out: "s_out" } as const;
 
+/** Each costs an evaluation of the whole multiplexer. */
+const MOST_SELECTS = 256;
+
 const known = new WeakMap<Element, readonly Passage[]>();
 
-/** From the library, or else from the element's behaviour. Control and clock ports carry no test data. */
+/** From the library, or else from the element's behaviour. Control and clock ports carry no test data, but for a decoder's. */
 export function passagesOf(element: Element): readonly Passage[] {
-  const carriesData = ({ from }: Passage): boolean =>
-    from.every(({ port }) => portNamed(element, port).role === "data");
-  const passages =
-    known.get(element) ??
-    (isLibraryElement(element) ? element.module.passages : bundled(passagesByBehaviour(element))).filter(
-      carriesData,
-    );
+  const passages = known.get(element) ?? (isDecoder(element) ? decodings(element) : dataPassages(element));
   known.set(element, passages);
   return passages;
+}
+
+function dataPassages(element: Element): Passage[] {
+  const all = isLibraryElement(element)
+    ? element.module.passages.flatMap((passage) => openPartOf(element, passage))
+    : bundled(passagesByBehaviour(element));
+  return all.filter(({ from }) => from.every(({ port }) => portNamed(element, port).role === "data"));
+}
+
+/** Each select decides the bits in which its constant differs from that of no select. */
+function decodings(element: Element): Passage[] {
+  const selects = element.ports
+    .filter(({ direction }) => direction === "input")
+    .flatMap(({ name, bits }) =>
+      bits.flatMap((bit, offset) => (bit < FIRST_NET_BIT ? [] : [{ port: name, offset }])),
+    );
+  const outputs = element.behaviour?.kind === "function" ? element.behaviour.outputs : [];
+  return [...outputs].flatMap(([output, expression]) => {
+    const valueWith = (pin?: Pin): bigint =>
+      evaluate(
+        expression,
+        (port) => tiedValue(portNamed(element, port)) | (port === pin?.port ? 1n << BigInt(pin.offset) : 0n),
+      );
+    const plain = valueWith();
+    return selects.slice(0, MOST_SELECTS).flatMap((pin) => {
+      const changed = valueWith(pin) ^ plain;
+      const controls = [...portsRead(expression)].filter((port) => port !== pin.port);
+      return portNamed(element, output).bits.flatMap((_, offset) =>
+        (changed >> BigInt(offset)) & 1n
+          ? {
+              from: [pin],
+              to: [{ port: output, offset }],
+              controls,
+              isSurjective: true,
+              isInjective: false,
+              cycles: 0,
+            }
+          : [],
+      );
+    });
+  });
 }
 
 export const isWiring = (element: Element): boolean => isLibraryElement(element) && element.module.isWiring;

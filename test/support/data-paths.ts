@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { parseDesignFile } from "../../rtl/design-file.js";
+import { parseDesignFiles } from "../../rtl/design-file.js";
 import { Library } from "../../rtl/library/library.js";
 import { parseLibrary } from "../../rtl/library/library-file.js";
 
@@ -10,7 +10,7 @@ export function readDesign(
 ) {
   const warn = (message) => warnings.push(message);
   const own = library ? parseLibrary(library, "own.tlib") : [];
-  return parseDesignFile(text, file, { library: new Library(own, warn), top, warn });
+  return parseDesignFiles([{ text, file }], { library: new Library(own, warn), top, warn });
 }
 
 /**
