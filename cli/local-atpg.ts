@@ -1,6 +1,6 @@
 import { gradingCrew } from "../coordinator/flow/grade-patterns.js";
 import { readJob } from "../coordinator/flow/read-job.js";
-import { testCircuit } from "../coordinator/flow/test-circuit.js";
+import { findTests } from "../coordinator/flow/test-circuit.js";
 import type { Atpg } from "../dft/atpg.js";
 import { randomMatrix } from "../shared/bit-matrix.js";
 import { range } from "../shared/grouping.js";
@@ -13,7 +13,7 @@ import { interruptible } from "./interruption.js";
 export function atpgOn(executor: Executor, signal?: AbortSignal): Atpg {
   return {
     async generate(circuit, { faults, ...settings } = {}) {
-      const result = await testCircuit({ ...readJob(circuit, settings, {}), faults }, executor, { signal });
+      const result = await findTests({ ...readJob(circuit, settings, {}), faults }, executor, { signal });
       return { ...result, coverage: result.summary.coverage, scan: result.summary.scan };
     },
     async sample(circuit, faults, patternCount, seed) {

@@ -12,8 +12,18 @@ import {
 } from "./generate-tests.js";
 import { separateUntestable } from "./untestable.js";
 
-/** All that `run` does for a circuit. A job with scan compression leaves no checkpoints. */
+/** All that `run` does for a circuit. */
 export async function testCircuit(
+  job: Job,
+  executor: Executor,
+  supervision: Supervision,
+  persistence?: Persistence,
+): Promise<TestResult> {
+  return withSchedule(job, await findTests(job, executor, supervision, persistence));
+}
+
+/** The patterns, and every fault's status. A job with scan compression leaves no checkpoints. */
+export async function findTests(
   job: Job,
   executor: Executor,
   supervision: Supervision,
@@ -23,7 +33,7 @@ export async function testCircuit(
   const result = mode
     ? await generateCompressedTests(job, mode, executor, supervision)
     : await generateTests(job, executor, supervision, persistence);
-  return withSchedule(job, await separateUntestable(job, result, executor, supervision.signal));
+  return separateUntestable(job, result, executor, supervision.signal);
 }
 
 /** The parts' tests are kept even without a limit, since the result does not hold the circuit to work them out from. */

@@ -2,7 +2,7 @@ import pLimit from "p-limit";
 import type { Circuit } from "../../shared/circuit/circuit.js";
 import { sum } from "../../shared/grouping.js";
 import type { Executor } from "../../shared/tasks.js";
-import { generateTests, type Progress } from "../flow/generate-tests.js";
+import { generateTests, type Job, type Progress, type TestResult } from "../flow/generate-tests.js";
 import { resolveSettings } from "../flow/settings.js";
 import type { RunSummary } from "../flow/summary.js";
 import { separateUntestable } from "../flow/untestable.js";
@@ -26,6 +26,11 @@ interface Sample {
   readonly slots: number;
   readonly generationSeconds: number;
   readonly projection: Projection;
+}
+
+/** What every repeat would give alike. */
+interface Outcome {
+  readonly counts: RunSummary["faults"];
   readonly test: CoreTest;
 }
 
@@ -41,8 +46,7 @@ export async function measureRow(
   spec: SweepSpec,
   bench: Bench,
 ): Promise<Figures> {
-  if (plan.kind === "run")
-    return summarize(await repeat(spec.repeats, () => sampleRun(circuit, plan, spec, bench)), plan, spec);
+  if (plan.kind === "run") return measureRun(circuit, plan, spec, bench);
   const samples = await repeat(spec.repeats, async () => {
     const start = performance.now();
     const { cuts } = await partitionCircuit(circuit, {
@@ -62,15 +66,25 @@ export async function measureRow(
   };
 }
 
-async function sampleRun(
-  circuit: Circuit,
-  plan: RowPlan,
-  spec: SweepSpec,
-  { executor, slots: slotsNow, signal }: Bench,
-): Promise<Sample> {
+async function measureRun(circuit: Circuit, plan: RowPlan, spec: SweepSpec, bench: Bench): Promise<Figures> {
   const settings = resolveSettings(circuit, { ...plan, effort: spec.effort, limit: spec.limit });
+  const job = { circuit, settings, schedule: spec.schedule === "full" ? FULL_SCHEDULE : undefined };
+  const { sample, result } = await sampleRun(job, bench);
+  const outcome = {
+    counts: (await separateUntestable(job, result, bench.executor, bench.signal)).summary.faults,
+    test: circuitTest(circuit, result.patterns.value),
+  };
+  const others = await repeat(spec.repeats - 1, async () => (await sampleRun(job, bench)).sample);
+  return summarize([sample, ...others], outcome, plan, spec);
+}
+
+async function sampleRun(
+  job: Job,
+  { executor, slots: slotsNow, signal }: Bench,
+): Promise<{ sample: Sample; result: TestResult }> {
+  const { k } = job.settings;
   // Opening cubes can send more than K tasks at once, which on a larger machine would flatter S(K).
-  const limit = pLimit(plan.k);
+  const limit = pLimit(k);
   const onKSlots: Executor = {
     execute: (subcircuit, task) => limit(() => executor.execute(subcircuit, task)),
   };
@@ -78,32 +92,28 @@ async function sampleRun(
   const onProgress = ({ phase }: Progress): void => {
     if (phase === "rank") loadBefore = performance.eventLoopUtilization();
   };
-  const schedule = spec.schedule === "full" ? FULL_SCHEDULE : undefined;
-  const job = { circuit, settings, schedule };
   const result = await generateTests(job, onKSlots, { signal, onProgress });
   const busySeconds = performance.eventLoopUtilization(loadBefore).active / 1000;
-  const { faults } = (await separateUntestable(job, result, executor, signal)).summary;
-  const { tasks } = result;
-  const summary = { ...result.summary, faults };
+  const { summary, tasks } = result;
   const { rank, generate, compact, verify } = summary.seconds;
   const generationSeconds = rank + generate + compact + verify;
-  const slots = Math.max(Math.min(slotsNow(), plan.k), 1);
-  return {
-    summary,
-    slots,
-    generationSeconds,
-    projection: project({ tasks, slots, seconds: generationSeconds, busySeconds }, plan.k),
-    test: circuitTest(circuit, result.patterns.value),
-  };
+  const slots = Math.max(Math.min(slotsNow(), k), 1);
+  const projection = project({ tasks, slots, seconds: generationSeconds, busySeconds }, k);
+  return { sample: { summary, slots, generationSeconds, projection }, result };
 }
 
-function summarize(samples: readonly Sample[], { k }: RowPlan, { mode }: SweepSpec): Figures {
+function summarize(
+  samples: readonly Sample[],
+  { counts, test }: Outcome,
+  { k }: RowPlan,
+  { mode }: SweepSpec,
+): Figures {
   const typical = (figure: (sample: Sample) => number): number => rounded(median(samples.map(figure)));
   const taskSeconds = ({ summary }: Sample): number[] => summary.parts.map(({ seconds }) => seconds);
   const preparation = ({ summary, generationSeconds }: Sample): number =>
     summary.seconds.total - generationSeconds;
-  const [{ summary, test }] = samples;
-  const { total, ...faults } = summary.faults;
+  const [{ summary }] = samples;
+  const { total, ...faults } = counts;
   const figures = {
     gates: summary.circuit.gates,
     cuts: summary.cuts,
