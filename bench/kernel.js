@@ -3,14 +3,15 @@ import { readFileSync } from "node:fs";
 import { divide } from "../coordinator/partition/closure.js";
 import { randomMatrix } from "../shared/bit-matrix.js";
 import { computeScoap } from "../shared/circuit/scoap.js";
-import { parseNetlistFile } from "../shared/formats/netlist-file.js";
+import { readCircuitOf } from "../shared/formats/netlist-file.js";
 import { Random } from "../shared/random.js";
 import { TaskRunner } from "../worker/task-runner.js";
 import { median } from "./measure.js";
 
 const PATTERNS = 16_384;
 
-const circuit = parseNetlistFile(readFileSync(process.argv[2], "utf8"), process.argv[2], console.error);
+const [, , name] = process.argv;
+const circuit = readCircuitOf({ netlists: [{ name, bytes: readFileSync(name) }] }, console.error);
 const faults = new Int32Array();
 const whole = { parts: new Int32Array(circuit.gateCount), sizes: [circuit.gateCount] };
 const [{ subcircuit }] = divide(circuit, computeScoap(circuit), whole, faults).parts;

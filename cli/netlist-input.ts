@@ -3,6 +3,7 @@ import { handleOf, type CircuitHandle } from "../shared/circuit/handle.js";
 import type { Bit } from "../shared/design/expression.js";
 import { readCircuitOf, type NetlistOptions } from "../shared/formats/netlist-file.js";
 import { sourceOfPaths, type StoredSource } from "../shared/formats/netlist-paths.js";
+import { repeated } from "./options.js";
 import { warn } from "./summaries.js";
 
 // How every command takes a netlist.
@@ -31,7 +32,7 @@ function valueOption(flags: string, description: string, fallback?: Bit): Option
 export function addNetlistOptions(command: Command, { hasTests = true, hasSynth = true } = {}): Command {
   const options = [
     new Option("--lib <file>", "a Liberty file, or Verilog with more modules; repeatable").argParser(
-      (file, earlier: string[] = []) => [...earlier, file],
+      repeated,
     ),
     new Option("--top <module>", "the top module, where that is not clear"),
     new Option(

@@ -35,3 +35,6 @@ export function splitPatternFile(files: readonly string[]): [netlists: string[],
     throw new InputError("the patterns are missing", "Give a netlist, and then a pattern file");
   return [files.slice(0, -1), files[files.length - 1]];
 }
+
+/** Parses an option that may be given several times. */
+export const repeated = (value: string, earlier: readonly string[] = []): string[] => [...earlier, value];

@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
-import { InputError, messageOf } from "../shared/input-error.js";
+import { EXIT_BAD_INPUT, InputError, messageOf } from "../shared/input-error.js";
 import { addAnalyzeCommand } from "./commands/analyze.js";
 import { addClusterCommand } from "./commands/cluster.js";
 import { addConvertCommand } from "./commands/convert.js";
@@ -23,7 +23,6 @@ import { addWorkerCommand } from "./commands/worker.js";
 import { Interruption } from "./interruption.js";
 
 const EXIT_FAILURE = 1;
-const EXIT_BAD_INPUT = 2;
 
 const { version } = createRequire(import.meta.url)("#package") as { version: string };
 

@@ -1,6 +1,6 @@
 import type { Circuit } from "../shared/circuit/circuit.js";
 import { cubeCount } from "../shared/cubes.js";
-import type { Design } from "../shared/design/design.js";
+import { flipFlopsOf, type Design } from "../shared/design/design.js";
 import { FaultNames } from "../shared/faults/fault-names.js";
 import { FaultStatus } from "../shared/faults/fault-status.js";
 import { parseFaultList } from "../shared/formats/fault-file.js";
@@ -10,7 +10,7 @@ import { modelDesign } from "../shared/scan/test-model.js";
 import type { Atpg, AtpgRequest } from "./atpg.js";
 import { duplicateFlipFlops, type DuplicationMethod } from "./duplication.js";
 import { withNumberedPins } from "./numbered-pins.js";
-import { flipFlopsOf, insertScan, planScan } from "./scan-insertion.js";
+import { insertScan, planScan } from "./scan-insertion.js";
 import { addTestPoints } from "./test-points.js";
 
 export const EVALUATION_FORMAT_VERSION = 1;

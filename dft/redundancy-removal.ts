@@ -1,4 +1,4 @@
-import { firstOutput, type Circuit } from "../shared/circuit/circuit.js";
+import { fanoutPinsOf, firstOutput, type Circuit } from "../shared/circuit/circuit.js";
 import { Embedding } from "../shared/circuit/embedding.js";
 import { withoutRestrictions } from "../shared/circuit/restrictions.js";
 import { computeScoap } from "../shared/circuit/scoap.js";
@@ -61,18 +61,12 @@ function tieInTurn(
   const embedding = new Embedding(free.circuit, free.circuit.inputCount);
   const constants = ([0, 1] as const).map((value) => embedding.addLogic(constant(value)));
   embedding.addCopy((node) => (node < free.circuit.inputCount ? node : undefined));
-  const outputs = Array.from({ length: free.circuit.outputCount }, (_, at) =>
-    embedding.copyOf(firstOutput(free.circuit) + at),
-  );
-  const { circuit: changing, translate } = embedding.finish(outputs);
-  const { fanins, fanoutStart, fanoutPins } = changing;
+  const { circuit: changing, translate } = embedding.finish(embedding.copiesOfOutputs());
+  const { fanins } = changing;
   const scoap = computeScoap(changing);
   let count = 0;
   translate(free.translate(faults)).forEach((fault, at) => {
-    const [site, pin] = [siteOf(changing, fault), pinOf(changing, fault)];
-    const pins = (
-      pin < 0 ? [...fanoutPins.subarray(fanoutStart[site], fanoutStart[site + 1])] : [pin]
-    ).filter((open) => !constants.includes(fanins[open]));
+    const pins = pinsReading(changing, fault).filter((open) => !constants.includes(fanins[open]));
     if (
       pins.length === 0 ||
       examine(changing, scoap).search(fault, "auto", CONFLICT_LIMIT).status !== FaultStatus.Redundant
@@ -83,6 +77,12 @@ function tieInTurn(
     count++;
   });
   return count;
+}
+
+/** The pins that see a fault's stuck value. */
+function pinsReading(circuit: Circuit, fault: number): number[] {
+  const pin = pinOf(circuit, fault);
+  return pin < 0 ? [...fanoutPinsOf(circuit, siteOf(circuit, fault))] : [pin];
 }
 
 /** A copy of a design in which the lines of faults are made constants. */
@@ -110,12 +110,7 @@ class TiedDesign {
   private placesOf(fault: number): { nets: number[]; at: number }[] {
     const { design } = this;
     const { circuit, setup } = this.model;
-    const [site, pin] = [siteOf(circuit, fault), pinOf(circuit, fault)];
-    const pins =
-      pin < 0
-        ? [...circuit.fanoutPins.subarray(circuit.fanoutStart[site], circuit.fanoutStart[site + 1])]
-        : [pin];
-    return pins.flatMap((own) => {
+    return pinsReading(circuit, fault).flatMap((own) => {
       const name = circuit.pinNames.get(own);
       if (name !== undefined) {
         const { cell, pin: at } = numberedPinOf(design, name);

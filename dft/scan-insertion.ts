@@ -1,4 +1,4 @@
-import type { Cell, Design } from "../shared/design/design.js";
+import { flipFlopsOf, type Design } from "../shared/design/design.js";
 import { Wiring } from "../shared/design/wiring.js";
 import { InputError, requireInteger } from "../shared/input-error.js";
 import { SCAN_PORTS } from "../shared/scan/scan-access.js";
@@ -32,10 +32,6 @@ const FLIP_FLOPS_PER_CHAIN = 100;
 const MOST_DEFAULT_CHAINS = 16;
 const MOST_CHAINS = 4096;
 const FEWEST_PINS = 2;
-
-export function flipFlopsOf({ cells }: Design): Cell[] {
-  return cells.filter(({ type }) => type.storage && !type.storage.isLatch);
-}
 
 export function requireNoChains(design: Design): void {
   if (setUpTest(new Wiring(design), {}, () => undefined).scan)

@@ -1,4 +1,4 @@
-import type { GateType } from "../shared/circuit/netlist.js";
+import { OPERATOR_GATES, type GateType } from "../shared/circuit/netlist.js";
 import { gateOf, gateType, isOpaque } from "../shared/design/cell-type.js";
 import {
   addNet,
@@ -21,8 +21,6 @@ import {
 import { FormulaCells } from "../shared/design/formula.js";
 import { Wiring } from "../shared/design/wiring.js";
 import { DesignEditor } from "./design-editor.js";
-
-const GATES = { and: ["AND", "NAND"], or: ["OR", "NOR"], xor: ["XOR", "XNOR"] } as const;
 
 /** Carries constants through the logic, and drops the logic that nothing needs. Flip-flops and ports stay. */
 export function simplify(original: Design): Design {
@@ -87,7 +85,7 @@ function shrink(
   const inner = value.op === "not" ? value.operand : value;
   if (gateOf(cell.type)) {
     const inputs = "operands" in inner ? inner.operands.flatMap(supportOf) : supportOf(inner);
-    const gate: GateType = "operands" in inner ? GATES[inner.op][Number(inner !== value)] : "NOT";
+    const gate: GateType = "operands" in inner ? OPERATOR_GATES[inner.op][Number(inner !== value)] : "NOT";
     Object.assign(cell, { type: gateType(gate, inputs.length), nets: [...inputs, output] });
     return;
   }

@@ -1,4 +1,4 @@
-import { firstOutput, type Circuit } from "../shared/circuit/circuit.js";
+import { fanoutPinsOf, firstOutput, type Circuit } from "../shared/circuit/circuit.js";
 import { NodeKind } from "../shared/circuit/node-kind.js";
 import { isOpaque } from "../shared/design/cell-type.js";
 import { FIRST_NET, type Cell, type Design } from "../shared/design/design.js";
@@ -70,9 +70,9 @@ export class Sites {
 
   /** Those into plain logic. Outputs and flip-flops always stay on the net. */
   branchesOf(node: number): Branch[] {
-    const { fanoutStart, fanoutPins, readers, owners } = this.circuit;
+    const { readers, owners } = this.circuit;
     const branches = new Map<Cell, Branch>();
-    for (const pin of fanoutPins.subarray(fanoutStart[node], fanoutStart[node + 1])) {
+    for (const pin of fanoutPinsOf(this.circuit, node)) {
       const cell = this.driverOf(owners[readers[pin]]);
       if (!cell || cell.type.storage || isOpaque(cell.type) || !cell.nets.includes(this.netOf(node)))
         continue;

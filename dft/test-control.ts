@@ -1,12 +1,12 @@
-import { labelOf, OPEN, type Cell } from "../shared/design/design.js";
-import { literalOf, supportOf, type Bit } from "../shared/design/expression.js";
+import { flipFlopsOf, labelOf, OPEN, type Cell } from "../shared/design/design.js";
+import { literalOf, supportOf } from "../shared/design/expression.js";
 import { Wiring } from "../shared/design/wiring.js";
 import { InputError, quote } from "../shared/input-error.js";
 import { ClockTree } from "../shared/scan/clock-tree.js";
 import { SCAN_ENABLE_NAME, SCAN_PORTS, TEST_MODE_NAME } from "../shared/scan/scan-access.js";
 import { cannotGlitch, controlsOf, findInactiveResets } from "../shared/scan/shift-mode.js";
 import { SteadyState } from "../shared/scan/steady-state.js";
-import { restingValues } from "../shared/scan/test-setup.js";
+import { inputsNamed, restingValues } from "../shared/scan/test-setup.js";
 import type { DesignEditor } from "./design-editor.js";
 
 // A chain shifts only if the tester commands every clock, set and reset. Where it does not, logic is added that
@@ -64,11 +64,9 @@ function isReadAsData(wiring: Wiring, source: number): boolean {
 
 export function takeControl(editor: DesignEditor, scanEnable: number): ControlChanges {
   const wiring = new Wiring(editor.design);
-  const testModes = wiring.inputs
-    .filter(({ name }) => TEST_MODE_NAME.test(name))
-    .map(({ net }): [number, Bit] => [net, 1]);
+  const testModes = inputsNamed(wiring, TEST_MODE_NAME);
   const state = new SteadyState(wiring, new Map(testModes));
-  const flipFlops = editor.design.cells.filter(({ type }) => type.storage && !type.storage.isLatch);
+  const flipFlops = flipFlopsOf(editor.design);
   const gates = editor.design.cells.filter(({ type }) => type.clockGate);
   // Each fix is planned on the design as it was, so all are planned before any is made.
   const tree = new ClockTree(state);

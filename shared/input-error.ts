@@ -48,3 +48,6 @@ export function requireChoice<T extends string>(name: string, value: T, choices:
   if (choice !== undefined) return choice;
   throw new InputError(`${name} is ${quote(String(value))}`, `Choose one of ${choices.join(", ")}`);
 }
+
+/** The exit code of a command that ends in an InputError. */
+export const EXIT_BAD_INPUT = 2;

@@ -7,7 +7,7 @@ import { createInterface } from "node:readline";
 import { formatAddress, LOOPBACK, parseAddress } from "../../shared/cluster/address.js";
 import { tokenOf } from "../../shared/cluster/security.js";
 import { checkWritable } from "../../shared/formats/files.js";
-import { relayedInputError, requireInteger } from "../../shared/input-error.js";
+import { EXIT_BAD_INPUT, relayedInputError, requireInteger } from "../../shared/input-error.js";
 import { printJson, printTable } from "../summaries.js";
 import { findBroker } from "./broker-binary.js";
 import { claimStore } from "./store-lock.js";
@@ -25,7 +25,6 @@ export interface LocalClusterOptions {
 }
 
 const MOST_WORKERS = 256;
-const EXIT_BAD_INPUT = 2;
 
 /** One process of the cluster. */
 class Member {

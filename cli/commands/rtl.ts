@@ -1,8 +1,8 @@
 import { Option, type Command } from "commander";
 import { addNetlistOptions } from "../netlist-input.js";
-import { jsonOption, numberOption } from "../options.js";
+import { jsonOption, numberOption, repeated } from "../options.js";
 import type { ConflictsFlags } from "../rtl/conflicts.js";
-import { addDesignOptions, addUnitTestOptions, libraryOption, repeated } from "../rtl/flags.js";
+import { addDesignOptions, addUnitTestOptions, libraryOption } from "../rtl/flags.js";
 import type { LibraryFlags } from "../rtl/library.js";
 import type { LoopsFlags } from "../rtl/loops.js";
 import type { TestabilityFlags } from "../rtl/testability.js";

@@ -1,13 +1,11 @@
 // The flags that `schedule` shares with the `rtl` commands.
 import { Option, type Command } from "commander";
-import { numberOption } from "../options.js";
+import { numberOption, repeated } from "../options.js";
 
 export interface DesignFlags {
   readonly library?: readonly string[];
   readonly top?: string;
 }
-
-export const repeated = (value: string, earlier: readonly string[] = []): string[] => [...earlier, value];
 
 export const libraryOption = (): Option =>
   new Option("--library <file>", "a transparency library of your own modules; repeatable").argParser(

@@ -1,8 +1,7 @@
 import type { Scheduled } from "../../coordinator/schedule/result-schedules.js";
 import type { TestSchedule } from "../../coordinator/schedule/schedule.js";
 import { oneLine } from "../../shared/formats/text.js";
-
-const EXIT_BAD_INPUT = 2;
+import { EXIT_BAD_INPUT } from "../../shared/input-error.js";
 
 /** A limit that is too low fails the command, but only after all else is written and shown. */
 export function reportScheduleError({ scheduleError }: Scheduled): void {

@@ -11,6 +11,7 @@ import type { Design } from "../../rtl/model/design.js";
 import { analyseConflicts, type ConflictOptions } from "../../rtl/petri/conflicts.js";
 import { unitTests } from "../../rtl/petri/unit-tests.js";
 import { readText } from "../../shared/formats/files.js";
+import { withoutEndMark } from "../../shared/formats/text.js";
 import { InputError, messageOf } from "../../shared/input-error.js";
 import { warnOfLimit } from "../rtl/conflicts.js";
 import type { DesignFlags } from "../rtl/flags.js";
@@ -43,7 +44,7 @@ export function readTests(file: string, flags: InputFlags): TestSet & Limits {
 
 function parseJson(text: string, file: string): unknown {
   try {
-    return JSON.parse(text.endsWith("\x1a") ? text.slice(0, -1) : text);
+    return JSON.parse(withoutEndMark(text));
   } catch (error) {
     const position = /position (\d+)/.exec(messageOf(error))?.[1];
     const line = position === undefined ? undefined : text.slice(0, Number(position)).split("\n").length;

@@ -1,4 +1,4 @@
-import { firstOutput, type Circuit } from "../../shared/circuit/circuit.js";
+import { faninPinsOf, fanoutPinsOf, firstOutput, type Circuit } from "../../shared/circuit/circuit.js";
 import { pinOf, siteOf } from "../../shared/faults/fault-list.js";
 import type { Drawing, DrawnEdge } from "../../shared/formats/graph-drawing.js";
 import { gateName, nodeName } from "./node-names.js";
@@ -18,10 +18,9 @@ const FILLS = { marked: "#fed7aa", site: "#fca5a5", valued: "#dbeafe" };
 
 /** The marked nodes and those round them, nearest first; of these, the ones with values first. */
 export function drawCone(circuit: Circuit, fault: number, { title, marked, valueOf }: ConeView): Drawing {
-  const { faninStart, fanins, fanoutStart, fanoutPins, readers } = circuit;
+  const { fanins, readers } = circuit;
   const site = siteOf(circuit, fault);
-  const pinsOf = (node: number): number[] =>
-    Array.from({ length: faninStart[node + 1] - faninStart[node] }, (_, at) => faninStart[node] + at);
+  const pinsOf = (node: number): number[] => faninPinsOf(circuit, node);
   const shown = new Set([site, ...marked].slice(0, MOST_NODES));
   const show = (node: number): void => void (shown.size < MOST_NODES && shown.add(node));
   const ahead = new Set([site]);
@@ -29,8 +28,7 @@ export function drawCone(circuit: Circuit, fault: number, { title, marked, value
   // Without a path, the gates between the fault and the marked ones tell how the error gets there.
   if (last < firstOutput(circuit))
     for (const node of ahead)
-      for (const pin of fanoutPins.subarray(fanoutStart[node], fanoutStart[node + 1]))
-        if (readers[pin] <= last) ahead.add(readers[pin]);
+      for (const pin of fanoutPinsOf(circuit, node)) if (readers[pin] <= last) ahead.add(readers[pin]);
   ahead.forEach(show);
   for (const node of shown)
     for (const pin of pinsOf(node)) if (valueOf(fanins[pin]) !== undefined) show(fanins[pin]);

@@ -1,5 +1,6 @@
 import {
   controllingValueOf,
+  faninsOf,
   firstOutput,
   inversionOf,
   isParity,
@@ -25,12 +26,12 @@ export class FaultEffect {
 
   private simulate(cube: string, hasFault: boolean): Uint8Array {
     const { circuit, fault } = this;
-    const { kinds, faninStart, fanins } = circuit;
+    const { kinds, faninStart } = circuit;
     const faultyPin = hasFault ? pinOf(circuit, fault) : -1;
     const stem = hasFault && faultyPin < 0 ? siteOf(circuit, fault) : -1;
     const values = new Uint8Array(kinds.length);
     for (let node = 0; node < kinds.length; node++) {
-      const inputs = Array.from(fanins.subarray(faninStart[node], faninStart[node + 1]), (fanin, at) =>
+      const inputs = Array.from(faninsOf(circuit, node), (fanin, at) =>
         faninStart[node] + at === faultyPin ? fault & 1 : values[fanin],
       );
       values[node] =
@@ -64,11 +65,7 @@ export class FaultEffect {
     );
     while (node !== undefined && node >= 0) {
       path.push(node);
-      const inputs: Int32Array = circuit.fanins.subarray(
-        circuit.faninStart[node],
-        circuit.faninStart[node + 1],
-      );
-      node = node === site ? undefined : inputs.find((fanin) => this.hasError(fanin));
+      node = node === site ? undefined : faninsOf(circuit, node).find((fanin) => this.hasError(fanin));
     }
     return path.reverse();
   }

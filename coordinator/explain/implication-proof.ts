@@ -1,7 +1,14 @@
 import { fanoutConeOf } from "../../shared/bdd/fault-functions.js";
-import { controllingValueOf, inversionOf, isParity, type Circuit } from "../../shared/circuit/circuit.js";
+import {
+  controllingValueOf,
+  faninPinsOf,
+  faninsOf,
+  inversionOf,
+  isParity,
+  type Circuit,
+} from "../../shared/circuit/circuit.js";
 import type { TraceEntry } from "../../shared/examination.js";
-import { pinOf, siteOf } from "../../shared/faults/fault-list.js";
+import { pinOf, siteOf, sourceOf } from "../../shared/faults/fault-list.js";
 import { Cause, TraceEvent } from "../../shared/trace-events.js";
 import { gateName, nodeName } from "./node-names.js";
 
@@ -18,9 +25,7 @@ export function proofOf(circuit: Circuit, fault: number, trace: readonly TraceEn
   const implications = trace.filter(({ event }) => event === TraceEvent.Implication);
   const places = new Map(implications.map(({ node }, place) => [node, place]));
   const name = (node: number): string => nodeName(circuit, node);
-  const inputsOf = (gate: number): number[] => [
-    ...circuit.fanins.subarray(circuit.faninStart[gate], circuit.faninStart[gate + 1]),
-  ];
+  const inputsOf = (gate: number): number[] => [...faninsOf(circuit, gate)];
 
   function premisesOf({ node, value, cause }: TraceEntry, before: number): TraceEntry[] {
     const known = (nodes: number[]): TraceEntry[] =>
@@ -53,8 +58,7 @@ export function proofOf(circuit: Circuit, fault: number, trace: readonly TraceEn
         : `by static learning from ${premises}`;
     if (cause !== Cause.ForTheTest)
       return `by ${gateName(circuit, cause)} ${name(cause)}${premises ? ` from ${premises}` : ""}`;
-    const source = pinOf(circuit, fault) < 0 ? siteOf(circuit, fault) : circuit.fanins[pinOf(circuit, fault)];
-    return node === source && value !== (fault & 1)
+    return node === sourceOf(circuit, fault) && value !== (fault & 1)
       ? "to excite the fault"
       : "to let the error through a gate on all its paths";
   }
@@ -97,14 +101,11 @@ function findBlocks(
   fault: number,
   implied: (node: number) => TraceEntry | undefined,
 ): { gate: number; side: TraceEntry }[] {
-  const { kinds, faninStart, fanins } = circuit;
+  const { kinds, fanins } = circuit;
   const site = siteOf(circuit, fault);
   const reached = new Set(pinOf(circuit, fault) < 0 ? [site] : []);
   return [...fanoutConeOf(circuit, site)].flatMap((gate) => {
-    const pins = Array.from(
-      { length: faninStart[gate + 1] - faninStart[gate] },
-      (_, at) => faninStart[gate] + at,
-    );
+    const pins = faninPinsOf(circuit, gate);
     const sides = pins.filter((pin) => pin !== pinOf(circuit, fault) && !reached.has(fanins[pin]));
     if (reached.has(gate) || sides.length === pins.length) return [];
     const side = sides

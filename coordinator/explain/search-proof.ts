@@ -1,8 +1,8 @@
 import { fanoutConeOf } from "../../shared/bdd/fault-functions.js";
-import type { Circuit } from "../../shared/circuit/circuit.js";
+import { faninsOf, type Circuit } from "../../shared/circuit/circuit.js";
 import { Embedding } from "../../shared/circuit/embedding.js";
 import type { Examine } from "../../shared/examination.js";
-import { pinOf, siteOf, stemFault } from "../../shared/faults/fault-list.js";
+import { siteOf, sourceOf, stemFault } from "../../shared/faults/fault-list.js";
 import { FaultStatus } from "../../shared/faults/fault-status.js";
 import type { Proof } from "./implication-proof.js";
 import { gateName, nodeName } from "./node-names.js";
@@ -13,9 +13,9 @@ const MOST_GATES_SHOWN = 12;
 
 /** Where implication is not enough: asks the solver, gate by gate, how far the error can get. */
 export function proofBySearch(circuit: Circuit, fault: number, examine: Examine): Proof {
-  const { fanins, faninStart, inputCount } = circuit;
+  const { inputCount } = circuit;
   const site = siteOf(circuit, fault);
-  const source = pinOf(circuit, fault) < 0 ? site : fanins[pinOf(circuit, fault)];
+  const source = sourceOf(circuit, fault);
   const showsAt = (node: number, shown: number): boolean => {
     const embedding = new Embedding(circuit, inputCount);
     embedding.addCopy((input) => (input < inputCount ? input : undefined));
@@ -37,7 +37,7 @@ export function proofBySearch(circuit: Circuit, fault: number, examine: Examine)
   const ends: number[] = [];
   let isWhole = true;
   for (const gate of fanoutConeOf(circuit, site)) {
-    const inputs = fanins.subarray(faninStart[gate], faninStart[gate + 1]);
+    const inputs = faninsOf(circuit, gate);
     if (gate !== site && !inputs.some((input) => reached.has(input))) continue;
     isWhole = reached.size + ends.length < MOST_PROBES;
     if (!isWhole) break;

@@ -52,13 +52,7 @@ export async function generateCompressedTests(
       supervision,
     );
     const left = undetected(all);
-    const { patterns } = await grader.simulate({
-      faults: left,
-      ...stage.patterns,
-      enough: 1,
-      listed: 1,
-      wantsResponses: false,
-    });
+    const patterns = await grader.firstDetections(left, stage.patterns.value, stage.patterns.care);
     left.forEach(
       (fault, at) =>
         (firstPatterns[fault] = patterns[at] === NO_PATTERN ? NO_PATTERN : cubeCount(encoded) + patterns[at]),

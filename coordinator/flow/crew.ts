@@ -111,6 +111,12 @@ export class Crew {
     return { detections, patterns, responses };
   }
 
+  /** For each fault, the first pattern that detects it, or NO_PATTERN. */
+  async firstDetections(faults: Int32Array, value: BitMatrix, care?: BitMatrix): Promise<Int32Array> {
+    return (await this.simulate({ faults, value, care, enough: 1, listed: 1, wantsResponses: false }))
+      .patterns;
+  }
+
   /** Places faults of one part. The request's cubes are changed in place. `after` and `traced` are tasks of the trace. */
   async place(
     part: number,

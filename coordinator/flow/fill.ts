@@ -53,17 +53,14 @@ export function holdInputs({ value, care }: Cubes, { heldInputs = new Map(), sca
 /** Hardest faults first: the bits of a few of those detect most of the others. */
 async function findNeededBits(crew: Crew, value: BitMatrix, faults: Int32Array): Promise<BitMatrix> {
   const care = zeroMatrix(value.rows, value.columns);
-  const firstDetections = async (list: Int32Array, known?: BitMatrix): Promise<Int32Array> =>
-    (await crew.simulate({ faults: list, value, care: known, enough: 1, listed: 1, wantsResponses: false }))
-      .patterns;
   for (let size = FIRST_WAVE; faults.length > 0; size *= WAVE_GROWTH) {
     const [wave, rest] = [faults.subarray(0, size), faults.subarray(size)];
-    const witnesses = await firstDetections(wave);
+    const witnesses = await crew.firstDetections(wave, value);
     const relaxed = await crew.relax({ faults: wave, patterns: witnesses, value });
     putRows(care, range(care.rows), relaxed.care, true);
     for (const pattern of new Set(witnesses.filter((_, at) => relaxed.patterns[at] === NO_PATTERN)))
       keepWhole(care, pattern);
-    const found = await firstDetections(rest, care);
+    const found = await crew.firstDetections(rest, value, care);
     faults = gather(
       rest,
       select(range(rest.length), (at) => found[at] === NO_PATTERN),

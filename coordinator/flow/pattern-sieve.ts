@@ -21,13 +21,7 @@ export class PatternSieve {
   /** Returns how many of the faults were waiting and are detected now. */
   async sift(value: BitMatrix, candidates: Int32Array): Promise<number> {
     const faults = stillWaiting(candidates, this.set.statuses);
-    const { patterns } = await this.crew.simulate({
-      faults,
-      value,
-      enough: 1,
-      listed: 1,
-      wantsResponses: false,
-    });
+    const patterns = await this.crew.firstDetections(faults, value);
     const gains = new Int32Array(value.columns);
     faults.forEach((fault, at) => {
       if (patterns[at] === NO_PATTERN) return;

@@ -1,7 +1,7 @@
 import { randomMatrix } from "../../shared/bit-matrix.js";
 import type { Circuit } from "../../shared/circuit/circuit.js";
 import type { Scoap } from "../../shared/circuit/scoap.js";
-import { pinOf, siteOf } from "../../shared/faults/fault-list.js";
+import { siteOf, sourceOf } from "../../shared/faults/fault-list.js";
 import { groupIndices, range } from "../../shared/grouping.js";
 import type { Random } from "../../shared/random.js";
 import type { Crew } from "./crew.js";
@@ -28,8 +28,7 @@ export function gradeFaults(
   const grades = new Int32Array(faults.length);
   for (let at = 0; at < faults.length; at++) {
     const site = siteOf(circuit, faults[at]);
-    const pin = pinOf(circuit, faults[at]);
-    const source = pin < 0 ? site : circuit.fanins[pin];
+    const source = sourceOf(circuit, faults[at]);
     const effort = controllability[2 * source + 1 - (faults[at] & 1)] + observability[site];
     grades[at] = Math.min(Math.floor(GRADES_PER_DOUBLING * Math.log2(effort)), GRADES - 1);
   }

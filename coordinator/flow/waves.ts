@@ -37,13 +37,7 @@ export async function nextWave(
     statuses[fault] !== FaultStatus.Redundant;
   const faults = select(candidates, isUnsure);
   if (cubeCount(cubes) > 0) {
-    const { patterns } = await crew.simulate({
-      faults,
-      value: cubes.value,
-      enough: 1,
-      listed: 1,
-      wantsResponses: false,
-    });
+    const patterns = await crew.firstDetections(faults, cubes.value);
     for (let at = 0; at < faults.length; at++) {
       const fault = faults[at];
       witnesses[fault] = patterns[at];

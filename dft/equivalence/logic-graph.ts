@@ -1,5 +1,6 @@
 import {
   controllingValueOf,
+  faninsOf,
   firstOutput,
   inversionOf,
   isParity,
@@ -48,13 +49,10 @@ export class LogicGraph {
 
   /** Returns the literals of the circuit's outputs. */
   addCircuit(circuit: Circuit, inputs: readonly number[]): number[] {
-    const { kinds, faninStart, fanins } = circuit;
+    const { kinds } = circuit;
     const literals = [...inputs];
     for (let node = circuit.inputCount; node < kinds.length; node++) {
-      const operands = Array.from(
-        fanins.subarray(faninStart[node], faninStart[node + 1]),
-        (fanin) => literals[fanin],
-      );
+      const operands = Array.from(faninsOf(circuit, node), (fanin) => literals[fanin]);
       const flip = controllingValueOf(kinds[node]);
       const value = isParity(kinds[node])
         ? this.xor(operands[0], operands[1])

@@ -1,4 +1,5 @@
 // The whole design as places and transitions, by the transformations of Škarvada and Růžička.
+import { sum } from "../../shared/grouping.js";
 import { linksOf, type DataPath, type Link } from "../data-path.js";
 import type { Element, Port } from "../model/design.js";
 
@@ -124,7 +125,7 @@ export class DesignNet {
   private reading(inputs: readonly Port[]): Pick<Step, "pre" | "isPartial"> {
     const sources = inputs.map((port) => this.path.sourcesOf(port));
     const isPartial = inputs.some(({ bits }, at) => {
-      const driven = [...sources[at].values()].reduce((sum, width) => sum + width, 0);
+      const driven = sum([...sources[at].values()]);
       return (
         (driven > 0 && driven < bits.length) ||
         [...sources[at]].some(([node, width]) => width < this.places[node].width)

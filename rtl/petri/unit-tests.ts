@@ -1,5 +1,6 @@
 // Estimates of what each unit's test takes, for a schedule.
 import { bitAt, setBit, zeroMatrix, type BitMatrix } from "../../shared/bit-matrix.js";
+import { sum } from "../../shared/grouping.js";
 import { requireInteger } from "../../shared/input-error.js";
 import type { ConflictAnalysis, TestedUnit } from "./conflicts.js";
 import type { DesignNet } from "./transformation.js";
@@ -28,8 +29,6 @@ export function unitTests(
   );
   return { tests: testable.map((unit) => estimate(whole, units[unit], patterns)), conflicts };
 }
-
-const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
 function estimate(
   whole: DesignNet,

@@ -1,3 +1,4 @@
+import { withUnixLineEnds } from "../../shared/formats/text.js";
 import { InputError, quote, type SourceLocation } from "../../shared/input-error.js";
 
 interface Token {
@@ -25,7 +26,7 @@ export class Tokens {
     private readonly file: string,
   ) {
     let line = 1;
-    const body = (text.endsWith("\x1a") ? text.slice(0, -1) : text).replace(/\r*\n|\r/g, "\n");
+    const body = withUnixLineEnds(text);
     for (const [whole, token] of body.matchAll(TOKEN)) {
       if (token) this.tokens.push({ text: token, key: token.toLowerCase(), line });
       else line += whole.split("\n").length - 1;

@@ -1,5 +1,6 @@
 // What a word-level expression lets through, by a rule for each operator. It takes time linear in the bits.
 import type { Pin } from "../library/passage.js";
+import { isTied } from "../model/constants.js";
 import { FIRST_NET_BIT, portNamed, type Element } from "../model/design.js";
 import { apply, evaluate, wrap } from "../model/evaluate.js";
 import { constant, portsRead, type Expression, type Operation } from "../model/expression.js";
@@ -143,8 +144,7 @@ export class FlowFinder {
   }
 
   private chosen(condition: Expression, then: Expression, otherwise: Expression): Flow[] {
-    const isFree = (port: string): boolean =>
-      portNamed(this.element, port).bits.some((bit) => bit >= FIRST_NET_BIT);
+    const isFree = (port: string): boolean => !isTied(portNamed(this.element, port));
     const branches = [...portsRead(condition)].some(isFree)
       ? [then, otherwise]
       : [this.samplesOf(condition)[0] ? then : otherwise];

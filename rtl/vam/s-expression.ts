@@ -1,4 +1,5 @@
 // VAM's syntax: words and parenthesized lists, with comments.
+import { withoutEndMark } from "../../shared/formats/text.js";
 import { InputError, type SourceLocation } from "../../shared/input-error.js";
 import { RTL_LIMITS } from "../model/limits.js";
 
@@ -28,8 +29,7 @@ const TOKEN = /\/\*[^]*?(?:\*\/|$)|(?:\/\/|;).*|[()]|"[^"\n]*"?|[^\s();"]+?(?=[\
 
 /** Without a file, as for a typed condition, the forms have no location. */
 export function parseForms(saved: string, file?: string): Form[] {
-  // DOS editors end a file with Ctrl-Z.
-  const text = (saved.endsWith("\x1a") ? saved.slice(0, -1) : saved).replace(/\r\r?\n|\r/g, "\n");
+  const text = withoutEndMark(saved).replace(/\r\r?\n|\r/g, "\n");
   const open: { items: Form[]; at?: SourceLocation }[] = [{ items: [] }];
   const locate = lineCounter(text, file);
   let count = 0;

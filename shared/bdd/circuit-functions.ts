@@ -1,4 +1,4 @@
-import { inversionOf, isParity, type Logic } from "../circuit/circuit.js";
+import { faninsOf, inversionOf, isParity, type Logic } from "../circuit/circuit.js";
 import { NodeKind } from "../circuit/node-kind.js";
 import { FALSE, type Bdd, type BddManager } from "./manager.js";
 
@@ -32,10 +32,9 @@ export function circuitFunctions(
   roots: readonly number[],
   given: (node: number) => Bdd | undefined,
 ): Bdd[] {
-  const { kinds, faninStart, fanins } = logic;
+  const { kinds } = logic;
   const functions = new Int32Array(kinds.length).fill(FALSE);
-  const operandsOf = (node: number): Bdd[] =>
-    Array.from(fanins.subarray(faninStart[node], faninStart[node + 1]), (fanin) => functions[fanin]);
+  const operandsOf = (node: number): Bdd[] => Array.from(faninsOf(logic, node), (fanin) => functions[fanin]);
   for (const node of Int32Array.from(coneOf(logic, roots)).sort())
     functions[node] = given(node) ?? gateFunction(manager, kinds[node], operandsOf(node));
   return roots.map((root) => functions[root]);

@@ -1,6 +1,13 @@
-import { firstOutput, inversionOf, isParity, controllingValueOf, type Circuit } from "../circuit/circuit.js";
+import {
+  controllingValueOf,
+  faninsOf,
+  firstOutput,
+  inversionOf,
+  isParity,
+  type Circuit,
+} from "../circuit/circuit.js";
 import { NodeKind } from "../circuit/node-kind.js";
-import { pinOf, siteOf } from "../faults/fault-list.js";
+import { pinOf, siteOf, sourceOf } from "../faults/fault-list.js";
 import { coneOf } from "./circuit-functions.js";
 import { BddManager, FALSE, TRUE, type Bdd, type BddLimits } from "./manager.js";
 import { countSolutions } from "./solutions.js";
@@ -47,7 +54,7 @@ export function faultFunctions(circuit: Circuit, fault: number, limits: BddLimit
       manager,
       kinds[gate],
       Array.from(
-        fanins.subarray(faninStart[gate], faninStart[gate + 1]),
+        faninsOf(circuit, gate),
         (fanin, at) => read(faninStart[gate] + at) ?? good.get(fanin) ?? UNKNOWN,
       ),
     );
@@ -77,7 +84,7 @@ export function faultFunctions(circuit: Circuit, fault: number, limits: BddLimit
       gateRails(manager, NodeKind.Xor, [low[at], high[at]])[1],
     ]),
   );
-  const excitation = (good.get(faultyPin < 0 ? site : fanins[faultyPin]) ?? UNKNOWN)[(fault & 1) ^ 1];
+  const excitation = (good.get(sourceOf(circuit, fault)) ?? UNKNOWN)[(fault & 1) ^ 1];
   const observation = manager.orAll([...differences.values()]);
   return {
     manager,

@@ -88,6 +88,21 @@ export function hasUnknowns({ kinds }: Logic): boolean {
   return kinds.includes(NodeKind.Unknown);
 }
 
+/** The nodes that a node reads. */
+export function faninsOf({ faninStart, fanins }: Logic, node: number): Int32Array {
+  return fanins.subarray(faninStart[node], faninStart[node + 1]);
+}
+
+/** The pins by which it does. */
+export function faninPinsOf({ faninStart }: Logic, node: number): number[] {
+  return Array.from({ length: faninStart[node + 1] - faninStart[node] }, (_, at) => faninStart[node] + at);
+}
+
+/** The pins that read a node. */
+export function fanoutPinsOf({ fanoutStart, fanoutPins }: Circuit, node: number): Int32Array {
+  return fanoutPins.subarray(fanoutStart[node], fanoutStart[node + 1]);
+}
+
 export function fanoutCount(circuit: Circuit, node: number): number {
   return circuit.fanoutStart[node + 1] - circuit.fanoutStart[node];
 }

@@ -1,7 +1,8 @@
 import type { Expression } from "../design/expression.js";
 import { pinFault, pinOf, siteOf, stemFault } from "../faults/fault-list.js";
-import { firstOutput, Role, type Circuit } from "./circuit.js";
+import { faninsOf, firstOutput, Role, type Circuit } from "./circuit.js";
 import { expandGate } from "./gate-expansion.js";
+import { CONSTANT_GATES, OPERATOR_GATES } from "./netlist.js";
 import { NodeKind } from "./node-kind.js";
 import { NodeList } from "./node-list.js";
 
@@ -11,9 +12,6 @@ export interface Embedded {
   /** The numbers that faults of the inner circuit have here. */
   translate(faults: Int32Array): Int32Array;
 }
-
-const GATES = { and: "AND", or: "OR", xor: "XOR" } as const;
-const CONSTANTS = ["ZERO", "ONE", "UNKNOWN"] as const;
 
 /** Builds a circuit round a copy of another: first new inputs, then logic before and after the copy, then new outputs. */
 export class Embedding {
@@ -36,12 +34,12 @@ export class Embedding {
   addLogic(expression: Expression): number {
     if (expression.op === "variable") return expression.index;
     if (expression.op === "constant")
-      expandGate(this.nodes, { type: CONSTANTS[expression.value], operands: [] }, []);
+      expandGate(this.nodes, { type: CONSTANT_GATES[expression.value], operands: [] }, []);
     else if (expression.op === "not") this.nodes.add(NodeKind.Nand, [this.addLogic(expression.operand)]);
     else
       expandGate(
         this.nodes,
-        { type: GATES[expression.op], operands: [] },
+        { type: OPERATOR_GATES[expression.op][0], operands: [] },
         expression.operands.map((operand) => this.addLogic(operand)),
       );
     this.gateCount++;
@@ -51,13 +49,10 @@ export class Embedding {
   /** Copies the inner circuit. A node with a source, which each input must have, becomes a buffer of it. */
   addCopy(sourceOf: (node: number) => number | undefined): void {
     const { inner, nodes, copies } = this;
-    const { kinds, faninStart, fanins, owners, roles } = inner;
+    const { kinds, owners, roles } = inner;
     for (let node = 0; node < kinds.length; node++) {
       const source = sourceOf(node);
-      const own = Array.from(
-        fanins.subarray(faninStart[node], faninStart[node + 1]),
-        (fanin) => copies[fanin],
-      );
+      const own = Array.from(faninsOf(inner, node), (fanin) => copies[fanin]);
       const isBuffer = source !== undefined || node >= firstOutput(inner);
       copies[node] = nodes.add(isBuffer ? NodeKind.And : kinds[node], source === undefined ? own : [source]);
       if (owners[node] !== node) continue;
@@ -68,6 +63,10 @@ export class Embedding {
 
   copyOf(node: number): number {
     return this.copies[node];
+  }
+
+  copiesOfOutputs(): number[] {
+    return [...this.copies.subarray(firstOutput(this.inner))];
   }
 
   finish(observed: readonly number[]): Embedded {

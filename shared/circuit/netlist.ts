@@ -4,6 +4,10 @@ import type { Role } from "./circuit.js";
 
 export type GateType = "AND" | "NAND" | "OR" | "NOR" | "XOR" | "XNOR" | "BUF" | "NOT" | "ONE" | "ZERO";
 
+/** For each operator of an expression, its gate and the one that inverts; and for 0, 1 and X, what drives it. */
+export const OPERATOR_GATES = { and: ["AND", "NAND"], or: ["OR", "NOR"], xor: ["XOR", "XNOR"] } as const;
+export const CONSTANT_GATES = ["ZERO", "ONE", "UNKNOWN"] as const;
+
 export interface Driver {
   readonly type: GateType | "LUT" | "DFF" | "INPUT" | "UNKNOWN";
   readonly operands: number[];

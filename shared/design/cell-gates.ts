@@ -1,6 +1,13 @@
 import type { Role } from "../circuit/circuit.js";
 import { plainGateOf } from "../circuit/gate-expansion.js";
-import type { Driver, GateType, Netlist, Origin } from "../circuit/netlist.js";
+import {
+  CONSTANT_GATES,
+  OPERATOR_GATES,
+  type Driver,
+  type GateType,
+  type Netlist,
+  type Origin,
+} from "../circuit/netlist.js";
 import type { SourceLocation } from "../input-error.js";
 import { gateType } from "./cell-type.js";
 import { substitute, supportOf, truthTableOf, variable, variablesOf, type Expression } from "./expression.js";
@@ -20,8 +27,6 @@ export interface Result {
   readonly roles?: Role;
 }
 
-const GATES = { and: ["AND", "NAND"], or: ["OR", "NOR"], xor: ["XOR", "XNOR"] } as const;
-const CONSTANTS = ["ZERO", "ONE", "UNKNOWN"] as const;
 const MOST_TABLE_INPUTS = 6;
 
 const plainForms = new WeakMap<Expression, Expression>();
@@ -85,10 +90,13 @@ export function addCellGates(
   function gateOf(expression: Expression, name: string): [GateType | "UNKNOWN", Operand[]] {
     const isInverted = expression.op === "not";
     const inner = expression.op === "not" ? expression.operand : expression;
-    if (inner.op === "constant") return [CONSTANTS[inner.value], []];
+    if (inner.op === "constant") return [CONSTANT_GATES[inner.value], []];
     if (inner.op === "variable" || inner.op === "not")
       return [isInverted ? "NOT" : "BUF", [read(inner, name)]];
-    return [GATES[inner.op][Number(isInverted)], inner.operands.map((operand) => read(operand, name))];
+    return [
+      OPERATOR_GATES[inner.op][Number(isInverted)],
+      inner.operands.map((operand) => read(operand, name)),
+    ];
   }
 
   results.forEach(({ net, stemName, roles }, result) => {

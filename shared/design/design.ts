@@ -73,3 +73,7 @@ export function labelOf({ netNames }: Design, { name, type, nets }: Cell): strin
   const output = isNamedByNet ? nets[type.pins.findIndex(({ direction }) => direction === "output")] : OPEN;
   return netNames[output] ?? name ?? type.name;
 }
+
+export function flipFlopsOf({ cells }: Design): Cell[] {
+  return cells.filter(({ type }) => type.storage && !type.storage.isLatch);
+}

@@ -32,6 +32,12 @@ export function siteOf(circuit: Circuit, fault: number): number {
   return pin < 0 ? fault >> 1 : circuit.readers[pin];
 }
 
+/** The node that must take the opposite of the stuck value. */
+export function sourceOf(circuit: Circuit, fault: number): number {
+  const pin = pinOf(circuit, fault);
+  return pin < 0 ? fault >> 1 : circuit.fanins[pin];
+}
+
 /** The fault on the line into this pin: the branch if the net has several readers, else the stem. */
 export function faultInto(circuit: Circuit, pin: number, value: number): number {
   const driver = circuit.fanins[pin];

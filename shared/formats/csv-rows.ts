@@ -1,5 +1,6 @@
 import { CsvError, parse } from "csv-parse/sync";
 import { InputError } from "../input-error.js";
+import { withUnixLineEnds } from "./text.js";
 
 export interface CsvRow {
   readonly fields: readonly string[];
@@ -11,9 +12,7 @@ const SAMPLE_LINES = 20;
 
 /** The rows that are not empty, trimmed. Commas, semicolons or tabs part the fields, and # starts a comment line. */
 export function parseCsvRows(text: string, file: string): { rows: CsvRow[]; delimiter: string } {
-  const body = (text.endsWith("\x1a") ? text.slice(0, -1) : text)
-    .replace(/\r*\n|\r/g, "\n")
-    .replace(/^#.*/gm, "");
+  const body = withUnixLineEnds(text).replace(/^#.*/gm, "");
   const delimiter = delimiterOf(body);
   const rows: CsvRow[] = [];
   try {

@@ -1,5 +1,11 @@
 import { createRequire } from "node:module";
-import { firstOutput, hasBranchFaults, hasStemFaults, type Circuit } from "../circuit/circuit.js";
+import {
+  fanoutPinsOf,
+  firstOutput,
+  hasBranchFaults,
+  hasStemFaults,
+  type Circuit,
+} from "../circuit/circuit.js";
 import { faultInto, stemFault } from "../faults/fault-list.js";
 import { FaultNames } from "../faults/fault-names.js";
 import { InputError, quote, type SourceLocation } from "../input-error.js";
@@ -50,7 +56,7 @@ class LineFinder {
   private caseless?: Map<string, number>;
 
   constructor(circuit: Circuit) {
-    const { names, fanoutStart, fanoutPins } = circuit;
+    const { names } = circuit;
     const faultNames = new FaultNames(circuit);
     for (let node = 0; node < firstOutput(circuit); node++) {
       if (hasStemFaults(circuit, node)) {
@@ -59,7 +65,7 @@ class LineFinder {
       } else if (!hasBranchFaults(circuit, node)) {
         continue;
       }
-      for (const pin of fanoutPins.subarray(fanoutStart[node], fanoutStart[node + 1])) {
+      for (const pin of fanoutPinsOf(circuit, node)) {
         enter(this.exact, faultNames.ofBranch(pin), faultInto(circuit, pin, 0));
       }
     }

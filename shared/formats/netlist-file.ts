@@ -42,10 +42,6 @@ export function circuitNameOf(file: string): string {
   return basename(file).replace(/(?<=.)\.[^.]+?(\.gz)?$/i, "");
 }
 
-export function parseNetlistFile(text: string, file: string, warn: Warn): Circuit {
-  return readCircuitOf({ netlists: [{ name: file, text }] }, warn);
-}
-
 export function readCircuitOf(source: NetlistSource, warn: Warn): Circuit {
   const read = readFiles(source, warn);
   if (!(read instanceof Netlist)) return modelDesign(read, source, warn).circuit;

@@ -4,7 +4,7 @@ import { firstOutput, type Circuit } from "../circuit/circuit.js";
 import { gather, membersOf, type Groups } from "../grouping.js";
 import { InputError, quote, type SourceLocation } from "../input-error.js";
 import { LIMITS } from "../limits.js";
-import { forEachLine } from "./text.js";
+import { forEachLine, withoutEndMark } from "./text.js";
 
 export const PARTITION_FORMAT_VERSION = 1;
 
@@ -103,8 +103,7 @@ function isRecord(value: unknown): value is Record<string, unknown> {
 function readAssignment(text: string, file: string): Record<string, unknown> {
   let saved: unknown;
   try {
-    // DOS editors end a file with Ctrl-Z.
-    saved = JSON.parse(text.endsWith("\x1a") ? text.slice(0, -1) : text);
+    saved = JSON.parse(withoutEndMark(text));
   } catch (error) {
     const position = /at position (\d+)/.exec(String(error))?.[1];
     const line = position === undefined ? undefined : text.slice(0, Number(position)).split("\n").length;

@@ -57,13 +57,22 @@ export function unzipped(bytes: Uint8Array, file: string): Uint8Array {
   }
 }
 
-/** Visits each line that is not blank, trimmed, with its number. Lines end in LF, CRLF or CR. */
-export function forEachLine(text: string, visit: (content: string, line: number) => void): void {
-  // DOS editors end a file with Ctrl-Z.
-  const body = text.endsWith("\x1a") ? text.slice(0, -1) : text;
-  const unix = body.includes("\r")
+/** DOS editors end a file with Ctrl-Z. */
+export function withoutEndMark(text: string): string {
+  return text.endsWith("\x1a") ? text.slice(0, -1) : text;
+}
+
+/** Also without the end mark. */
+export function withUnixLineEnds(text: string): string {
+  const body = withoutEndMark(text);
+  return body.includes("\r")
     ? body.replace(/\r+\n?/g, (end) => "\n".repeat(end.endsWith("\n") ? 1 : end.length))
     : body;
+}
+
+/** Visits each line that is not blank, trimmed, with its number. Lines end in LF, CRLF or CR. */
+export function forEachLine(text: string, visit: (content: string, line: number) => void): void {
+  const unix = withUnixLineEnds(text);
   for (let start = 0, line = 1; start < unix.length; line++) {
     const found = unix.indexOf("\n", start);
     const end = found < 0 ? unix.length : found;

@@ -1,5 +1,6 @@
 // The JSON that Yosys's write_json writes, checked and typed. What the cells mean is left to the caller.
 import { InputError, quote, type SourceLocation } from "../input-error.js";
+import { withoutEndMark } from "./text.js";
 
 /** A wire's number, from 2 and local to its module, or a constant. */
 export type YosysBit = number | "0" | "1" | "x" | "z";
@@ -77,7 +78,7 @@ export function parseYosysDocument(text: string, file: string): YosysDocument {
 
 function parseJson(text: string, file: string): unknown {
   // DOS editors end a file with Ctrl-Z.
-  const body = (text.endsWith("\x1a") ? text.slice(0, -1) : text).replace(NUMERIC_KEY, '"\\u0000');
+  const body = withoutEndMark(text).replace(NUMERIC_KEY, '"\\u0000');
   try {
     return JSON.parse(body);
   } catch (error) {

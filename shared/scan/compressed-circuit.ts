@@ -1,4 +1,4 @@
-import { firstOutput, type Circuit } from "../circuit/circuit.js";
+import type { Circuit } from "../circuit/circuit.js";
 import { Embedding, type Embedded } from "../circuit/embedding.js";
 import { constant, invertedIf, substitute, variable, type Expression } from "../design/expression.js";
 import { range } from "../grouping.js";
@@ -38,12 +38,13 @@ export class CompressedView {
 
   /** With every flip-flop in plain sight. */
   beforeCompactor(): Embedded {
-    const { embedding, outputs } = this.embed();
-    return embedding.finish(outputs);
+    const embedding = this.embed();
+    return embedding.finish(embedding.copiesOfOutputs());
   }
 
   throughCompactor(): Embedded {
-    const { embedding, outputs } = this.embed();
+    const embedding = this.embed();
+    const outputs = embedding.copiesOfOutputs();
     const captured = outputs.splice(outputs.length - this.circuit.flipFlopCount);
     for (let cycle = 0; cycle < this.cycles; cycle++) {
       // Inversions, and the next load's bits at the end of a shorter chain, change a parity but hide no error in it.
@@ -56,14 +57,10 @@ export class CompressedView {
     return embedding.finish(outputs);
   }
 
-  private embed(): { embedding: Embedding; outputs: number[] } {
-    const { circuit } = this;
-    const embedding = new Embedding(circuit, this.inputCount);
+  private embed(): Embedding {
+    const embedding = new Embedding(this.circuit, this.inputCount);
     const sources = this.sources.map((source) => embedding.addLogic(source));
     embedding.addCopy((node) => sources[node]);
-    const outputs = Array.from({ length: circuit.outputCount }, (_, output) =>
-      embedding.copyOf(firstOutput(circuit) + output),
-    );
-    return { embedding, outputs };
+    return embedding;
   }
 }

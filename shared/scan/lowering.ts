@@ -1,5 +1,5 @@
 import { Role } from "../circuit/circuit.js";
-import { Netlist, type Driver, type Origin } from "../circuit/netlist.js";
+import { CONSTANT_GATES, Netlist, type Driver, type Origin } from "../circuit/netlist.js";
 import { addCellGates, type Operand, type Result } from "../design/cell-gates.js";
 import { hasPinNames, isOpaque, STATE, type Storage } from "../design/cell-type.js";
 import { CONSTANT_NAMES, FIRST_NET, labelOf, OPEN, UNKNOWN, type Cell } from "../design/design.js";
@@ -35,7 +35,6 @@ export interface Lowered {
 
 /** In a cell's expressions: whether a clock pulse gets through the gate before it. */
 const IS_CLOCKED = -3;
-const CONSTANT_TYPES = ["ZERO", "ONE", "UNKNOWN"] as const;
 
 /**
  * One capture cycle of a design, as plain gates and flip-flops. With `isForTest`, what could differ from chip to chip
@@ -94,7 +93,7 @@ class Lowering {
       const name =
         net < FIRST_NET && !this.isForTest ? `const${net}` : this.setup.wiring.design.netNames[net];
       this.nets.set(net, (lowered = this.newNet(name)));
-      if (net < FIRST_NET) this.drive(lowered, CONSTANT_TYPES[net], { roles: Role.Literal });
+      if (net < FIRST_NET) this.drive(lowered, CONSTANT_GATES[net], { roles: Role.Literal });
     }
     return lowered;
   }
@@ -122,7 +121,7 @@ class Lowering {
       this.drive(this.netlist.addNet(name), "INPUT", { roles: Role.Hidden });
       // A clock that logic reads changes just as the flip-flops capture.
       if (!isUnread)
-        this.drive(this.netOf(net), CONSTANT_TYPES[resting === undefined ? value : X], { roles: Role.Held });
+        this.drive(this.netOf(net), CONSTANT_GATES[resting === undefined ? value : X], { roles: Role.Held });
     });
     return heldInputs;
   }

@@ -1,4 +1,4 @@
-import { labelOf, type Cell } from "../design/design.js";
+import { flipFlopsOf, labelOf, type Cell } from "../design/design.js";
 import type { Bit } from "../design/expression.js";
 import type { Wiring } from "../design/wiring.js";
 import type { Warn } from "../formats/text.js";
@@ -94,7 +94,7 @@ function storageOf({ design }: Wiring): Cell[] {
   return design.cells.filter(({ type }) => type.storage);
 }
 
-function inputsNamed({ inputs }: Wiring, pattern: RegExp): [number, Bit][] {
+export function inputsNamed({ inputs }: Wiring, pattern: RegExp): [number, Bit][] {
   return inputs.filter(({ name }) => pattern.test(name)).map(({ net }) => [net, 1]);
 }
 
@@ -156,7 +156,7 @@ function traceScan(
 ): Pick<TestSetup, "clocks" | "uses" | "scan"> | undefined {
   const { wiring } = tree.state;
   const storage = storageOf(wiring);
-  const flipFlops = storage.filter(({ type }) => !type.storage?.isLatch);
+  const flipFlops = flipFlopsOf(wiring.design);
   if (namedEnables.size === 0 && !flipFlops.some(({ type }) => type.storage?.scan)) return undefined;
   const testing = new SteadyState(wiring, new Map(inputsNamed(wiring, TEST_MODE_NAME)));
   const enables = namedEnables.size > 0 ? namedEnables : findScanEnables(testing, flipFlops);

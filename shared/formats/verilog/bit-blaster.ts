@@ -17,11 +17,11 @@ import { InputError, type SourceLocation } from "../../input-error.js";
 import { requireConstant, requireWidth } from "./constants.js";
 import { behaviourError } from "./behaviour.js";
 import type { Scope } from "./scope.js";
-import type { VerilogExpression } from "./syntax.js";
+import { UNSIZED_WIDTH, type VerilogExpression } from "./syntax.js";
 
 const BITWISE: Record<string, Operator> = { "&": "and", "|": "or", "^": "xor", "~^": "xor", "^~": "xor" };
 const LOGICAL: Record<string, Operator> = { "&&": "and", "||": "or" };
-const UNSIZED_WIDTH = 32;
+
 /** A bit that nothing drives. */
 const HIGH_IMPEDANCE: Expression = { op: "constant", value: X };
 

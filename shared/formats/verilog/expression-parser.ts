@@ -1,7 +1,7 @@
 import { quote } from "../../input-error.js";
 import { LIMITS } from "../../limits.js";
 import { Behavioural } from "./behaviour.js";
-import type { VerilogExpression, VerilogRange } from "./syntax.js";
+import { UNSIZED_WIDTH, type VerilogExpression, type VerilogRange } from "./syntax.js";
 import type { Tokens } from "./tokens.js";
 
 const UNARY = new Set("~ ! & | ^ ~& ~| ~^ ^~ - +".split(" "));
@@ -20,7 +20,7 @@ const LEVELS = [
   "**",
 ];
 const PRECEDENCE = new Map(LEVELS.flatMap((level, at) => level.split(" ").map((operator) => [operator, at])));
-const UNSIZED_WIDTH = 32;
+
 const BITS_PER_DIGIT: Record<string, number> = { b: 1, o: 3, h: 4 };
 
 export function parseExpression(tokens: Tokens, depth = 0): VerilogExpression {

@@ -1,5 +1,7 @@
 // Structural Verilog as it is written. Nothing is evaluated or looked up yet.
 
+export const UNSIZED_WIDTH = 32;
+
 export type VerilogExpression =
   | { readonly kind: "name"; readonly name: string }
   /** `name[left]`, or with `right` a range; `mode` tells `[7:4]` from `[4 +: 4]` and `[7 -: 4]`. */

@@ -7,6 +7,7 @@ import {
   fanoutStart,
   inversionOf,
   isParity,
+  otherPin,
   signalOf,
   X,
 } from "../circuit";
@@ -130,7 +131,7 @@ function reconcileHalf(gate: i32, isFaulty: bool, mayKeep: bool): bool {
 export function neededAt(pin: i32, gate: i32, isFaulty: bool): i32 {
   const output = halfOf(gate, isFaulty) ^ inversionOf(gate);
   if (!isParity(gate)) return signalOf(fanins[pin], output);
-  const other = valueAt(2 * faninStart[gate] + 1 - pin, isFaulty);
+  const other = valueAt(otherPin(pin), isFaulty);
   return signalOf(fanins[pin], other === X ? output : output ^ other);
 }
 
