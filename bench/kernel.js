@@ -1,10 +1,10 @@
 // Gate evaluations per second in plain simulation, on one thread. scale.js bundles and runs it.
 import { readFileSync } from "node:fs";
-import { divide } from "../coordinator/partition/closure.js";
-import { randomMatrix } from "../shared/bit-matrix.js";
-import { computeScoap } from "../shared/circuit/scoap.js";
-import { readCircuitOf } from "../shared/formats/netlist-file.js";
-import { Random } from "../shared/random.js";
+import { divide } from "../atpg/partition/closure.js";
+import { randomMatrix } from "../circuit/data/bit-matrix.js";
+import { computeScoap } from "../circuit/scoap.js";
+import { readCircuitOf } from "../netlist/netlist-file.js";
+import { Random } from "../circuit/data/random.js";
 import { TaskRunner } from "../worker/task-runner.js";
 import { median } from "./measure.js";
 

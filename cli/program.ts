@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
-import { EXIT_BAD_INPUT, InputError, messageOf } from "../shared/input-error.js";
+import { EXIT_BAD_INPUT, InputError, messageOf } from "../circuit/io/input-error.js";
 import { addAnalyzeCommand } from "./commands/analyze.js";
 import { addClusterCommand } from "./commands/cluster.js";
 import { addConvertCommand } from "./commands/convert.js";
@@ -20,7 +20,7 @@ import { addScheduleCommand } from "./commands/schedule.js";
 import { addSimCommand } from "./commands/sim.js";
 import { addSweepCommand } from "./commands/sweep.js";
 import { addWorkerCommand } from "./commands/worker.js";
-import { Interruption } from "./interruption.js";
+import { Interruption } from "./terminal/interruption.js";
 
 const EXIT_FAILURE = 1;
 

@@ -1,6 +1,6 @@
-import type { Circuit } from "../shared/circuit/circuit.js";
-import type { Cubes } from "../shared/cubes.js";
-import type { FaultOutcomes } from "../shared/formats/fault-table.js";
+import type { Circuit } from "../circuit/circuit.js";
+import type { Cubes } from "../circuit/data/cubes.js";
+import type { FaultOutcomes } from "../netlist/lists/fault-table.js";
 
 export interface AtpgRequest {
   /** By default, all. */

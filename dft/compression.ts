@@ -1,4 +1,4 @@
-import { SCAN_PORTS } from "../shared/scan/scan-access.js";
+import { SCAN_PORTS } from "../circuit/scan-access.js";
 import type { DesignEditor } from "./design-editor.js";
 
 // The decompressor copies each scan input to several chains. Two select inputs choose, cycle by cycle, among four ways

@@ -1,10 +1,4 @@
-import {
-  controllingValueOf,
-  fanoutCount,
-  inversionOf,
-  isParity,
-  type Circuit,
-} from "../shared/circuit/circuit.js";
+import { controllingValueOf, fanoutCount, inversionOf, isParity, type Circuit } from "../circuit/circuit.js";
 
 // The conflict measures of Ladnushkin and Aryashev's formulas 4 to 7. All arrays go by 2 * pin + value.
 

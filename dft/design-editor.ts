@@ -1,4 +1,4 @@
-import { gateType, type CellType } from "../shared/design/cell-type.js";
+import { gateType, type CellType } from "../netlist/design/cell-type.js";
 import {
   addNet,
   bitNames,
@@ -7,10 +7,10 @@ import {
   type Cell,
   type Design,
   type Port,
-} from "../shared/design/design.js";
-import { choose, not, truthTableOf, variable, type Expression } from "../shared/design/expression.js";
-import { UniqueNames } from "../shared/formats/unique-names.js";
-import { InputError, quote } from "../shared/input-error.js";
+} from "../netlist/design/design.js";
+import { choose, not, truthTableOf, variable, type Expression } from "../circuit/expression.js";
+import { UniqueNames } from "../netlist/design/unique-names.js";
+import { InputError, quote } from "../circuit/io/input-error.js";
 
 /** A library's cell for a function, and the order in which its input pins take the operands. */
 interface Match {

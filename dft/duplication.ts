@@ -1,6 +1,6 @@
-import { labelOf, OPEN, type Cell, type Design } from "../shared/design/design.js";
-import { coneOf } from "../shared/bdd/circuit-functions.js";
-import { collapseFaults, siteOf } from "../shared/faults/fault-list.js";
+import { labelOf, OPEN, type Cell, type Design } from "../netlist/design/design.js";
+import { coneOf } from "../circuit/bdd/circuit-functions.js";
+import { collapseFaults, siteOf } from "../circuit/faults/fault-list.js";
 import type { Atpg } from "./atpg.js";
 import { measureConflicts } from "./conflicts.js";
 import { DesignEditor } from "./design-editor.js";

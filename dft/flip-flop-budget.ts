@@ -1,5 +1,5 @@
-import { flipFlopsOf, type Design } from "../shared/design/design.js";
-import { InputError, quote } from "../shared/input-error.js";
+import { flipFlopsOf, type Design } from "../netlist/design/design.js";
+import { InputError, quote } from "../circuit/io/input-error.js";
 
 /** The flip-flops that may be added: a count, or a share of the design's such as "2%", which gives at least one. */
 export function flipFlopBudget(design: Design, budget: string): number {

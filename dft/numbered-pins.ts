@@ -1,5 +1,5 @@
-import type { CellType } from "../shared/design/cell-type.js";
-import type { Design } from "../shared/design/design.js";
+import type { CellType } from "../netlist/design/cell-type.js";
+import type { Design } from "../netlist/design/design.js";
 
 /** Names every pin by its cell's number, as in `$12/A`, so that a fault can be found again in a changed copy of the design. */
 export function withNumberedPins(design: Design): Design {

@@ -1,5 +1,5 @@
-import { INVERTED_STATE, STATE, type CellType, type Storage } from "../shared/design/cell-type.js";
-import { labelOf, OPEN, type Cell } from "../shared/design/design.js";
+import { INVERTED_STATE, STATE, type CellType, type Storage } from "../netlist/design/cell-type.js";
+import { labelOf, OPEN, type Cell } from "../netlist/design/design.js";
 import {
   constant,
   literalOf,
@@ -8,9 +8,9 @@ import {
   variable,
   type Bit,
   type Expression,
-} from "../shared/design/expression.js";
-import { dataOf } from "../shared/design/storage-logic.js";
-import { InputError, quote } from "../shared/input-error.js";
+} from "../circuit/expression.js";
+import { dataOf } from "../netlist/design/storage-logic.js";
+import { InputError, quote } from "../circuit/io/input-error.js";
 import { smallestFirst, type DesignEditor } from "./design-editor.js";
 
 const MOST_CONTROL_PINS = 6;

@@ -1,8 +1,8 @@
-import { flipFlopsOf, type Design } from "../shared/design/design.js";
-import { Wiring } from "../shared/design/wiring.js";
-import { InputError, requireInteger } from "../shared/input-error.js";
-import { SCAN_PORTS } from "../shared/scan/scan-access.js";
-import { setUpTest } from "../shared/scan/test-setup.js";
+import { flipFlopsOf, type Design } from "../netlist/design/design.js";
+import { Wiring } from "../netlist/design/wiring.js";
+import { InputError, requireInteger } from "../circuit/io/input-error.js";
+import { SCAN_PORTS } from "../circuit/scan-access.js";
+import { setUpTest } from "../netlist/scan/test-setup.js";
 import { addCompactor, addDecompressor, mostChainsFor } from "./compression.js";
 import { DesignEditor } from "./design-editor.js";
 import { ScanCells, stateNetOf } from "./scan-cells.js";

@@ -1,9 +1,9 @@
-import { firstOutput } from "../shared/circuit/circuit.js";
-import { cubeCount } from "../shared/cubes.js";
-import type { Design } from "../shared/design/design.js";
-import { sum } from "../shared/grouping.js";
-import { Random } from "../shared/random.js";
-import { modelDesign } from "../shared/scan/test-model.js";
+import { firstOutput } from "../circuit/circuit.js";
+import { cubeCount } from "../circuit/data/cubes.js";
+import type { Design } from "../netlist/design/design.js";
+import { sum } from "../circuit/data/grouping.js";
+import { Random } from "../circuit/data/random.js";
+import { modelDesign } from "../netlist/scan/test-model.js";
 import type { Atpg } from "./atpg.js";
 import type { Branch, Sites } from "./sites.js";
 import { TestCounts, type Assumptions, type Change } from "./test-counts.js";

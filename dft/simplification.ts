@@ -1,5 +1,5 @@
-import { OPERATOR_GATES, type GateType } from "../shared/circuit/netlist.js";
-import { gateOf, gateType, isOpaque } from "../shared/design/cell-type.js";
+import { OPERATOR_GATES, type GateType } from "../circuit/netlist.js";
+import { gateOf, gateType, isOpaque } from "../netlist/design/cell-type.js";
 import {
   addNet,
   bitNames,
@@ -9,7 +9,7 @@ import {
   OPEN,
   type Cell,
   type Design,
-} from "../shared/design/design.js";
+} from "../netlist/design/design.js";
 import {
   constant,
   substitute,
@@ -17,9 +17,9 @@ import {
   variable,
   type Expression,
   type Ternary,
-} from "../shared/design/expression.js";
-import { FormulaCells } from "../shared/design/formula.js";
-import { Wiring } from "../shared/design/wiring.js";
+} from "../circuit/expression.js";
+import { FormulaCells } from "../netlist/design/formula.js";
+import { Wiring } from "../netlist/design/wiring.js";
 import { DesignEditor } from "./design-editor.js";
 
 /** Carries constants through the logic, and drops the logic that nothing needs. Flip-flops and ports stay. */

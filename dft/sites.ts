@@ -1,11 +1,11 @@
-import { fanoutPinsOf, firstOutput, type Circuit } from "../shared/circuit/circuit.js";
-import { NodeKind } from "../shared/circuit/node-kind.js";
-import { isOpaque } from "../shared/design/cell-type.js";
-import { FIRST_NET, type Cell, type Design } from "../shared/design/design.js";
-import { supportOf } from "../shared/design/expression.js";
-import { pinAt, type Wiring } from "../shared/design/wiring.js";
-import { forcingOf } from "../shared/scan/shift-mode.js";
-import { modelDesign } from "../shared/scan/test-model.js";
+import { fanoutPinsOf, firstOutput, type Circuit } from "../circuit/circuit.js";
+import { NodeKind } from "../circuit/node-kind.js";
+import { isOpaque } from "../netlist/design/cell-type.js";
+import { FIRST_NET, type Cell, type Design } from "../netlist/design/design.js";
+import { supportOf } from "../circuit/expression.js";
+import { pinAt, type Wiring } from "../netlist/design/wiring.js";
+import { forcingOf } from "../netlist/scan/shift-mode.js";
+import { modelDesign } from "../netlist/scan/test-model.js";
 import { requireNoChains } from "./scan-insertion.js";
 
 /** The pins by which one cell reads a net. They move together. */

@@ -1,6 +1,6 @@
-import { faultFunctions, shareOf } from "../shared/bdd/fault-functions.js";
-import { BddLimitError } from "../shared/bdd/manager.js";
-import type { Circuit } from "../shared/circuit/circuit.js";
+import { faultFunctions, shareOf } from "../circuit/bdd/fault-functions.js";
+import { BddLimitError } from "../circuit/bdd/manager.js";
+import type { Circuit } from "../circuit/circuit.js";
 
 /** A fault's testability: the share of all patterns that detect it. The true one lies from `low` to `high`. */
 export interface Syndrome {

@@ -1,12 +1,12 @@
-import { flipFlopsOf, labelOf, OPEN, type Cell } from "../shared/design/design.js";
-import { literalOf, supportOf } from "../shared/design/expression.js";
-import { Wiring } from "../shared/design/wiring.js";
-import { InputError, quote } from "../shared/input-error.js";
-import { ClockTree } from "../shared/scan/clock-tree.js";
-import { SCAN_ENABLE_NAME, SCAN_PORTS, TEST_MODE_NAME } from "../shared/scan/scan-access.js";
-import { cannotGlitch, controlsOf, findInactiveResets } from "../shared/scan/shift-mode.js";
-import { SteadyState } from "../shared/scan/steady-state.js";
-import { inputsNamed, restingValues } from "../shared/scan/test-setup.js";
+import { flipFlopsOf, labelOf, OPEN, type Cell } from "../netlist/design/design.js";
+import { literalOf, supportOf } from "../circuit/expression.js";
+import { Wiring } from "../netlist/design/wiring.js";
+import { InputError, quote } from "../circuit/io/input-error.js";
+import { ClockTree } from "../netlist/scan/clock-tree.js";
+import { SCAN_ENABLE_NAME, SCAN_PORTS, TEST_MODE_NAME } from "../circuit/scan-access.js";
+import { cannotGlitch, controlsOf, findInactiveResets } from "../netlist/scan/shift-mode.js";
+import { SteadyState } from "../netlist/scan/steady-state.js";
+import { inputsNamed, restingValues } from "../netlist/scan/test-setup.js";
 import type { DesignEditor } from "./design-editor.js";
 
 // A chain shifts only if the tester commands every clock, set and reset. Where it does not, logic is added that

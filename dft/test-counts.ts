@@ -1,11 +1,5 @@
-import {
-  controllingValueOf,
-  firstOutput,
-  inversionOf,
-  isParity,
-  type Circuit,
-} from "../shared/circuit/circuit.js";
-import { computeScoap, type Scoap } from "../shared/circuit/scoap.js";
+import { controllingValueOf, firstOutput, inversionOf, isParity, type Circuit } from "../circuit/circuit.js";
+import { computeScoap, type Scoap } from "../circuit/scoap.js";
 import { NodeAgenda } from "./node-agenda.js";
 
 // An estimate of how many patterns need each line to be 0, and to be 1. No pattern can serve both, so the lines with

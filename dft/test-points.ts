@@ -1,8 +1,8 @@
-import { FLIP_FLOP, STATE, type CellType } from "../shared/design/cell-type.js";
-import { labelOf, OPEN, type Design } from "../shared/design/design.js";
-import { constant, literalOf, variable } from "../shared/design/expression.js";
-import { SCAN_PORTS } from "../shared/scan/scan-access.js";
-import { assumeFullScan } from "../shared/scan/test-setup.js";
+import { FLIP_FLOP, STATE, type CellType } from "../netlist/design/cell-type.js";
+import { labelOf, OPEN, type Design } from "../netlist/design/design.js";
+import { constant, literalOf, variable } from "../circuit/expression.js";
+import { SCAN_PORTS } from "../circuit/scan-access.js";
+import { assumeFullScan } from "../netlist/scan/test-setup.js";
 import type { Atpg } from "./atpg.js";
 import { DesignEditor, smallestFirst } from "./design-editor.js";
 import { selectChanges, stagesOf } from "./selection.js";

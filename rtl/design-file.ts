@@ -1,7 +1,7 @@
 // Reads and writes an RT-level design in the format that its file's name, or else its content, tells.
-import { chunksOf, type OutputFile } from "../shared/formats/files.js";
-import type { Warn } from "../shared/formats/text.js";
-import { InputError, quote } from "../shared/input-error.js";
+import { chunksOf, type OutputFile } from "../circuit/io/files.js";
+import type { Warn } from "../circuit/io/text.js";
+import { InputError, quote } from "../circuit/io/input-error.js";
 import { isLibraryElement, type Library, type LibraryElement } from "./library/library.js";
 import { withInputRoles } from "./model/connections.js";
 import { withConstantsCarried } from "./model/constants.js";

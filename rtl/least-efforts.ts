@@ -1,4 +1,4 @@
-import { groupIndices, range } from "../shared/grouping.js";
+import { groupIndices, range } from "../circuit/data/grouping.js";
 
 /** Once all of `needs` are had, so are all of `gives`, at the highest effort among those plus `step`. */
 export interface Rule {

@@ -1,6 +1,6 @@
-import type { Logic } from "./circuit/circuit.js";
-import type { Scoap } from "./circuit/scoap.js";
-import type { FaultStatus } from "./faults/fault-status.js";
+import type { Logic } from "../circuit/circuit.js";
+import type { Scoap } from "../circuit/scoap.js";
+import type { FaultStatus } from "../circuit/faults/fault-status.js";
 import type { SearchEngine } from "./tasks.js";
 import type { Aspect, TraceEvent } from "./trace-events.js";
 

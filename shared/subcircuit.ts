@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
-import { firstOutput, isParity, type Logic } from "./circuit/circuit.js";
-import { NodeKind } from "./circuit/node-kind.js";
-import type { Scoap } from "./circuit/scoap.js";
+import { firstOutput, isParity, type Logic } from "../circuit/circuit.js";
+import { NodeKind } from "../circuit/node-kind.js";
+import type { Scoap } from "../circuit/scoap.js";
 
 /** Nameless logic as it travels to a worker: one block of memory that threads share, and its SHA-256. */
 export interface Subcircuit {

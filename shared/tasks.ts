@@ -1,5 +1,5 @@
-import type { BitMatrix } from "./bit-matrix.js";
-import type { Cubes } from "./cubes.js";
+import type { BitMatrix } from "../circuit/data/bit-matrix.js";
+import type { Cubes } from "../circuit/data/cubes.js";
 import type { Subcircuit } from "./subcircuit.js";
 
 // A task's result is a pure function of the task and its subcircuit. Faults, inputs and outputs are numbered

@@ -1,6 +1,6 @@
-import type { RunSummary } from "../coordinator/flow/summary.js";
-import type { TaskSpan } from "../coordinator/flow/trace.js";
-import type { Sweep } from "../coordinator/sweep/rows.js";
+import type { RunSummary } from "../atpg/flow/summary.js";
+import type { TaskSpan } from "../atpg/flow/trace.js";
+import type { Sweep } from "../atpg/sweep/rows.js";
 import type { Evaluation } from "../dft/evaluation.js";
 
 export interface RunReport {

@@ -1,4 +1,4 @@
-import type { Row, Sweep } from "../coordinator/sweep/rows.js";
+import type { Row, Sweep } from "../atpg/sweep/rows.js";
 import { count, heading, percent, seconds, section, sideBySide, twoPlaces, type Child } from "./elements.js";
 import { growthChart, imbalanceChart, methodChart, speedupChart } from "./sweep-charts.js";
 import { distinct, figureAt, ksOf, seriesOf, type Figure, type Series } from "./sweep-series.js";

@@ -1,4 +1,4 @@
-import type { Row } from "../coordinator/sweep/rows.js";
+import type { Row } from "../atpg/sweep/rows.js";
 
 export type Figure = {
   [Field in keyof Row]-?: NonNullable<Row[Field]> extends number ? Field : never;

@@ -1,9 +1,9 @@
-import { bitAt } from "../shared/bit-matrix.js";
-import type { Logic } from "../shared/circuit/circuit.js";
-import { computeScoap, type Scoap } from "../shared/circuit/scoap.js";
-import { blankCubes } from "../shared/cubes.js";
+import { bitAt } from "../circuit/data/bit-matrix.js";
+import type { Logic } from "../circuit/circuit.js";
+import { computeScoap, type Scoap } from "../circuit/scoap.js";
+import { blankCubes } from "../circuit/data/cubes.js";
 import type { Examiner, Finding, TraceEntry } from "../shared/examination.js";
-import { Random } from "../shared/random.js";
+import { Random } from "../circuit/data/random.js";
 import type { SearchEngine } from "../shared/tasks.js";
 import { KernelInstance } from "./kernel-instance.js";
 import { place } from "./task-runner.js";

@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
 import { setImmediate } from "node:timers/promises";
-import { requireInteger } from "../shared/input-error.js";
-import { LIMITS } from "../shared/limits.js";
+import { requireInteger } from "../circuit/io/input-error.js";
+import { LIMITS } from "../circuit/io/limits.js";
 import type { Subcircuit } from "../shared/subcircuit.js";
 import type { Executor, ResultOf, Task } from "../shared/tasks.js";
 import { Overdue } from "./kernel-instance.js";

@@ -1,4 +1,4 @@
-import { zeroMatrix, type BitMatrix } from "../shared/bit-matrix.js";
+import { zeroMatrix, type BitMatrix } from "../circuit/data/bit-matrix.js";
 import { contentOf, type Subcircuit } from "../shared/subcircuit.js";
 import {
   SEARCH_ENGINES,

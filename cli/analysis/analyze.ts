@@ -1,16 +1,16 @@
 import { stringify } from "csv-stringify/sync";
-import { analyzeCircuit, type Analysis, type NetMeasures } from "../../coordinator/explain/analysis.js";
+import { analyzeCircuit, type Analysis, type NetMeasures } from "../../atpg/explain/analysis.js";
 import { removeRedundancies } from "../../dft/redundancy-removal.js";
 import { withoutConstantOutputs } from "../../dft/simplification.js";
-import { writtenFormatOf } from "../../shared/formats/design-file.js";
-import { protectInputs, writeFiles } from "../../shared/formats/files.js";
-import { readCircuitOf } from "../../shared/formats/netlist-file.js";
-import { InputError } from "../../shared/input-error.js";
+import { writtenFormatOf } from "../../netlist/design-file.js";
+import { protectInputs, writeFiles } from "../../circuit/io/files.js";
+import { readCircuitOf } from "../../netlist/netlist-file.js";
+import { InputError } from "../../circuit/io/input-error.js";
 import { examine } from "../../worker/examiner.js";
-import { readForRewriting, writeDesign } from "../design-output.js";
-import { withAtpg } from "../local-atpg.js";
-import { inputFilesOf, loadSource, type NetlistFlags } from "../netlist-input.js";
-import { counted, describeCircuit, printJson, printTable, warn } from "../summaries.js";
+import { readForRewriting, writeDesign } from "../files/design-output.js";
+import { withAtpg } from "../dft/local-atpg.js";
+import { inputFilesOf, loadSource, type NetlistFlags } from "../files/netlist-input.js";
+import { counted, describeCircuit, printJson, printTable, warn } from "../terminal/summaries.js";
 
 export interface AnalyzeFlags extends NetlistFlags {
   readonly count: number;

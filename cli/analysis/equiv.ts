@@ -1,12 +1,12 @@
 import { compareDesigns, type Equivalence } from "../../dft/equivalence/equivalence.js";
 import type { Matching } from "../../dft/equivalence/terminals.js";
-import type { Design } from "../../shared/design/design.js";
-import { readDesign } from "../../shared/formats/netlist-file.js";
-import { requireInteger } from "../../shared/input-error.js";
-import { LIMITS } from "../../shared/limits.js";
-import { withAtpg } from "../local-atpg.js";
-import { loadSource, type NetlistFlags } from "../netlist-input.js";
-import { printJson, printTable, warn } from "../summaries.js";
+import type { Design } from "../../netlist/design/design.js";
+import { readDesign } from "../../netlist/netlist-file.js";
+import { requireInteger } from "../../circuit/io/input-error.js";
+import { LIMITS } from "../../circuit/io/limits.js";
+import { withAtpg } from "../dft/local-atpg.js";
+import { loadSource, type NetlistFlags } from "../files/netlist-input.js";
+import { printJson, printTable, warn } from "../terminal/summaries.js";
 
 export interface EquivFlags extends NetlistFlags {
   readonly match?: Matching;

@@ -1,15 +1,15 @@
-import { booleanDifference, type BooleanDifference } from "../../coordinator/explain/boolean-difference.js";
-import { explainFault, type Explanation } from "../../coordinator/explain/explain-fault.js";
-import { resolveSettings } from "../../coordinator/flow/settings.js";
-import { parseFault } from "../../shared/formats/fault-file.js";
-import { protectInputs, writeFiles } from "../../shared/formats/files.js";
-import { svgText } from "../../shared/formats/graph-drawing.js";
-import { readCircuitOf } from "../../shared/formats/netlist-file.js";
-import { InputError, requireInteger } from "../../shared/input-error.js";
+import { booleanDifference, type BooleanDifference } from "../../atpg/explain/boolean-difference.js";
+import { explainFault, type Explanation } from "../../atpg/explain/explain-fault.js";
+import { resolveSettings } from "../../atpg/flow/settings.js";
+import { parseFault } from "../../netlist/lists/fault-file.js";
+import { protectInputs, writeFiles } from "../../circuit/io/files.js";
+import { svgText } from "../../netlist/markup/graph-drawing.js";
+import { readCircuitOf } from "../../netlist/netlist-file.js";
+import { InputError, requireInteger } from "../../circuit/io/input-error.js";
 import type { SearchEngine } from "../../shared/tasks.js";
 import { examine } from "../../worker/examiner.js";
-import { inputFilesOf, loadSource, type NetlistFlags } from "../netlist-input.js";
-import { printJson, printTable, warn } from "../summaries.js";
+import { inputFilesOf, loadSource, type NetlistFlags } from "../files/netlist-input.js";
+import { printJson, printTable, warn } from "../terminal/summaries.js";
 
 export interface ExplainFlags extends NetlistFlags {
   readonly engine: SearchEngine;

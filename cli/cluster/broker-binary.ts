@@ -12,7 +12,7 @@ import {
 import { homedir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
 import { promisify } from "node:util";
-import { InputError, messageOf } from "../../shared/input-error.js";
+import { InputError, messageOf } from "../../circuit/io/input-error.js";
 
 const NAME = process.platform === "win32" ? "nats-server.exe" : "nats-server";
 const HOW_TO_INSTALL =

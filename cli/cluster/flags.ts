@@ -1,6 +1,6 @@
 import { Option, type Command } from "commander";
 import { DEFAULT_COORDINATOR } from "../../shared/cluster/address.js";
-import { numberOption } from "../options.js";
+import { numberOption } from "../terminal/options.js";
 
 // The cluster's flags. This file loads nothing heavy, because `run` needs it too.
 

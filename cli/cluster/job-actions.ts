@@ -1,18 +1,18 @@
 import { createHash, randomBytes } from "node:crypto";
-import type { Progress } from "../../coordinator/flow/generate-tests.js";
-import { RESULT_FILES } from "../../coordinator/flow/result-files.js";
-import type { Settings } from "../../coordinator/flow/settings.js";
-import type { RunSummary } from "../../coordinator/flow/summary.js";
-import type { Sweep } from "../../coordinator/sweep/rows.js";
-import { contextHashOf } from "../../coordinator/sweep/run-sweep.js";
-import { checkWritable, readBytes, writeFolder } from "../../shared/formats/files.js";
-import type { StoredSource } from "../../shared/formats/netlist-paths.js";
+import type { Progress } from "../../atpg/flow/generate-tests.js";
+import { RESULT_FILES } from "../../atpg/flow/result-files.js";
+import type { Settings } from "../../atpg/flow/settings.js";
+import type { RunSummary } from "../../atpg/flow/summary.js";
+import type { Sweep } from "../../atpg/sweep/rows.js";
+import { contextHashOf } from "../../atpg/sweep/run-sweep.js";
+import { checkWritable, readBytes, writeFolder } from "../../circuit/io/files.js";
+import type { StoredSource } from "../../netlist/netlist-paths.js";
 import { FileRole, JobState, type Job, type SweepOptions } from "../../shared/generated/faultmesh/v1/jobs.js";
-import { requireInteger } from "../../shared/input-error.js";
-import { LIMITS } from "../../shared/limits.js";
-import { interruptible } from "../interruption.js";
-import { withProgress } from "../progress.js";
-import { printJson, printTable, reportRun, warn } from "../summaries.js";
+import { requireInteger } from "../../circuit/io/input-error.js";
+import { LIMITS } from "../../circuit/io/limits.js";
+import { interruptible } from "../terminal/interruption.js";
+import { withProgress } from "../terminal/progress.js";
+import { printJson, printTable, reportRun, warn } from "../terminal/summaries.js";
 import type { SweepRequest } from "../sweep/request.js";
 import { hasEnded, JobClient, type ClientOptions, type Submission } from "./job-client.js";
 
@@ -148,7 +148,7 @@ async function collect(client: JobClient, id: string, flags: FetchFlags): Promis
     Buffer.concat(files.find(({ path }) => path === name)?.content ?? []).toString();
   const isSweep = job.sweep !== undefined;
   if (isSweep || flags.report)
-    (await import("../report-page.js")).writeReport(flags.output, isSweep ? "sweep" : "run");
+    (await import("../files/report-page.js")).writeReport(flags.output, isSweep ? "sweep" : "run");
   if (isSweep)
     (await import("../sweep/summary.js")).reportSweep(JSON.parse(textOf("sweep.json")) as Sweep, flags);
   else reportRun(JSON.parse(textOf(RESULT_FILES.summary)) as RunSummary, flags);

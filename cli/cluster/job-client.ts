@@ -9,8 +9,8 @@ import {
   type Done,
 } from "../../shared/cluster/calls.js";
 import { callMetadata, channelTo, tokenOf, type SecurityOptions } from "../../shared/cluster/security.js";
-import type { OutputFile } from "../../shared/formats/files.js";
-import type { Warn } from "../../shared/formats/text.js";
+import type { OutputFile } from "../../circuit/io/files.js";
+import type { Warn } from "../../circuit/io/text.js";
 import * as wire from "../../shared/generated/faultmesh/v1/jobs.js";
 
 export interface ClientOptions extends SecurityOptions {

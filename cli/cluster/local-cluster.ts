@@ -6,9 +6,9 @@ import { join, resolve } from "node:path";
 import { createInterface } from "node:readline";
 import { formatAddress, LOOPBACK, parseAddress } from "../../shared/cluster/address.js";
 import { tokenOf } from "../../shared/cluster/security.js";
-import { checkWritable } from "../../shared/formats/files.js";
-import { EXIT_BAD_INPUT, relayedInputError, requireInteger } from "../../shared/input-error.js";
-import { printJson, printTable } from "../summaries.js";
+import { checkWritable } from "../../circuit/io/files.js";
+import { EXIT_BAD_INPUT, relayedInputError, requireInteger } from "../../circuit/io/input-error.js";
+import { printJson, printTable } from "../terminal/summaries.js";
 import { findBroker } from "./broker-binary.js";
 import { claimStore } from "./store-lock.js";
 

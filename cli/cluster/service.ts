@@ -1,5 +1,5 @@
 import { createLog, type Logger } from "../../shared/cluster/log.js";
-import { interruptible } from "../interruption.js";
+import { interruptible } from "../terminal/interruption.js";
 
 /** Runs a service until Ctrl-C or SIGTERM asks it to stop. A second signal kills it. */
 export function runService(

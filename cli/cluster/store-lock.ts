@@ -1,7 +1,7 @@
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { lock } from "proper-lockfile";
-import { InputError } from "../../shared/input-error.js";
+import { InputError } from "../../circuit/io/input-error.js";
 
 /** Two brokers on one folder would ruin it, and nats-server does not check. Returns the way to let go. */
 export async function claimStore(folder: string): Promise<() => Promise<void>> {

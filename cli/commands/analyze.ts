@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import type { AnalyzeFlags } from "../analysis/analyze.js";
-import { addNetlistOptions, NETLIST_HELP } from "../netlist-input.js";
-import { jsonOption, numberOption, threadsOption } from "../options.js";
+import { addNetlistOptions, NETLIST_HELP } from "../files/netlist-input.js";
+import { jsonOption, numberOption, threadsOption } from "../terminal/options.js";
 
 export function addAnalyzeCommand(program: Command): void {
   const command = program

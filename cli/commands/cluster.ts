@@ -1,8 +1,8 @@
 import { Option, type Command } from "commander";
 import { addWithVariables, listenOption, tokenOptions, workerThreadsOption } from "../cluster/flags.js";
 import type { LocalClusterOptions } from "../cluster/local-cluster.js";
-import { interruptible } from "../interruption.js";
-import { jsonOption, numberOption } from "../options.js";
+import { interruptible } from "../terminal/interruption.js";
+import { jsonOption, numberOption } from "../terminal/options.js";
 
 export function addClusterCommand(program: Command): void {
   const cluster = program.command("cluster").description("a whole cluster on this machine");

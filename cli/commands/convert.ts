@@ -1,9 +1,9 @@
 import type { Command } from "commander";
-import { gateOf } from "../../shared/design/cell-type.js";
-import type { RewriteFlags } from "../design-output.js";
-import { addNetlistOptions, NETLIST_HELP } from "../netlist-input.js";
-import { jsonOption, netlistOutputOption } from "../options.js";
-import { printJson } from "../summaries.js";
+import { gateOf } from "../../netlist/design/cell-type.js";
+import type { RewriteFlags } from "../files/design-output.js";
+import { addNetlistOptions, NETLIST_HELP } from "../files/netlist-input.js";
+import { jsonOption, netlistOutputOption } from "../terminal/options.js";
+import { printJson } from "../terminal/summaries.js";
 
 export function addConvertCommand(program: Command): void {
   const command = program
@@ -20,7 +20,7 @@ Examples:
   faultmesh convert multiplier.aig -o multiplier.v`,
     )
     .action(async (netlists: string[], flags: RewriteFlags) => {
-      const { readForRewriting, writeDesign } = await import("../design-output.js");
+      const { readForRewriting, writeDesign } = await import("../files/design-output.js");
       const design = await readForRewriting(netlists, flags);
       // ABC cannot read a Verilog gate that has an instance name.
       const cells = design.cells.map((cell) => (gateOf(cell.type) ? { ...cell, name: undefined } : cell));

@@ -1,7 +1,7 @@
 import { Option, type Command } from "commander";
-import type { CoordinatorOptions } from "../../coordinator/service/coordinator-service.js";
+import type { CoordinatorOptions } from "../../coordinator/coordinator-service.js";
 import { addWithVariables, listenOption, serviceOptions, tokenOptions } from "../cluster/flags.js";
-import { numberOption } from "../options.js";
+import { numberOption } from "../terminal/options.js";
 
 export function addCoordinatorCommand(program: Command): void {
   addWithVariables(program.command("coordinator"), [
@@ -32,7 +32,7 @@ export function addCoordinatorCommand(program: Command): void {
     )
     .action(async (flags: CoordinatorOptions & { readonly logLevel: string }) => {
       const { runService } = await import("../cluster/service.js");
-      const { runCoordinator } = await import("../../coordinator/service/coordinator-service.js");
+      const { runCoordinator } = await import("../../coordinator/coordinator-service.js");
       await runService("coordinator", flags.logLevel, (log, stop) => runCoordinator(flags, log, stop));
     });
 }

@@ -1,10 +1,10 @@
 import { Option, type Command } from "commander";
-import { EFFORTS } from "../../coordinator/flow/settings.js";
+import { EFFORTS } from "../../atpg/flow/settings.js";
 import type { ChangeFlags } from "../dft/changes.js";
 import type { EvaluateFlags } from "../dft/evaluate.js";
 import type { ScanFlags } from "../dft/scan.js";
 import type { TestabilityFlags } from "../dft/testability.js";
-import { addNetlistOptions, NETLIST_HELP } from "../netlist-input.js";
+import { addNetlistOptions, NETLIST_HELP } from "../files/netlist-input.js";
 import {
   faultsOption,
   jsonOption,
@@ -14,7 +14,7 @@ import {
   quietOption,
   seedOption,
   threadsOption,
-} from "../options.js";
+} from "../terminal/options.js";
 
 export function addDftCommand(program: Command): void {
   const dft = program.command("dft").description("change a design so that it tests better");

@@ -1,7 +1,7 @@
 import { Option, type Command } from "commander";
 import type { EquivFlags } from "../analysis/equiv.js";
-import { addNetlistOptions } from "../netlist-input.js";
-import { jsonOption, numberOption, threadsOption } from "../options.js";
+import { addNetlistOptions } from "../files/netlist-input.js";
+import { jsonOption, numberOption, threadsOption } from "../terminal/options.js";
 
 export function addEquivCommand(program: Command): void {
   const command = program

@@ -1,8 +1,8 @@
 import { Option, type Command } from "commander";
 import { SEARCH_ENGINES } from "../../shared/tasks.js";
 import type { ExplainFlags } from "../analysis/explain.js";
-import { addNetlistOptions } from "../netlist-input.js";
-import { jsonOption, numberOption } from "../options.js";
+import { addNetlistOptions } from "../files/netlist-input.js";
+import { jsonOption, numberOption } from "../terminal/options.js";
 
 export function addExplainCommand(program: Command): void {
   const command = program

@@ -1,9 +1,9 @@
 import type { Command } from "commander";
-import { protectInputs } from "../../shared/formats/files.js";
-import { InputError } from "../../shared/input-error.js";
-import { addNetlistOptions, inputFilesOf, loadSource, type NetlistFlags } from "../netlist-input.js";
-import { jsonOption, splitPatternFile } from "../options.js";
-import { printJson, warn } from "../summaries.js";
+import { protectInputs } from "../../circuit/io/files.js";
+import { InputError } from "../../circuit/io/input-error.js";
+import { addNetlistOptions, inputFilesOf, loadSource, type NetlistFlags } from "../files/netlist-input.js";
+import { jsonOption, splitPatternFile } from "../terminal/options.js";
+import { printJson, warn } from "../terminal/summaries.js";
 
 interface ExportFlags extends NetlistFlags {
   readonly output: string;
@@ -37,7 +37,7 @@ async function exportCommand(files: string[], flags: ExportFlags): Promise<void>
       file: output,
     });
   protectInputs(inputFilesOf(files, flags), [output]);
-  const { readTestableDesign, writeTesterFiles } = await import("../tester-files.js");
+  const { readTestableDesign, writeTesterFiles } = await import("../files/tester-files.js");
   const model = readTestableDesign(await loadSource(netlists, flags), warn);
   const patterns = await writeTesterFiles(
     model,

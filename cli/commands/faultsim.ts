@@ -1,13 +1,19 @@
 import { join } from "node:path";
 import type { Command } from "commander";
-import { RESULT_FILES } from "../../coordinator/flow/result-files.js";
+import { RESULT_FILES } from "../../atpg/flow/result-files.js";
 import { faultsim } from "../../index.js";
-import { protectInputs } from "../../shared/formats/files.js";
-import { interruptible } from "../interruption.js";
-import { addNetlistOptions, inputFilesOf, loadCircuit, type NetlistFlags } from "../netlist-input.js";
-import { faultsOption, jsonOption, quietOption, splitPatternFile, threadsOption } from "../options.js";
-import { withProgress } from "../progress.js";
-import { printFaultsimSummary, printJson, warn } from "../summaries.js";
+import { protectInputs } from "../../circuit/io/files.js";
+import { interruptible } from "../terminal/interruption.js";
+import { addNetlistOptions, inputFilesOf, loadCircuit, type NetlistFlags } from "../files/netlist-input.js";
+import {
+  faultsOption,
+  jsonOption,
+  quietOption,
+  splitPatternFile,
+  threadsOption,
+} from "../terminal/options.js";
+import { withProgress } from "../terminal/progress.js";
+import { printFaultsimSummary, printJson, warn } from "../terminal/summaries.js";
 
 interface FaultsimFlags extends NetlistFlags {
   readonly output?: string;

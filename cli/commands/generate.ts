@@ -1,16 +1,16 @@
 import { once } from "node:events";
 import { Argument, type Command } from "commander";
-import { benchLines } from "../../shared/formats/bench-writer.js";
-import { chunksOf, writeFiles } from "../../shared/formats/files.js";
+import { benchLines } from "../../netlist/formats/bench-writer.js";
+import { chunksOf, writeFiles } from "../../circuit/io/files.js";
 import {
   CIRCUIT_KINDS,
   generateNetlist,
   type CircuitKind,
   type GeneratorOptions,
-} from "../../shared/generators/generate.js";
-import { InputError } from "../../shared/input-error.js";
-import { jsonOption, seedOption, wholeNumber } from "../options.js";
-import { printJson } from "../summaries.js";
+} from "../../circuit/generators/generate.js";
+import { InputError } from "../../circuit/io/input-error.js";
+import { jsonOption, seedOption, wholeNumber } from "../terminal/options.js";
+import { printJson } from "../terminal/summaries.js";
 
 interface GenerateFlags extends GeneratorOptions {
   readonly output?: string;

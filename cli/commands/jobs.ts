@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { addWithVariables, clientOptions } from "../cluster/flags.js";
 import type * as Actions from "../cluster/job-actions.js";
-import { jsonOption, outputOption, quietOption } from "../options.js";
+import { jsonOption, outputOption, quietOption } from "../terminal/options.js";
 
 const actions = (): Promise<typeof Actions> => import("../cluster/job-actions.js");
 

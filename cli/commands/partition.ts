@@ -1,26 +1,21 @@
 import { dirname } from "node:path";
 import { InvalidArgumentError, Option, type Command } from "commander";
-import { PARTITIONERS } from "../../coordinator/partition/partition.js";
-import type { Convergence } from "../../coordinator/partition/report.js";
-import { distinctPaths, type PartitionPaths } from "../../coordinator/partition/saving.js";
-import {
-  FULL_SCHEDULE,
-  PARAMETER_NAMES,
-  PARAMETERS,
-  type Schedule,
-} from "../../coordinator/partition/schedule.js";
+import { PARTITIONERS } from "../../atpg/partition/partition.js";
+import type { Convergence } from "../../atpg/partition/report.js";
+import { distinctPaths, type PartitionPaths } from "../../atpg/partition/saving.js";
+import { FULL_SCHEDULE, PARAMETER_NAMES, PARAMETERS, type Schedule } from "../../atpg/partition/schedule.js";
 import { partition, type PartitionOptions, type PartitionResult } from "../../index.js";
-import { checkWritable, protectInputs } from "../../shared/formats/files.js";
-import { interruptible } from "../interruption.js";
+import { checkWritable, protectInputs } from "../../circuit/io/files.js";
+import { interruptible } from "../terminal/interruption.js";
 import {
   addNetlistOptions,
   inputFilesOf,
   loadCircuit,
   NETLIST_HELP,
   type NetlistFlags,
-} from "../netlist-input.js";
-import { jsonOption, numberOption, quietOption, seedOption, wholeNumber } from "../options.js";
-import { printJson, printTable, warn } from "../summaries.js";
+} from "../files/netlist-input.js";
+import { jsonOption, numberOption, quietOption, seedOption, wholeNumber } from "../terminal/options.js";
+import { printJson, printTable, warn } from "../terminal/summaries.js";
 
 interface PartitionFlags extends NetlistFlags, PartitionOptions, Omit<PartitionPaths, "json"> {
   readonly output?: string;

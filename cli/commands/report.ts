@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { jsonOption } from "../options.js";
-import { printJson } from "../summaries.js";
+import { jsonOption } from "../terminal/options.js";
+import { printJson } from "../terminal/summaries.js";
 
 export function addReportCommand(program: Command): void {
   program
@@ -10,7 +10,7 @@ export function addReportCommand(program: Command): void {
     .addOption(jsonOption())
     .addHelpText("after", "\nExample:\n  faultmesh report faultmesh-out")
     .action(async (folder: string, { json }: { readonly json?: boolean }) => {
-      const file = (await import("../report-page.js")).writeReport(folder);
+      const file = (await import("../files/report-page.js")).writeReport(folder);
       if (json) printJson({ file });
       else console.log(`Wrote ${file}`);
     });

@@ -1,6 +1,6 @@
 import { Option, type Command } from "commander";
-import { addNetlistOptions } from "../netlist-input.js";
-import { jsonOption, numberOption, repeated } from "../options.js";
+import { addNetlistOptions } from "../files/netlist-input.js";
+import { jsonOption, numberOption, repeated } from "../terminal/options.js";
 import type { ConflictsFlags } from "../rtl/conflicts.js";
 import { addDesignOptions, addUnitTestOptions, libraryOption } from "../rtl/flags.js";
 import type { LibraryFlags } from "../rtl/library.js";

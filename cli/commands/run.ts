@@ -1,22 +1,22 @@
 import { join } from "node:path";
 import { Option, type Command } from "commander";
-import { RESULT_FILES } from "../../coordinator/flow/result-files.js";
-import { EFFORTS, FILLS, type Settings } from "../../coordinator/flow/settings.js";
-import { PARTITIONERS } from "../../coordinator/partition/partition.js";
+import { RESULT_FILES } from "../../atpg/flow/result-files.js";
+import { EFFORTS, FILLS, type Settings } from "../../atpg/flow/settings.js";
+import { PARTITIONERS } from "../../atpg/partition/partition.js";
 import { run } from "../../index.js";
-import { handleOf } from "../../shared/circuit/handle.js";
-import { checkWritable, protectInputs } from "../../shared/formats/files.js";
-import { InputError } from "../../shared/input-error.js";
+import { handleOf } from "../../circuit/handle.js";
+import { checkWritable, protectInputs } from "../../circuit/io/files.js";
+import { InputError } from "../../circuit/io/input-error.js";
 import { ENGINES } from "../../shared/tasks.js";
 import { addWithVariables, callerOptions, coordinatorOption } from "../cluster/flags.js";
-import { interruptible } from "../interruption.js";
+import { interruptible } from "../terminal/interruption.js";
 import {
   addNetlistOptions,
   inputFilesOf,
   loadSource,
   NETLIST_HELP,
   type NetlistFlags,
-} from "../netlist-input.js";
+} from "../files/netlist-input.js";
 import {
   detachOption,
   faultsOption,
@@ -27,11 +27,11 @@ import {
   requireCluster,
   seedOption,
   threadsOption,
-} from "../options.js";
-import { withProgress } from "../progress.js";
-import { extraPathsOf, prepareExtras, type ExtraFlags } from "../run-extras.js";
+} from "../terminal/options.js";
+import { withProgress } from "../terminal/progress.js";
+import { extraPathsOf, prepareExtras, type ExtraFlags } from "../files/run-extras.js";
 import { powerLimitOption } from "../schedule/flags.js";
-import { reportRun, warn } from "../summaries.js";
+import { reportRun, warn } from "../terminal/summaries.js";
 
 interface RunFlags extends Partial<Settings>, NetlistFlags, ExtraFlags {
   readonly faults?: string;
@@ -133,6 +133,6 @@ async function runCommand(netlists: string[], flags: RunFlags): Promise<void> {
     return result.summary;
   });
   await extras.write();
-  if (flags.report) (await import("../report-page.js")).writeReport(flags.output, "run");
+  if (flags.report) (await import("../files/report-page.js")).writeReport(flags.output, "run");
   reportRun(summary, flags);
 }

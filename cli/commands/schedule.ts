@@ -1,6 +1,6 @@
 import { Option, type Command } from "commander";
-import { METHODS, MODES } from "../../coordinator/schedule/settings.js";
-import { jsonOption, numberOption, seedOption } from "../options.js";
+import { METHODS, MODES } from "../../schedule/settings.js";
+import { jsonOption, numberOption, seedOption } from "../terminal/options.js";
 import { addDesignOptions, addUnitTestOptions } from "../rtl/flags.js";
 import { powerLimitOption } from "../schedule/flags.js";
 import type { ScheduleFlags } from "../schedule/schedule.js";

@@ -1,5 +1,5 @@
 import { Option, type Command } from "commander";
-import { numberOption } from "../options.js";
+import { numberOption } from "../terminal/options.js";
 import type { SimFlags } from "../sim/flags.js";
 
 export function addSimCommand(program: Command): void {

@@ -1,10 +1,10 @@
 import { Option, type Command } from "commander";
-import { EFFORTS } from "../../coordinator/flow/settings.js";
-import { PARTITIONERS } from "../../coordinator/partition/partition.js";
-import { MODES, SCHEDULES } from "../../coordinator/sweep/plan.js";
+import { EFFORTS } from "../../atpg/flow/settings.js";
+import { PARTITIONERS } from "../../atpg/partition/partition.js";
+import { MODES, SCHEDULES } from "../../atpg/sweep/plan.js";
 import { ENGINES } from "../../shared/tasks.js";
 import { addWithVariables, callerOptions, coordinatorOption } from "../cluster/flags.js";
-import { addNetlistOptions } from "../netlist-input.js";
+import { addNetlistOptions } from "../files/netlist-input.js";
 import {
   detachOption,
   jsonOption,
@@ -13,7 +13,7 @@ import {
   quietOption,
   threadsOption,
   wholeNumber,
-} from "../options.js";
+} from "../terminal/options.js";
 import { powerLimitOption } from "../schedule/flags.js";
 import type { SweepFlags } from "../sweep/request.js";
 

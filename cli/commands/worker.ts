@@ -1,7 +1,7 @@
 import { Option, type Command } from "commander";
 import type { WorkerOptions } from "../../worker/service/worker-service.js";
 import { addWithVariables, clientOptions, serviceOptions, workerThreadsOption } from "../cluster/flags.js";
-import { numberOption } from "../options.js";
+import { numberOption } from "../terminal/options.js";
 
 export function addWorkerCommand(program: Command): void {
   addWithVariables(program.command("worker"), [

@@ -1,9 +1,9 @@
 import { duplicateFlipFlops, type DuplicationMethod } from "../../dft/duplication.js";
 import { flipFlopBudget } from "../../dft/flip-flop-budget.js";
 import { addTestPoints } from "../../dft/test-points.js";
-import { readForRewriting, writeDesign, type RewriteFlags } from "../design-output.js";
-import { withAtpg } from "../local-atpg.js";
-import { counted, printJson, printTable } from "../summaries.js";
+import { readForRewriting, writeDesign, type RewriteFlags } from "../files/design-output.js";
+import { withAtpg } from "./local-atpg.js";
+import { counted, printJson, printTable } from "../terminal/summaries.js";
 
 export interface ChangeFlags extends RewriteFlags {
   readonly budget: string;

@@ -8,13 +8,13 @@ import {
   type EvaluationRow,
 } from "../../dft/evaluation.js";
 import { flipFlopBudget } from "../../dft/flip-flop-budget.js";
-import { checkWritable, protectInputs, writeFolder } from "../../shared/formats/files.js";
-import { readDesign } from "../../shared/formats/netlist-file.js";
-import { InputError, requireInteger } from "../../shared/input-error.js";
-import { withAtpg } from "../local-atpg.js";
-import { inputFilesOf, loadSource, type NetlistFlags } from "../netlist-input.js";
-import { REPORT_FILE, reportFile } from "../report-page.js";
-import { percent, printJson, printTable, warn } from "../summaries.js";
+import { checkWritable, protectInputs, writeFolder } from "../../circuit/io/files.js";
+import { readDesign } from "../../netlist/netlist-file.js";
+import { InputError, requireInteger } from "../../circuit/io/input-error.js";
+import { withAtpg } from "./local-atpg.js";
+import { inputFilesOf, loadSource, type NetlistFlags } from "../files/netlist-input.js";
+import { REPORT_FILE, reportFile } from "../files/report-page.js";
+import { percent, printJson, printTable, warn } from "../terminal/summaries.js";
 
 export interface EvaluateFlags
   extends NetlistFlags, Pick<EvaluationOptions, "pins" | "chains" | "effort" | "only"> {

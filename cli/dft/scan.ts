@@ -1,11 +1,11 @@
 import { insertScan, type ScanOptions, type ScanReport } from "../../dft/scan-insertion.js";
-import { Wiring } from "../../shared/design/wiring.js";
-import { hasPlainFlipFlops, writtenFormatOf } from "../../shared/formats/design-file.js";
-import { InputError } from "../../shared/input-error.js";
-import { SCAN_ENABLE_NAME, TEST_MODE_NAME } from "../../shared/scan/scan-access.js";
-import { assumeFullScan } from "../../shared/scan/test-setup.js";
-import { readForRewriting, writeDesign, type RewriteFlags } from "../design-output.js";
-import { printJson, printTable } from "../summaries.js";
+import { Wiring } from "../../netlist/design/wiring.js";
+import { hasPlainFlipFlops, writtenFormatOf } from "../../netlist/design-file.js";
+import { InputError } from "../../circuit/io/input-error.js";
+import { SCAN_ENABLE_NAME, TEST_MODE_NAME } from "../../circuit/scan-access.js";
+import { assumeFullScan } from "../../netlist/scan/test-setup.js";
+import { readForRewriting, writeDesign, type RewriteFlags } from "../files/design-output.js";
+import { printJson, printTable } from "../terminal/summaries.js";
 
 export type ScanFlags = RewriteFlags & ScanOptions;
 

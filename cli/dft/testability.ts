@@ -1,16 +1,16 @@
 import { measureConflicts } from "../../dft/conflicts.js";
 import { exactSyndrome, sampledSyndrome } from "../../dft/syndrome.js";
-import { fanoutCount, hasStemFaults, type Circuit } from "../../shared/circuit/circuit.js";
-import { collapseFaults } from "../../shared/faults/fault-list.js";
-import { FaultNames } from "../../shared/faults/fault-names.js";
-import { parseFaultList } from "../../shared/formats/fault-file.js";
-import { readText } from "../../shared/formats/files.js";
-import { readCircuitOf } from "../../shared/formats/netlist-file.js";
-import { range, select } from "../../shared/grouping.js";
-import { requireInteger } from "../../shared/input-error.js";
-import { withAtpg } from "../local-atpg.js";
-import { loadSource, type NetlistFlags } from "../netlist-input.js";
-import { printJson, printTable, warn } from "../summaries.js";
+import { fanoutCount, hasStemFaults, type Circuit } from "../../circuit/circuit.js";
+import { collapseFaults } from "../../circuit/faults/fault-list.js";
+import { FaultNames } from "../../circuit/faults/fault-names.js";
+import { parseFaultList } from "../../netlist/lists/fault-file.js";
+import { readText } from "../../circuit/io/files.js";
+import { readCircuitOf } from "../../netlist/netlist-file.js";
+import { range, select } from "../../circuit/data/grouping.js";
+import { requireInteger } from "../../circuit/io/input-error.js";
+import { withAtpg } from "./local-atpg.js";
+import { loadSource, type NetlistFlags } from "../files/netlist-input.js";
+import { printJson, printTable, warn } from "../terminal/summaries.js";
 
 export interface TestabilityFlags extends NetlistFlags {
   readonly faults?: string;

@@ -1,12 +1,12 @@
-import { testTableCsv } from "../../coordinator/schedule/test-table.js";
-import { dotText, type Drawing } from "../../shared/formats/graph-drawing.js";
+import { testTableCsv } from "../../schedule/test-table.js";
+import { dotText, type Drawing } from "../../netlist/markup/graph-drawing.js";
 import { analyseConflicts, type ConflictAnalysis, type ConflictOptions } from "../../rtl/petri/conflicts.js";
 import { netDrawing, pnmlText } from "../../rtl/petri/net-files.js";
 import { unitTests } from "../../rtl/petri/unit-tests.js";
-import { bitAt } from "../../shared/bit-matrix.js";
-import { writeFiles, type OutputFile } from "../../shared/formats/files.js";
-import { oneLine } from "../../shared/formats/text.js";
-import { printJson, printTable, warn } from "../summaries.js";
+import { bitAt } from "../../circuit/data/bit-matrix.js";
+import { writeFiles, type OutputFile } from "../../circuit/io/files.js";
+import { oneLine } from "../../circuit/io/text.js";
+import { printJson, printTable, warn } from "../terminal/summaries.js";
 import type { DesignFlags } from "./flags.js";
 import { checkOutputs, drawingFile, namesText, printRows, readDesignFiles, savedRows } from "./in-out.js";
 import { designRow } from "./testability.js";

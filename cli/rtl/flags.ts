@@ -1,6 +1,6 @@
 // The flags that `schedule` shares with the `rtl` commands.
 import { Option, type Command } from "commander";
-import { numberOption, repeated } from "../options.js";
+import { numberOption, repeated } from "../terminal/options.js";
 
 export interface DesignFlags {
   readonly library?: readonly string[];

@@ -1,13 +1,13 @@
 // How the RT-level commands read their design, guard their files and show long tables.
 import { dirname, resolve } from "node:path";
 import { parseDesignFiles } from "../../rtl/design-file.js";
-import { dotText, svgText, type Drawing } from "../../shared/formats/graph-drawing.js";
+import { dotText, svgText, type Drawing } from "../../netlist/markup/graph-drawing.js";
 import { Library } from "../../rtl/library/library.js";
 import type { Design } from "../../rtl/model/design.js";
 import type { ElaborationOptions } from "../../rtl/structure/elaboration.js";
-import { checkWritable, protectInputs, readText, type OutputFile } from "../../shared/formats/files.js";
-import { InputError } from "../../shared/input-error.js";
-import { printTable, warn } from "../summaries.js";
+import { checkWritable, protectInputs, readText, type OutputFile } from "../../circuit/io/files.js";
+import { InputError } from "../../circuit/io/input-error.js";
+import { printTable, warn } from "../terminal/summaries.js";
 import type { DesignFlags } from "./flags.js";
 
 export function readDesign(file: string, flags: DesignFlags, text = readText(file, warn)): Design {

@@ -1,9 +1,9 @@
 import type { Passage, Pin } from "../../rtl/library/passage.js";
 import { libraryLines, parseLibrary } from "../../rtl/library/library-file.js";
 import { builtInTemplates, Library } from "../../rtl/library/library.js";
-import { chunksOf, readText, writeFiles } from "../../shared/formats/files.js";
-import { InputError, quote } from "../../shared/input-error.js";
-import { printJson, printTable, warn } from "../summaries.js";
+import { chunksOf, readText, writeFiles } from "../../circuit/io/files.js";
+import { InputError, quote } from "../../circuit/io/input-error.js";
+import { printJson, printTable, warn } from "../terminal/summaries.js";
 import { checkOutputs, printRows } from "./in-out.js";
 
 export interface LibraryFlags {

@@ -6,8 +6,8 @@ import {
   type NodeCounts,
   type TestabilityOptions,
 } from "../../rtl/testability.js";
-import { writeFiles } from "../../shared/formats/files.js";
-import { printJson, printTable } from "../summaries.js";
+import { writeFiles } from "../../circuit/io/files.js";
+import { printJson, printTable } from "../terminal/summaries.js";
 import type { DesignFlags } from "./flags.js";
 import { checkOutputs, printRows, readDesignFiles, savedRows } from "./in-out.js";
 

@@ -1,12 +1,12 @@
-import { ganttChart } from "../../coordinator/schedule/gantt.js";
-import { scheduleTests, type TestSchedule } from "../../coordinator/schedule/schedule.js";
-import type { ScheduleOptions } from "../../coordinator/schedule/settings.js";
-import { scheduleCsv } from "../../coordinator/schedule/test-table.js";
-import { writeFiles } from "../../shared/formats/files.js";
-import { InputError } from "../../shared/input-error.js";
+import { ganttChart } from "../../schedule/gantt.js";
+import { scheduleTests, type TestSchedule } from "../../schedule/schedule.js";
+import type { ScheduleOptions } from "../../schedule/settings.js";
+import { scheduleCsv } from "../../schedule/test-table.js";
+import { writeFiles } from "../../circuit/io/files.js";
+import { InputError } from "../../circuit/io/input-error.js";
 import { checkOutputs, printRows, savedRows } from "../rtl/in-out.js";
-import { printJson, printTable } from "../summaries.js";
-import { scheduleRows } from "./summary.js";
+import { printJson, printTable } from "../terminal/summaries.js";
+import { scheduleRows } from "../terminal/schedule-summary.js";
 import { fileOf, readTests, type InputFlags } from "./tests.js";
 
 export interface ScheduleFlags extends ScheduleOptions, InputFlags {

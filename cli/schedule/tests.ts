@@ -1,22 +1,22 @@
 // The tests to schedule, from whichever kind of input.
 import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { RESULT_FILES } from "../../coordinator/flow/result-files.js";
-import type { Limits, TestSet } from "../../coordinator/schedule/problem.js";
-import { storedTests } from "../../coordinator/schedule/result-schedules.js";
-import { parseCsvTests, parseJsonTests } from "../../coordinator/schedule/test-table.js";
-import { SWEEP_FILES } from "../../coordinator/sweep/rows.js";
+import { RESULT_FILES } from "../../atpg/flow/result-files.js";
+import type { Limits, TestSet } from "../../schedule/problem.js";
+import { storedTests } from "../../schedule/result-schedules.js";
+import { parseCsvTests, parseJsonTests } from "../../schedule/test-table.js";
+import { SWEEP_FILES } from "../../atpg/sweep/rows.js";
 import { designFormatOf } from "../../rtl/design-file.js";
 import type { Design } from "../../rtl/model/design.js";
 import { analyseConflicts, type ConflictOptions } from "../../rtl/petri/conflicts.js";
 import { unitTests } from "../../rtl/petri/unit-tests.js";
-import { readText } from "../../shared/formats/files.js";
-import { withoutEndMark } from "../../shared/formats/text.js";
-import { InputError, messageOf } from "../../shared/input-error.js";
+import { readText } from "../../circuit/io/files.js";
+import { withoutEndMark } from "../../circuit/io/text.js";
+import { InputError, messageOf } from "../../circuit/io/input-error.js";
 import { warnOfLimit } from "../rtl/conflicts.js";
 import type { DesignFlags } from "../rtl/flags.js";
 import { readDesign } from "../rtl/in-out.js";
-import { warn } from "../summaries.js";
+import { warn } from "../terminal/summaries.js";
 
 export interface InputFlags extends DesignFlags, ConflictOptions {
   readonly patterns?: number;

@@ -1,8 +1,8 @@
 import { once } from "node:events";
 import { appendFileSync, closeSync, openSync, renameSync, rmSync, statSync } from "node:fs";
 import { dirname } from "node:path";
-import { checkWritable, writeFiles } from "../../shared/formats/files.js";
-import { InputError } from "../../shared/input-error.js";
+import { checkWritable, writeFiles } from "../../circuit/io/files.js";
+import { InputError } from "../../circuit/io/input-error.js";
 
 export interface Output {
   write(chunk: string): void;

@@ -7,8 +7,8 @@ import type { Trace } from "../../rtl/simulation/trace.js";
 import { RADIXES } from "../../rtl/simulation/value.js";
 import { textOf, waveformOf } from "../../rtl/simulation/waveform.js";
 import { LineSplitter } from "../../rtl/simulation/words.js";
-import { decodeText, type Warn } from "../../shared/formats/text.js";
-import { InputError } from "../../shared/input-error.js";
+import { decodeText, type Warn } from "../../circuit/io/text.js";
+import { InputError } from "../../circuit/io/input-error.js";
 import type {
   Calls,
   ConsoleLine,

@@ -8,8 +8,8 @@ import type { AddressInfo } from "node:net";
 import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { LOOPBACK } from "../../shared/cluster/address.js";
-import { InputError, messageOf } from "../../shared/input-error.js";
-import { LIMITS } from "../../shared/limits.js";
+import { InputError, messageOf } from "../../circuit/io/input-error.js";
+import { LIMITS } from "../../circuit/io/limits.js";
 import type { PageBackend } from "./page-backend.js";
 
 const PAGE = `<!doctype html>

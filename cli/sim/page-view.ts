@@ -1,7 +1,7 @@
 // --gui: serves the page until Ctrl-C, or quit in its console.
 import { once } from "node:events";
 import { setImmediate } from "node:timers/promises";
-import { requireInteger } from "../../shared/input-error.js";
+import { requireInteger } from "../../circuit/io/input-error.js";
 import type { SimFlags } from "./flags.js";
 import { PageBackend } from "./page-backend.js";
 import { startPageServer } from "./page-server.js";

@@ -1,5 +1,5 @@
-import { decodeText, tooLargeError, type Warn } from "../../shared/formats/text.js";
-import { LIMITS } from "../../shared/limits.js";
+import { decodeText, tooLargeError, type Warn } from "../../circuit/io/text.js";
+import { LIMITS } from "../../circuit/io/limits.js";
 
 export const STANDARD_INPUT = "<stdin>";
 const [NEWLINE, GZIP_MARK, UTF16_MARKS] = [0x0a, 0x1f, [0xfe, 0xff]];

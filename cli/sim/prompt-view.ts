@@ -1,8 +1,8 @@
 // --itext: commands from a terminal, or from a script on standard input.
 import type { Print, Session } from "../../rtl/simulation/session.js";
 import { LineSplitter } from "../../rtl/simulation/words.js";
-import { oneLine } from "../../shared/formats/text.js";
-import { Interruption } from "../interruption.js";
+import { oneLine } from "../../circuit/io/text.js";
+import { Interruption } from "../terminal/interruption.js";
 import type { SimFlags } from "./flags.js";
 import { withOutput, type Output } from "./output.js";
 import { pipedLines, STANDARD_INPUT } from "./piped-lines.js";

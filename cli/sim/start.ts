@@ -7,10 +7,10 @@ import { Simulator } from "../../rtl/simulation/simulator.js";
 import { asWord } from "../../rtl/simulation/words.js";
 import { parseVamDesign } from "../../rtl/vam/vam-reader.js";
 import { parseYosysDesign } from "../../rtl/yosys/yosys-reader.js";
-import { protectInputs, readText } from "../../shared/formats/files.js";
-import type { Warn } from "../../shared/formats/text.js";
-import { InputError, requireInteger } from "../../shared/input-error.js";
-import { warn } from "../summaries.js";
+import { protectInputs, readText } from "../../circuit/io/files.js";
+import type { Warn } from "../../circuit/io/text.js";
+import { InputError, requireInteger } from "../../circuit/io/input-error.js";
+import { warn } from "../terminal/summaries.js";
 import type { SimFlags } from "./flags.js";
 
 export const warningsOf = ({ quiet }: SimFlags): Warn => (quiet ? () => undefined : warn);

@@ -2,8 +2,8 @@ import { createInterface } from "node:readline";
 import { complete } from "../../rtl/simulation/completion.js";
 import type { Print, Session } from "../../rtl/simulation/session.js";
 import { LineSplitter } from "../../rtl/simulation/words.js";
-import { oneLine } from "../../shared/formats/text.js";
-import { InputError } from "../../shared/input-error.js";
+import { oneLine } from "../../circuit/io/text.js";
+import { InputError } from "../../circuit/io/input-error.js";
 import type { SimFlags } from "./flags.js";
 
 const HISTORY_LINES = 1000;

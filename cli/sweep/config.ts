@@ -1,13 +1,13 @@
 import { dirname, isAbsolute, join } from "node:path";
 import { z } from "zod";
-import { EFFORTS } from "../../coordinator/flow/settings.js";
-import { PARTITIONERS } from "../../coordinator/partition/partition.js";
-import { MODES, SCHEDULES } from "../../coordinator/sweep/plan.js";
-import { readText } from "../../shared/formats/files.js";
-import { oneLine } from "../../shared/formats/text.js";
-import { InputError, messageOf } from "../../shared/input-error.js";
+import { EFFORTS } from "../../atpg/flow/settings.js";
+import { PARTITIONERS } from "../../atpg/partition/partition.js";
+import { MODES, SCHEDULES } from "../../atpg/sweep/plan.js";
+import { readText } from "../../circuit/io/files.js";
+import { oneLine } from "../../circuit/io/text.js";
+import { InputError, messageOf } from "../../circuit/io/input-error.js";
 import { ENGINES } from "../../shared/tasks.js";
-import { warn } from "../summaries.js";
+import { warn } from "../terminal/summaries.js";
 
 const listOf = <T>(item: z.ZodType<T>): z.ZodType<T[]> =>
   z.preprocess((value): unknown => (Array.isArray(value) ? value : [value]), z.array(item));

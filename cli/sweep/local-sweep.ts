@@ -1,26 +1,19 @@
 import { existsSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
-import { CheckpointWriter } from "../../coordinator/flow/checkpoint-writer.js";
-import { planRows } from "../../coordinator/sweep/plan.js";
-import {
-  keyOf,
-  parseSweep,
-  SWEEP_FILES,
-  sweepFiles,
-  type Row,
-  type Sweep,
-} from "../../coordinator/sweep/rows.js";
-import { progressOf, runSweep } from "../../coordinator/sweep/run-sweep.js";
-import { readText, writeFolder } from "../../shared/formats/files.js";
-import { InputError, requireInteger } from "../../shared/input-error.js";
-import { LIMITS } from "../../shared/limits.js";
+import { CheckpointWriter } from "../../atpg/flow/checkpoint-writer.js";
+import { planRows } from "../../atpg/sweep/plan.js";
+import { keyOf, parseSweep, SWEEP_FILES, sweepFiles, type Row, type Sweep } from "../../atpg/sweep/rows.js";
+import { progressOf, runSweep } from "../../atpg/sweep/run-sweep.js";
+import { readText, writeFolder } from "../../circuit/io/files.js";
+import { InputError, requireInteger } from "../../circuit/io/input-error.js";
+import { LIMITS } from "../../circuit/io/limits.js";
 import { ThreadPool } from "../../worker/thread-pool.js";
-import { interruptible } from "../interruption.js";
-import { requireCluster } from "../options.js";
-import { withProgress } from "../progress.js";
-import { reportFile } from "../report-page.js";
-import { warn } from "../summaries.js";
+import { interruptible } from "../terminal/interruption.js";
+import { requireCluster } from "../terminal/options.js";
+import { withProgress } from "../terminal/progress.js";
+import { reportFile } from "../files/report-page.js";
+import { warn } from "../terminal/summaries.js";
 import type { SweepFlags, SweepRequest } from "./request.js";
 import { reportSweep } from "./summary.js";
 

@@ -1,13 +1,13 @@
 import { statSync } from "node:fs";
 import { isAbsolute, join, normalize } from "node:path";
 import { globSync } from "tinyglobby";
-import type { Partitioner } from "../../coordinator/partition/partition.js";
-import { planRows, resolveSpec, type SweepSpec } from "../../coordinator/sweep/plan.js";
-import { checkWritable } from "../../shared/formats/files.js";
-import { NETLIST_EXTENSIONS } from "../../shared/formats/netlist-format.js";
-import type { StoredSource } from "../../shared/formats/netlist-paths.js";
-import { InputError } from "../../shared/input-error.js";
-import { loadSource, type NetlistFlags } from "../netlist-input.js";
+import type { Partitioner } from "../../atpg/partition/partition.js";
+import { planRows, resolveSpec, type SweepSpec } from "../../atpg/sweep/plan.js";
+import { checkWritable } from "../../circuit/io/files.js";
+import { NETLIST_EXTENSIONS } from "../../netlist/formats/netlist-format.js";
+import type { StoredSource } from "../../netlist/netlist-paths.js";
+import { InputError } from "../../circuit/io/input-error.js";
+import { loadSource, type NetlistFlags } from "../files/netlist-input.js";
 import type { SweepConfig } from "./config.js";
 
 export interface SweepFlags extends SweepConfig, NetlistFlags {

@@ -1,8 +1,8 @@
-import type { Sweep } from "../../coordinator/sweep/rows.js";
-import { progressOf } from "../../coordinator/sweep/run-sweep.js";
-import { relayedInputError } from "../../shared/input-error.js";
-import { reportScheduleError, scheduleRows } from "../schedule/summary.js";
-import { printJson, printTable, warn } from "../summaries.js";
+import type { Sweep } from "../../atpg/sweep/rows.js";
+import { progressOf } from "../../atpg/sweep/run-sweep.js";
+import { relayedInputError } from "../../circuit/io/input-error.js";
+import { reportScheduleError, scheduleRows } from "../terminal/schedule-summary.js";
+import { printJson, printTable, warn } from "../terminal/summaries.js";
 
 export function reportSweep(
   sweep: Sweep,

@@ -1,4 +1,4 @@
-import type { Design } from "../../shared/design/design.js";
+import type { Design } from "../../netlist/design/design.js";
 import type { Atpg } from "../atpg.js";
 import { FALSE, LogicGraph, valueOf } from "./logic-graph.js";
 import { compareBySweeping, type Pair } from "./sweeping.js";

@@ -5,9 +5,9 @@ import {
   inversionOf,
   isParity,
   type Circuit,
-} from "../../shared/circuit/circuit.js";
-import { NodeKind } from "../../shared/circuit/node-kind.js";
-import { NodeList } from "../../shared/circuit/node-list.js";
+} from "../../circuit/circuit.js";
+import { NodeKind } from "../../circuit/node-kind.js";
+import { NodeList } from "../../circuit/node-list.js";
 
 // A literal is 2 * node + 1 if inverted. Node 0 is the constant 0, and the inputs follow it.
 export const FALSE = 0;

@@ -1,9 +1,9 @@
-import { strideOf } from "../../shared/bit-matrix.js";
-import { firstOutput } from "../../shared/circuit/circuit.js";
-import { cubeCount } from "../../shared/cubes.js";
-import { faultInto } from "../../shared/faults/fault-list.js";
-import { FaultStatus } from "../../shared/faults/fault-status.js";
-import { Random } from "../../shared/random.js";
+import { strideOf } from "../../circuit/data/bit-matrix.js";
+import { firstOutput } from "../../circuit/circuit.js";
+import { cubeCount } from "../../circuit/data/cubes.js";
+import { faultInto } from "../../circuit/faults/fault-list.js";
+import { FaultStatus } from "../../circuit/faults/fault-status.js";
+import { Random } from "../../circuit/data/random.js";
 import type { Atpg } from "../atpg.js";
 import { FALSE, LogicGraph, valueOf } from "./logic-graph.js";
 

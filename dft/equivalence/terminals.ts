@@ -1,12 +1,12 @@
 // Which ports and flip-flops of two designs belong together.
-import { hasUnknowns, inputNames, outputNames, type Circuit } from "../../shared/circuit/circuit.js";
-import { compileNetlist } from "../../shared/circuit/compile.js";
-import type { Design } from "../../shared/design/design.js";
-import { Wiring } from "../../shared/design/wiring.js";
-import { range } from "../../shared/grouping.js";
-import { InputError, quote } from "../../shared/input-error.js";
-import { lowerDesign } from "../../shared/scan/lowering.js";
-import { assumeFullScan } from "../../shared/scan/test-setup.js";
+import { hasUnknowns, inputNames, outputNames, type Circuit } from "../../circuit/circuit.js";
+import { compileNetlist } from "../../circuit/compile.js";
+import type { Design } from "../../netlist/design/design.js";
+import { Wiring } from "../../netlist/design/wiring.js";
+import { range } from "../../circuit/data/grouping.js";
+import { InputError, quote } from "../../circuit/io/input-error.js";
+import { lowerDesign } from "../../netlist/scan/lowering.js";
+import { assumeFullScan } from "../../netlist/scan/test-setup.js";
 
 export type Matching = "name" | "order";
 

@@ -1,6 +1,6 @@
 // A library's template with values for its parameters.
-import type { Warn } from "../../shared/formats/text.js";
-import { describeLocation, InputError, quote } from "../../shared/input-error.js";
+import type { Warn } from "../../circuit/io/text.js";
+import { describeLocation, InputError, quote } from "../../circuit/io/input-error.js";
 import type { ElementKind, PortRole } from "../model/design.js";
 import { RTL_LIMITS } from "../model/limits.js";
 import { evaluateBound, variablesOf } from "./bounds.js";

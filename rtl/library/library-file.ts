@@ -1,6 +1,6 @@
 // The text format of Strnadel's transparency library.
-import { forEachLine, oneLine } from "../../shared/formats/text.js";
-import { InputError, quote, type SourceLocation } from "../../shared/input-error.js";
+import { forEachLine, oneLine } from "../../circuit/io/text.js";
+import { InputError, quote, type SourceLocation } from "../../circuit/io/input-error.js";
 import { evaluateBound } from "./bounds.js";
 import {
   SECTIONS,

@@ -1,5 +1,5 @@
-import { readText } from "../../shared/formats/files.js";
-import type { Warn } from "../../shared/formats/text.js";
+import { readText } from "../../circuit/io/files.js";
+import type { Warn } from "../../circuit/io/text.js";
 import type { Element } from "../model/design.js";
 import { BUILT_IN_LIBRARY } from "./built-in.js";
 import { instantiate, type Module } from "./instance.js";

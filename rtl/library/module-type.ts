@@ -1,5 +1,5 @@
 // A module's entry in a transparency library. Bounds are expressions over its parameters, kept as they are spelled.
-import type { SourceLocation } from "../../shared/input-error.js";
+import type { SourceLocation } from "../../circuit/io/input-error.js";
 
 /** `x(7:0)` has two bounds and `x(3)` one; `x[8]` has a width; a bare name is the whole port. */
 export interface Selection {

@@ -1,5 +1,5 @@
 // Chooses where to break loops, by trying the most promising places.
-import { InputError, quote, requireInteger } from "../../shared/input-error.js";
+import { InputError, quote, requireInteger } from "../../circuit/io/input-error.js";
 import { linksOf, type DataPath } from "../data-path.js";
 import type { Design, Element, Port } from "../model/design.js";
 import {

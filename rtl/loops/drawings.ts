@@ -1,5 +1,5 @@
 import type { DataPath } from "../data-path.js";
-import type { Drawing, DrawnEdge, DrawnNode } from "../../shared/formats/graph-drawing.js";
+import type { Drawing, DrawnEdge, DrawnNode } from "../../netlist/markup/graph-drawing.js";
 import { connectionsOf } from "../model/connections.js";
 import type { Element, ElementKind, Port } from "../model/design.js";
 import type { Loop, LoopAnalysis } from "./nesting.js";

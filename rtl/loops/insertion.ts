@@ -1,5 +1,5 @@
 // Changes a design so that a test can get into a loop.
-import { InputError, quote } from "../../shared/input-error.js";
+import { InputError, quote } from "../../circuit/io/input-error.js";
 import { isLibraryElement, Library, type LibraryElement } from "../library/library.js";
 import {
   bitRange,

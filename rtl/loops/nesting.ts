@@ -1,6 +1,6 @@
 // The loops of a data path, ordered by inclusion of their elements.
-import { strideOf } from "../../shared/bit-matrix.js";
-import { requireInteger } from "../../shared/input-error.js";
+import { strideOf } from "../../circuit/data/bit-matrix.js";
+import { requireInteger } from "../../circuit/io/input-error.js";
 import type { DataPath } from "../data-path.js";
 import type { Element } from "../model/design.js";
 import { fundamentalCycles, shortestCycles, simpleCycles, type FundamentalCycle } from "./cycles.js";

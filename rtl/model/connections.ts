@@ -1,5 +1,5 @@
 // The connections between ports, worked out from the bits that they share.
-import { InputError, quote } from "../../shared/input-error.js";
+import { InputError, quote } from "../../circuit/io/input-error.js";
 import { FIRST_NET_BIT, type Bit, type Design, type Element, type Port } from "./design.js";
 
 /** A port of an element, or without one, a primary port. */

@@ -1,5 +1,5 @@
 // The register-transfer-level model: elements, their ports, connections, primary inputs and primary outputs.
-import type { SourceLocation } from "../../shared/input-error.js";
+import type { SourceLocation } from "../../circuit/io/input-error.js";
 import type { Expression } from "./expression.js";
 
 /**

@@ -1,6 +1,6 @@
 // Which functional units can be tested at once.
-import { setBit, strideOf, zeroMatrix, type BitMatrix } from "../../shared/bit-matrix.js";
-import { InputError, quote, requireInteger } from "../../shared/input-error.js";
+import { setBit, strideOf, zeroMatrix, type BitMatrix } from "../../circuit/data/bit-matrix.js";
+import { InputError, quote, requireInteger } from "../../circuit/io/input-error.js";
 import { DataPath } from "../data-path.js";
 import type { Design, Element } from "../model/design.js";
 import { isWiring } from "../transparency/element-passages.js";

@@ -1,5 +1,5 @@
-import { tag, xmlDocument, type Markup } from "../../shared/formats/xml.js";
-import type { Drawing, DrawnNode } from "../../shared/formats/graph-drawing.js";
+import { tag, xmlDocument, type Markup } from "../../netlist/markup/xml.js";
+import type { Drawing, DrawnNode } from "../../netlist/markup/graph-drawing.js";
 import type { Net } from "./net.js";
 
 const nameTag = (name: string): Markup => tag("name", {}, [tag("text", {}, name)]);

@@ -1,5 +1,5 @@
 // The whole design as places and transitions, by the transformations of Škarvada and Růžička.
-import { sum } from "../../shared/grouping.js";
+import { sum } from "../../circuit/data/grouping.js";
 import { linksOf, type DataPath, type Link } from "../data-path.js";
 import type { Element, Port } from "../model/design.js";
 

@@ -1,7 +1,7 @@
 // Estimates of what each unit's test takes, for a schedule.
-import { bitAt, setBit, zeroMatrix, type BitMatrix } from "../../shared/bit-matrix.js";
-import { sum } from "../../shared/grouping.js";
-import { requireInteger } from "../../shared/input-error.js";
+import { bitAt, setBit, zeroMatrix, type BitMatrix } from "../../circuit/data/bit-matrix.js";
+import { sum } from "../../circuit/data/grouping.js";
+import { requireInteger } from "../../circuit/io/input-error.js";
 import type { ConflictAnalysis, TestedUnit } from "./conflicts.js";
 import type { DesignNet } from "./transformation.js";
 

@@ -1,5 +1,5 @@
 // The things of a simulation that have names.
-import { InputError, quote, type SourceLocation } from "../../shared/input-error.js";
+import { InputError, quote, type SourceLocation } from "../../circuit/io/input-error.js";
 import { parseBounded } from "../vam/numbers.js";
 import type { Slot } from "./slots.js";
 import { toAddress, type Address, type SparseMemory } from "./sparse-memory.js";

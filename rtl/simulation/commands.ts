@@ -1,5 +1,5 @@
 // The commands of the prompt, of scripts and of the page's console.
-import { InputError, quote } from "../../shared/input-error.js";
+import { InputError, quote } from "../../circuit/io/input-error.js";
 import { parseBounded } from "../vam/numbers.js";
 import { parseCell, type Probe } from "./catalog.js";
 import { parseCondition } from "./condition.js";

@@ -1,5 +1,5 @@
 // Rewrites operators that stand between their operands, as in C, into VAM's prefix notation.
-import { InputError, quote } from "../../shared/input-error.js";
+import { InputError, quote } from "../../circuit/io/input-error.js";
 import { RTL_LIMITS } from "../model/limits.js";
 import { VAM_OPERATORS } from "../vam/operators.js";
 import { isList, type Form } from "../vam/s-expression.js";

@@ -1,6 +1,6 @@
 // The initial-state file: a program whose lines are carried out in turn.
-import { forEachLine } from "../../shared/formats/text.js";
-import { InputError, quote, type SourceLocation } from "../../shared/input-error.js";
+import { forEachLine } from "../../circuit/io/text.js";
+import { InputError, quote, type SourceLocation } from "../../circuit/io/input-error.js";
 import { parseCell, type Catalog } from "./catalog.js";
 import type { Assignment } from "./simulator.js";
 import { LineSplitter, parseValue, unquoted } from "./words.js";

@@ -1,7 +1,7 @@
 // The static plan of a simulation. Each storage is split into a read side and a write side, which leaves a graph
 // without cycles; its nodes are put in an order in which each is evaluated at most once in a step.
-import { groupIndices, gather, type Groups } from "../../shared/grouping.js";
-import { InputError, quote } from "../../shared/input-error.js";
+import { groupIndices, gather, type Groups } from "../../circuit/data/grouping.js";
+import { InputError, quote } from "../../circuit/io/input-error.js";
 import {
   portNamed,
   type Design,

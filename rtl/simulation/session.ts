@@ -1,13 +1,13 @@
 // An interactive simulation: the core, its history, and the commands given so far.
 import { setImmediate } from "node:timers/promises";
-import { chunksOf, protectInputs, readText, writeFiles } from "../../shared/formats/files.js";
-import { forEachLine, type Warn } from "../../shared/formats/text.js";
+import { chunksOf, protectInputs, readText, writeFiles } from "../../circuit/io/files.js";
+import { forEachLine, type Warn } from "../../circuit/io/text.js";
 import {
   describeLocation,
   InputError,
   relayedInputError,
   type SourceLocation,
-} from "../../shared/input-error.js";
+} from "../../circuit/io/input-error.js";
 import type { Catalog } from "./catalog.js";
 import { checkedCommand } from "./commands.js";
 import { History } from "./history.js";

@@ -1,6 +1,6 @@
 // What a design must be like for one step to be one cycle of one clock.
-import type { Warn } from "../../shared/formats/text.js";
-import { InputError, quote } from "../../shared/input-error.js";
+import type { Warn } from "../../circuit/io/text.js";
+import { InputError, quote } from "../../circuit/io/input-error.js";
 import { portNamed, type Bit, type Clock, type Design, type Element } from "../model/design.js";
 
 export function checkSimulable(design: Design, warn: Warn): void {

@@ -1,6 +1,6 @@
 // The core. It knows nothing of its views: they read it, or listen as an Observer.
-import type { Warn } from "../../shared/formats/text.js";
-import { InputError } from "../../shared/input-error.js";
+import type { Warn } from "../../circuit/io/text.js";
+import { InputError } from "../../circuit/io/input-error.js";
 import type { Design } from "../model/design.js";
 import { Calendar, type CellWrite, type EventHandler } from "./calendar.js";
 import type { Catalog, Probe } from "./catalog.js";

@@ -1,4 +1,4 @@
-import { InputError, quote } from "../../shared/input-error.js";
+import { InputError, quote } from "../../circuit/io/input-error.js";
 import type { MemoryBehaviour } from "../model/design.js";
 import { SIMULATION_LIMITS } from "./limits.js";
 import type { Slot } from "./slots.js";

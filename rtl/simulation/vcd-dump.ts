@@ -1,5 +1,5 @@
 // A simulation as VCD: while it runs, or afterwards from its history.
-import { VcdWriter } from "../../shared/formats/vcd-writer.js";
+import { VcdWriter } from "../../netlist/markup/vcd-writer.js";
 import { cellOf, type Probe } from "./catalog.js";
 import type { History } from "./history.js";
 import type { Observer, Simulator } from "./simulator.js";

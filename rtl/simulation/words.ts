@@ -1,5 +1,5 @@
 // The syntax of commands and of the initial-state file: a line is words, and comments.
-import { InputError, quote, type SourceLocation } from "../../shared/input-error.js";
+import { InputError, quote, type SourceLocation } from "../../circuit/io/input-error.js";
 import { parseLiteral } from "../vam/numbers.js";
 import { toValue, type Value } from "./value.js";
 

@@ -1,6 +1,6 @@
 // Flattens a structural design into the RT-level model. Its leaves are a library's modules.
-import type { Warn } from "../../shared/formats/text.js";
-import { describeLocation, InputError, quote, type SourceLocation } from "../../shared/input-error.js";
+import type { Warn } from "../../circuit/io/text.js";
+import { describeLocation, InputError, quote, type SourceLocation } from "../../circuit/io/input-error.js";
 import { roleOf, type Module, type ModulePort } from "../library/instance.js";
 import type { Generic, Library, LibraryElement } from "../library/library.js";
 import { withInputRoles } from "../model/connections.js";

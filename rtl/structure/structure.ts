@@ -1,5 +1,5 @@
 // A structural design as VHDL and Verilog both describe it. Numbers are expressions over generics, kept as text.
-import type { InputError, SourceLocation } from "../../shared/input-error.js";
+import type { InputError, SourceLocation } from "../../circuit/io/input-error.js";
 
 export type Range = readonly [left: string, right: string];
 

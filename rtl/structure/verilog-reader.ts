@@ -1,16 +1,16 @@
 // Structural Verilog as a Structure: instances, and assignments that only route bits.
 import { dirname, resolve } from "node:path";
-import { readText } from "../../shared/formats/files.js";
-import type { Warn } from "../../shared/formats/text.js";
-import { parseVerilog } from "../../shared/formats/verilog/parser.js";
+import { readText } from "../../circuit/io/files.js";
+import type { Warn } from "../../circuit/io/text.js";
+import { parseVerilog } from "../../netlist/verilog/parser.js";
 import type {
   VerilogExpression,
   VerilogInstance,
   VerilogModule,
   VerilogNet,
-} from "../../shared/formats/verilog/syntax.js";
-import type { Include, Macros } from "../../shared/formats/verilog/tokens.js";
-import { InputError, quote, type SourceLocation } from "../../shared/input-error.js";
+} from "../../netlist/verilog/syntax.js";
+import type { Include, Macros } from "../../netlist/verilog/tokens.js";
+import { InputError, quote, type SourceLocation } from "../../circuit/io/input-error.js";
 import { RTL_LIMITS } from "../model/limits.js";
 import type {
   Body,

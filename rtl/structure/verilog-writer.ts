@@ -1,6 +1,6 @@
 // One flat module. A library's modules are instances in it, and any other element is written as what it does.
-import { identifier } from "../../shared/formats/verilog/identifiers.js";
-import { InputError, quote } from "../../shared/input-error.js";
+import { identifier } from "../../netlist/verilog/identifiers.js";
+import { InputError, quote } from "../../circuit/io/input-error.js";
 import { isLibraryElement } from "../library/library.js";
 import {
   portNamed,

@@ -1,5 +1,5 @@
 // The structural part of VHDL: entities, components, signals, instances, plain assignments and for-generate.
-import { InputError, quote, type SourceLocation } from "../../shared/input-error.js";
+import { InputError, quote, type SourceLocation } from "../../circuit/io/input-error.js";
 import { RTL_LIMITS } from "../model/limits.js";
 import type {
   Association,

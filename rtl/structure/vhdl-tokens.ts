@@ -1,5 +1,5 @@
-import { withUnixLineEnds } from "../../shared/formats/text.js";
-import { InputError, quote, type SourceLocation } from "../../shared/input-error.js";
+import { withUnixLineEnds } from "../../circuit/io/text.js";
+import { InputError, quote, type SourceLocation } from "../../circuit/io/input-error.js";
 
 interface Token {
   readonly text: string;

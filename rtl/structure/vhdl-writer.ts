@@ -1,4 +1,4 @@
-import { InputError } from "../../shared/input-error.js";
+import { InputError } from "../../circuit/io/input-error.js";
 import { isLibraryElement, type LibraryElement } from "../library/library.js";
 import type { Design, Port } from "../model/design.js";
 import { WireNames, type Piece } from "./wire-names.js";

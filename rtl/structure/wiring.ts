@@ -1,4 +1,4 @@
-import { InputError, quote, type SourceLocation } from "../../shared/input-error.js";
+import { InputError, quote, type SourceLocation } from "../../circuit/io/input-error.js";
 import { evaluateBound } from "../library/bounds.js";
 import { bitRange, FIRST_NET_BIT, type Bit, type Signal } from "../model/design.js";
 import { RTL_LIMITS } from "../model/limits.js";

@@ -1,5 +1,5 @@
-import { FALSE, TRUE, type Bdd, type BddManager } from "../../shared/bdd/manager.js";
-import { InputError, quote, type SourceLocation } from "../../shared/input-error.js";
+import { FALSE, TRUE, type Bdd, type BddManager } from "../../circuit/bdd/manager.js";
+import { InputError, quote, type SourceLocation } from "../../circuit/io/input-error.js";
 import type { ModuleFunction } from "./module-function.js";
 
 /** Both sides are strings of 0, 1 and -. An input of - stands for both values; an output of - says nothing. */

@@ -1,5 +1,5 @@
-import { BddLimitError, type Assignment } from "../../shared/bdd/manager.js";
-import { InputError, requireInteger } from "../../shared/input-error.js";
+import { BddLimitError, type Assignment } from "../../circuit/bdd/manager.js";
+import { InputError, requireInteger } from "../../circuit/io/input-error.js";
 import { candidatesOf, slicesOf } from "./candidates.js";
 import { LineTest, type Candidate, type Mapping } from "./line-test.js";
 import { MOST_BITS, wordsOf, type ModuleFunction, type Word } from "./module-function.js";

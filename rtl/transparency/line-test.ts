@@ -6,8 +6,8 @@ import {
   type Assignment,
   type Bdd,
   type BddLimits,
-} from "../../shared/bdd/manager.js";
-import { primeCubeOf, supportOf } from "../../shared/bdd/solutions.js";
+} from "../../circuit/bdd/manager.js";
+import { primeCubeOf, supportOf } from "../../circuit/bdd/solutions.js";
 import type { ModuleFunction, OutputFunction } from "./module-function.js";
 
 /** From some inputs to some outputs, both by position. */

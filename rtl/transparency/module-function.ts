@@ -1,4 +1,4 @@
-import type { Bdd, BddManager } from "../../shared/bdd/manager.js";
+import type { Bdd, BddManager } from "../../circuit/bdd/manager.js";
 
 /** Where an output is surely 1 and where surely 0. Elsewhere it is unspecified, and no mapping relies on it. */
 export interface OutputFunction {

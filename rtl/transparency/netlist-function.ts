@@ -1,12 +1,6 @@
-import { circuitFunctions, coneOf } from "../../shared/bdd/circuit-functions.js";
-import {
-  firstOutput,
-  hasUnknowns,
-  inputNames,
-  outputNames,
-  type Circuit,
-} from "../../shared/circuit/circuit.js";
-import { InputError } from "../../shared/input-error.js";
+import { circuitFunctions, coneOf } from "../../circuit/bdd/circuit-functions.js";
+import { firstOutput, hasUnknowns, inputNames, outputNames, type Circuit } from "../../circuit/circuit.js";
+import { InputError } from "../../circuit/io/input-error.js";
 import type { ModuleFunction } from "./module-function.js";
 
 export function netlistFunction(circuit: Circuit, file: string): ModuleFunction {

@@ -1,6 +1,6 @@
 // Espresso's PLA format, for two-valued variables.
-import { forEachLine } from "../../shared/formats/text.js";
-import { InputError, quote, type SourceLocation } from "../../shared/input-error.js";
+import { forEachLine } from "../../circuit/io/text.js";
+import { InputError, quote, type SourceLocation } from "../../circuit/io/input-error.js";
 import { checkRowCount, type CubeRow, type CubeTable } from "./cube-table.js";
 import { MOST_BITS } from "./module-function.js";
 

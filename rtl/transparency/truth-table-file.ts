@@ -1,7 +1,7 @@
 // A truth table as text or CSV: a row of names, then rows of bits.
-import { parseCsvRows, type CsvRow } from "../../shared/formats/csv-rows.js";
-import { forEachLine, type Warn } from "../../shared/formats/text.js";
-import { InputError, quote } from "../../shared/input-error.js";
+import { parseCsvRows, type CsvRow } from "../../netlist/markup/csv-rows.js";
+import { forEachLine, type Warn } from "../../circuit/io/text.js";
+import { InputError, quote } from "../../circuit/io/input-error.js";
 import { checkRowCount, type CubeRow, type CubeTable } from "./cube-table.js";
 
 /** What may stand between the inputs and the outputs. */

@@ -1,4 +1,4 @@
-import { InputError, quote, type SourceLocation } from "../../shared/input-error.js";
+import { InputError, quote, type SourceLocation } from "../../circuit/io/input-error.js";
 import { RTL_LIMITS } from "../model/limits.js";
 import { parseBounded } from "./numbers.js";
 import { isList, keywordOf, type Form, type List, type Word } from "./s-expression.js";

@@ -1,4 +1,4 @@
-import { InputError, quote } from "../../shared/input-error.js";
+import { InputError, quote } from "../../circuit/io/input-error.js";
 import type { Element, Port } from "../model/design.js";
 import { portsRead, portValue, resize, type Expression } from "../model/expression.js";
 import { Declaration, type Ignore } from "./declaration.js";

@@ -1,4 +1,4 @@
-import { InputError, quote, type SourceLocation } from "../../shared/input-error.js";
+import { InputError, quote, type SourceLocation } from "../../circuit/io/input-error.js";
 import { constant, type Constant } from "../model/expression.js";
 import { RTL_LIMITS } from "../model/limits.js";
 

@@ -1,6 +1,6 @@
 // VAM's syntax: words and parenthesized lists, with comments.
-import { withoutEndMark } from "../../shared/formats/text.js";
-import { InputError, type SourceLocation } from "../../shared/input-error.js";
+import { withoutEndMark } from "../../circuit/io/text.js";
+import { InputError, type SourceLocation } from "../../circuit/io/input-error.js";
 import { RTL_LIMITS } from "../model/limits.js";
 
 export interface Word {

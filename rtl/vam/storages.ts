@@ -1,5 +1,5 @@
 // VAM's registers and memories.
-import { InputError, quote } from "../../shared/input-error.js";
+import { InputError, quote } from "../../circuit/io/input-error.js";
 import type { Element, Port, PortRole, ReadPort, WritePort } from "../model/design.js";
 import { constant, isTrue, portValue, resize, select, type Expression } from "../model/expression.js";
 import { Declaration, type Ignore } from "./declaration.js";

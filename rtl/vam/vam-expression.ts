@@ -1,4 +1,4 @@
-import { InputError, quote } from "../../shared/input-error.js";
+import { InputError, quote } from "../../circuit/io/input-error.js";
 import type { Expression } from "../model/expression.js";
 import { RTL_LIMITS } from "../model/limits.js";
 import { looksNumeric, parseLiteral } from "./numbers.js";

@@ -1,6 +1,6 @@
 // Reads the VAM language into the RT-level model.
-import type { Warn } from "../../shared/formats/text.js";
-import { describeLocation, InputError, quote } from "../../shared/input-error.js";
+import type { Warn } from "../../circuit/io/text.js";
+import { describeLocation, InputError, quote } from "../../circuit/io/input-error.js";
 import { Drivers, withInputRoles } from "../model/connections.js";
 import type { Design, Element } from "../model/design.js";
 import { RTL_LIMITS } from "../model/limits.js";

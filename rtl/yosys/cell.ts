@@ -3,8 +3,8 @@ import {
   type YosysCell,
   type YosysDirection,
   type YosysMemory,
-} from "../../shared/formats/yosys-document.js";
-import { InputError, quote, type SourceLocation } from "../../shared/input-error.js";
+} from "../../netlist/formats/yosys-document.js";
+import { InputError, quote, type SourceLocation } from "../../circuit/io/input-error.js";
 import type { Bit, Behaviour, Element, ElementKind, Port, PortRole } from "../model/design.js";
 import { constant, portValue, type Expression } from "../model/expression.js";
 import { RTL_LIMITS } from "../model/limits.js";

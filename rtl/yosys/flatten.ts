@@ -6,8 +6,8 @@ import {
   type YosysDocument,
   type YosysModule,
   type YosysNet,
-} from "../../shared/formats/yosys-document.js";
-import { InputError, quote } from "../../shared/input-error.js";
+} from "../../netlist/formats/yosys-document.js";
+import { InputError, quote } from "../../circuit/io/input-error.js";
 import { FIRST_NET_BIT, ONE, ZERO, type Bit, type Signal } from "../model/design.js";
 import { RTL_LIMITS } from "../model/limits.js";
 import type { FlatCell } from "./cell.js";

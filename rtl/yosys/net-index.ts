@@ -1,4 +1,4 @@
-import { numericValue } from "../../shared/formats/yosys-document.js";
+import { numericValue } from "../../netlist/formats/yosys-document.js";
 import type { Bit } from "../model/design.js";
 import type { FlatNet } from "./flatten.js";
 

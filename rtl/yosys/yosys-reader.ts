@@ -1,5 +1,5 @@
 // Reads word-level Yosys JSON into the RT-level model.
-import { parseYosysDocument, topModule, type YosysModule } from "../../shared/formats/yosys-document.js";
+import { parseYosysDocument, topModule, type YosysModule } from "../../netlist/formats/yosys-document.js";
 import { withInputRoles } from "../model/connections.js";
 import { bitRange, FIRST_NET_BIT, type Bit, type Design, type Element, type Port } from "../model/design.js";
 import { ElementBuilder, type FlatCell } from "./cell.js";

@@ -1,4 +1,4 @@
-import { InputError, quote } from "../input-error.js";
+import { InputError, quote } from "../../circuit/io/input-error.js";
 
 export interface Address {
   readonly host: string;

@@ -12,8 +12,8 @@ import {
   type JetStreamManager,
   type NatsConnection,
 } from "nats";
-import { readBytes } from "../formats/files.js";
-import { InputError, messageOf } from "../input-error.js";
+import { readBytes } from "../../circuit/io/files.js";
+import { InputError, messageOf } from "../../circuit/io/input-error.js";
 import type { Logger } from "./log.js";
 
 /** All but the token and the URLs are file names. */

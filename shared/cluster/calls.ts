@@ -1,5 +1,5 @@
 import { status, type ServiceError } from "@grpc/grpc-js";
-import { InputError, relayedInputError } from "../input-error.js";
+import { InputError, relayedInputError } from "../../circuit/io/input-error.js";
 
 /** Well under gRPC's limit on a message. */
 const CHUNK_BYTES = 1 << 20;

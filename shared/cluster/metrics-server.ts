@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { collectDefaultMetrics, Registry } from "prom-client";
-import { InputError, messageOf } from "../input-error.js";
+import { InputError, messageOf } from "../../circuit/io/input-error.js";
 import { formatAddress, isLoopback, parseAddress } from "./address.js";
 import { isAuthorized } from "./security.js";
 

@@ -2,8 +2,8 @@ import { createHash, timingSafeEqual } from "node:crypto";
 import { isIP } from "node:net";
 import { checkServerIdentity, createSecureContext } from "node:tls";
 import { ChannelCredentials, Metadata, ServerCredentials, type ChannelOptions } from "@grpc/grpc-js";
-import { readBytes, readText } from "../formats/files.js";
-import { InputError, messageOf } from "../input-error.js";
+import { readBytes, readText } from "../../circuit/io/files.js";
+import { InputError, messageOf } from "../../circuit/io/input-error.js";
 import { formatAddress, parseAddress } from "./address.js";
 
 /** How one end of a gRPC connection proves itself and checks the other. All but `token` and `tls` are file names. */

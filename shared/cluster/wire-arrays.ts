@@ -1,5 +1,5 @@
-import { strideOf, type BitMatrix } from "../bit-matrix.js";
-import type { Cubes } from "../cubes.js";
+import { strideOf, type BitMatrix } from "../../circuit/data/bit-matrix.js";
+import type { Cubes } from "../../circuit/data/cubes.js";
 import type * as wire from "../generated/faultmesh/v1/tasks.js";
 
 // Typed arrays to and from protobuf. What comes in is checked against the shape that the receiver expects.

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { InputError } from "../../index.js";
-import { namedAssignment, parsePartitionFile } from "../../shared/formats/partition-file.js";
+import { namedAssignment, parsePartitionFile } from "../../netlist/lists/partition-file.js";
 import { compileText, generatedText } from "../support/designs.js";
 import { faultmesh, ROOT, scratchFolder } from "../support/environment.js";
 

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { analyseConflicts } from "../../rtl/petri/conflicts.js";
 import { pnmlText } from "../../rtl/petri/net-files.js";
 import { unitTests } from "../../rtl/petri/unit-tests.js";
-import { bitAt } from "../../shared/bit-matrix.js";
+import { bitAt } from "../../circuit/data/bit-matrix.js";
 import { dataPathOf, dataPaths } from "../support/data-paths.js";
 
 // Here a net is { initial: [place], transitions: [{ name, pre: [place], post: [place] }] }, with places as names.

@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { generateTests } from "../../coordinator/flow/generate-tests.js";
-import { resolveSettings } from "../../coordinator/flow/settings.js";
-import { decodeCheckpoint, encodeCheckpoint } from "../../coordinator/service/checkpoint.js";
+import { generateTests } from "../../atpg/flow/generate-tests.js";
+import { resolveSettings } from "../../atpg/flow/settings.js";
+import { decodeCheckpoint, encodeCheckpoint } from "../../coordinator/checkpoint.js";
 import { decodeResult, encodeResult, encodeTask, taskFromWire } from "../../shared/cluster/task-codec.js";
 import * as wire from "../../shared/generated/faultmesh/v1/tasks.js";
 import { contentOf, receiveSubcircuit } from "../../shared/subcircuit.js";

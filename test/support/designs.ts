@@ -1,8 +1,8 @@
 import fc from "fast-check";
-import { compileNetlist } from "../../shared/circuit/compile.js";
-import { parseBench } from "../../shared/formats/bench-reader.js";
-import { benchLines } from "../../shared/formats/bench-writer.js";
-import { generateNetlist } from "../../shared/generators/generate.js";
+import { compileNetlist } from "../../circuit/compile.js";
+import { parseBench } from "../../netlist/formats/bench-reader.js";
+import { benchLines } from "../../netlist/formats/bench-writer.js";
+import { generateNetlist } from "../../circuit/generators/generate.js";
 import { sourcesOf } from "./oracle.js";
 
 const PLAIN_TYPES = ["AND", "NAND", "OR", "NOR", "AND", "NAND", "OR", "NOR", "XOR", "XNOR", "NOT", "BUFF"];

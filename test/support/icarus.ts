@@ -5,7 +5,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { expect } from "vitest";
 import { toValue } from "../../rtl/simulation/value.js";
-import { Random } from "../../shared/random.js";
+import { Random } from "../../circuit/data/random.js";
 import { faultmesh, isInstalled, ROOT, scratchFolder } from "./environment.js";
 
 export const hasYosys = isInstalled("yosys");

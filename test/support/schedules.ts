@@ -1,5 +1,5 @@
-import { setBit, zeroMatrix } from "../../shared/bit-matrix.js";
-import { Random } from "../../shared/random.js";
+import { setBit, zeroMatrix } from "../../circuit/data/bit-matrix.js";
+import { Random } from "../../circuit/data/random.js";
 
 // A case is plain data: { tests: [{ name, length, power, pins }], pairs: [[name, name]], powerLimit?, pinLimit? }.
 

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { faultsim, parseCircuit } from "../../index.js";
-import { generateNetlist } from "../../shared/generators/generate.js";
+import { generateNetlist } from "../../circuit/generators/generate.js";
 import { designs, patternsFor } from "../support/designs.js";
 import { designOf, firstDetections, respond, toBench } from "../support/oracle.js";
 

@@ -1,8 +1,8 @@
 import { spawnSync } from "node:child_process";
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { computeScoap } from "../../shared/circuit/scoap.js";
-import { Random } from "../../shared/random.js";
+import { computeScoap } from "../../circuit/scoap.js";
+import { Random } from "../../circuit/data/random.js";
 import { KernelInstance } from "../../worker/kernel-instance.js";
 import { compileText } from "../support/designs.js";
 import { isInstalled } from "../support/environment.js";

@@ -8,4 +8,4 @@ export { relaxPatterns } from "./tasks/relax";
 export { simulateFaults, simulateResponses } from "./tasks/simulate";
 export { edgeCount } from "./engines/implication-graph";
 export { refuteFault } from "./tasks/refute";
-export { beginTrace, traceAt, traceLength } from "./trace";
+export { beginTrace, traceAt, traceLength } from "./core/trace";

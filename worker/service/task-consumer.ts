@@ -16,7 +16,7 @@ import {
 } from "../../shared/cluster/protocol.js";
 import { encodeFailure, encodeResult, taskFromWire } from "../../shared/cluster/task-codec.js";
 import * as wire from "../../shared/generated/faultmesh/v1/tasks.js";
-import { messageOf } from "../../shared/input-error.js";
+import { messageOf } from "../../circuit/io/input-error.js";
 import { contentOf } from "../../shared/subcircuit.js";
 import type { ThreadPool } from "../thread-pool.js";
 import type { WorkerMetrics } from "./metrics.js";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { complete } from "../../../rtl/simulation/completion.js";
-import { InputError } from "../../../shared/input-error.js";
+import { InputError } from "../../../circuit/io/input-error.js";
 import { scratchFolder } from "../../support/environment.js";
 import { example, readVcd, vamSession } from "../../support/simulation.js";
 

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { connectionsOf } from "../../../rtl/model/connections.js";
 import { parseVamDesign } from "../../../rtl/vam/vam-reader.js";
-import { InputError } from "../../../shared/input-error.js";
+import { InputError } from "../../../circuit/io/input-error.js";
 import { example, vamSession } from "../../support/simulation.js";
 
 const parse = (text, warn = expect.fail) => parseVamDesign(text, "m.vam", warn);

@@ -8,8 +8,8 @@ import {
   otherPin,
   signalOf,
   X,
-} from "../circuit";
-import { NONE } from "../memory";
+} from "../core/circuit";
+import { NONE } from "../core/memory";
 import { effortOf } from "./guidance";
 import { goodOf, isOpen } from "./line-values";
 import { countStep } from "./steps";

@@ -1,9 +1,9 @@
 import { Aspect } from "../../../shared/trace-events";
-import { faninStart, fanouts, fanoutStart, observability, signalOf, X } from "../circuit";
-import { dominators } from "../dominators";
-import { target, targetCone } from "../fault";
-import { inputCount, nodeCount } from "../host";
-import { NONE } from "../memory";
+import { faninStart, fanouts, fanoutStart, observability, signalOf, X } from "../core/circuit";
+import { dominators } from "../core/dominators";
+import { target, targetCone } from "../core/fault";
+import { inputCount, nodeCount } from "../core/host";
+import { NONE } from "../core/memory";
 import { easierValueOf } from "./backtrace";
 import { isErrorObserved } from "./d-frontier";
 import {

@@ -1,7 +1,7 @@
-import { fanouts, fanoutStart, isObserved, observability } from "../circuit";
-import { target } from "../fault";
-import { nodeCount } from "../host";
-import { IntList, Marks, NONE } from "../memory";
+import { fanouts, fanoutStart, isObserved, observability } from "../core/circuit";
+import { target } from "../core/fault";
+import { nodeCount } from "../core/host";
+import { IntList, Marks, NONE } from "../core/memory";
 import { scatterOf } from "./guidance";
 import { errorNodes, hasError, isOpen } from "./line-values";
 import { countStep } from "./steps";

@@ -10,10 +10,10 @@ import {
   otherPin,
   signalOf,
   X,
-} from "../circuit";
-import { target, targetCone } from "../fault";
-import { inputCount, nodeCount } from "../host";
-import { IntList, NONE, table } from "../memory";
+} from "../core/circuit";
+import { target, targetCone } from "../core/fault";
+import { inputCount, nodeCount } from "../core/host";
+import { IntList, NONE, table } from "../core/memory";
 import { changeCount, evaluate, faultyOf, goodOf, hasError, setValues, valueAt } from "./line-values";
 
 // The D-algorithm's implication. A line's value is a pair of halves, good and faulty: D is 1/0. Roth's five values

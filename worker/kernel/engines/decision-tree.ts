@@ -1,8 +1,8 @@
 import { TraceEvent } from "../../../shared/trace-events";
-import { signalOf, X } from "../circuit";
-import { IntList, NONE } from "../memory";
-import { note } from "../trace";
-import { Verdict } from "../verdict";
+import { signalOf, X } from "../core/circuit";
+import { IntList, NONE } from "../core/memory";
+import { note } from "../core/trace";
+import { Verdict } from "../core/verdict";
 import { blockers, Engine, NO_CUBE, testSignals } from "./engine";
 import { beginSearch, changeCount, changedNode, goodOf, undoChanges } from "./line-values";
 import { resetSteps, steps } from "./steps";

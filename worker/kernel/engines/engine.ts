@@ -1,5 +1,5 @@
-import { IntList } from "../memory";
-import { Verdict } from "../verdict";
+import { IntList } from "../core/memory";
+import { Verdict } from "../core/verdict";
 
 /** In place of a lane: no cube restricts the search. */
 export const NO_CUBE: i32 = -1;

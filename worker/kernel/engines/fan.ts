@@ -1,7 +1,7 @@
-import { controllingValueOf, fanins, faninStart, isParity, signalOf, X } from "../circuit";
-import { dominators, SINK } from "../dominators";
-import { target, targetCone } from "../fault";
-import { NONE } from "../memory";
+import { controllingValueOf, fanins, faninStart, isParity, signalOf, X } from "../core/circuit";
+import { dominators, SINK } from "../core/dominators";
+import { target, targetCone } from "../core/fault";
+import { NONE } from "../core/memory";
 import { propagationObjective, stepBack } from "./backtrace";
 import { chooseFrontierGate, frontier, isErrorObserved } from "./d-frontier";
 import { DecisionTree, SOLVED } from "./decision-tree";

@@ -16,11 +16,11 @@ import {
   otherPin,
   readers,
   signalOf,
-} from "../circuit";
-import { dominators, stems } from "../dominators";
-import { FanoutCone, target } from "../fault";
-import { inputCount, nodeCount, pinCount } from "../host";
-import { NONE, table } from "../memory";
+} from "../core/circuit";
+import { dominators, stems } from "../core/dominators";
+import { FanoutCone, target } from "../core/fault";
+import { inputCount, nodeCount, pinCount } from "../core/host";
+import { NONE, table } from "../core/memory";
 import { variableCount, variableOf } from "../sat/assignment";
 import { Formula } from "../sat/formula";
 import {

@@ -1,5 +1,5 @@
-import { controllability, observability } from "../circuit";
-import { target } from "../fault";
+import { controllability, observability } from "../core/circuit";
+import { target } from "../core/fault";
 import { hasOpenPath } from "../simulation/open-paths";
 import { filled, implied } from "../simulation/signals";
 

@@ -1,5 +1,5 @@
-import { nodeCount } from "../host";
-import { IntList, table } from "../memory";
+import { nodeCount } from "../core/host";
+import { IntList, table } from "../core/memory";
 
 // The edges "if this signal holds, so does that" which no single gate shows. With the gates' own implications they
 // make the implication graph, whose transitive closure from a set of signals is what `imply` finds.

@@ -10,9 +10,9 @@ import {
   isParity,
   signalOf,
   X,
-} from "../circuit";
-import { inputCount, nodeCount } from "../host";
-import { IntList, NONE, table } from "../memory";
+} from "../core/circuit";
+import { inputCount, nodeCount } from "../core/host";
+import { IntList, NONE, table } from "../core/memory";
 import { endOf, firstEdge, nextEdge, NO_EDGE } from "./implication-graph";
 import { changeCount, evaluate, goodOf, implyFaulty, setGood } from "./line-values";
 

@@ -1,7 +1,7 @@
-import { controlledValueOf, faninCount, isParity, signalOf, X } from "../circuit";
-import { targetCone } from "../fault";
-import { inputCount, nodeCount } from "../host";
-import { IntList, table } from "../memory";
+import { controlledValueOf, faninCount, isParity, signalOf, X } from "../core/circuit";
+import { targetCone } from "../core/fault";
+import { inputCount, nodeCount } from "../core/host";
+import { IntList, table } from "../core/memory";
 import { addEdge } from "./implication-graph";
 import { demand, forgetDemands, imply, isJustified, useLearntEdges } from "./implication";
 import { beginBlank, changeCount, changedNode, goodOf, undoChanges } from "./line-values";

@@ -8,11 +8,11 @@ import {
   inversionOf,
   isParity,
   X,
-} from "../circuit";
-import { target, targetCone } from "../fault";
-import { inputCount, nodeCount } from "../host";
-import { IntList, NONE, table } from "../memory";
-import { NodeQueue } from "../node-queue";
+} from "../core/circuit";
+import { target, targetCone } from "../core/fault";
+import { inputCount, nodeCount } from "../core/host";
+import { IntList, NONE, table } from "../core/memory";
+import { NodeQueue } from "../core/node-queue";
 import { implied } from "../simulation/signals";
 import { NO_CUBE } from "./engine";
 

@@ -7,11 +7,11 @@ import {
   inversionOf,
   isParity,
   signalOf,
-} from "../circuit";
-import { targetCone } from "../fault";
-import { inputCount, nodeCount } from "../host";
-import { IntList, NONE, table } from "../memory";
-import { NodeQueue } from "../node-queue";
+} from "../core/circuit";
+import { targetCone } from "../core/fault";
+import { inputCount, nodeCount } from "../core/host";
+import { IntList, NONE, table } from "../core/memory";
+import { NodeQueue } from "../core/node-queue";
 import { easierValueOf, stepBack } from "./backtrace";
 import { isOpen } from "./line-values";
 

@@ -9,11 +9,11 @@ import {
   fanoutStart,
   isParity,
   signalOf,
-} from "../circuit";
-import { dominators, SINK } from "../dominators";
-import { FanoutCone, target } from "../fault";
-import { inputCount, nodeCount } from "../host";
-import { IntList, Marks, NONE, table } from "../memory";
+} from "../core/circuit";
+import { dominators, SINK } from "../core/dominators";
+import { FanoutCone, target } from "../core/fault";
+import { inputCount, nodeCount } from "../core/host";
+import { IntList, Marks, NONE, table } from "../core/memory";
 import { isAny, noLanes } from "../simulation/lanes";
 import { implied } from "../simulation/signals";
 

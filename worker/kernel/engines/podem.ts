@@ -1,7 +1,7 @@
-import { fanouts, fanoutStart, signalOf, X } from "../circuit";
-import { target } from "../fault";
-import { inputCount } from "../host";
-import { IntList, NONE } from "../memory";
+import { fanouts, fanoutStart, signalOf, X } from "../core/circuit";
+import { target } from "../core/fault";
+import { inputCount } from "../core/host";
+import { IntList, NONE } from "../core/memory";
 import { propagationObjective, stepBack } from "./backtrace";
 import { chooseFrontierGate, isErrorObserved } from "./d-frontier";
 import { DecisionTree, SOLVED } from "./decision-tree";

@@ -1,8 +1,8 @@
-import { NONE } from "../memory";
+import { NONE } from "../core/memory";
 import { trail } from "../sat/assignment";
 import { needed } from "../sat/justification";
 import { failedAssumptions, newRoot, resetSolver, solve } from "../sat/solver";
-import { Verdict } from "../verdict";
+import { Verdict } from "../core/verdict";
 import { blockers, Engine, testSignals } from "./engine";
 import { FaultFormula, signalOfLiteral } from "./fault-formula";
 

@@ -1,4 +1,4 @@
-import { IntList, NONE } from "../memory";
+import { IntList, NONE } from "../core/memory";
 import { isFalse, isTrue, variableCount, variableOf } from "./assignment";
 
 // VSIDS: a heap of the variables that took part in conflicts, the most recently active first.

@@ -1,4 +1,4 @@
-import { IntList, NONE } from "../memory";
+import { IntList, NONE } from "../core/memory";
 import { bump, decay } from "./activity";
 import { currentLevel, trail, variableOf } from "./assignment";
 import { literalAt, sizeOf } from "./clauses";

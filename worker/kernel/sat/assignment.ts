@@ -1,4 +1,4 @@
-import { enlarged, IntList, NONE } from "../memory";
+import { enlarged, IntList, NONE } from "../core/memory";
 
 // The solver's variables and their values. A literal is 2 * variable + value: it is true when the variable
 // has that value. Variable 0 is the constant 1.

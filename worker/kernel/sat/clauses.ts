@@ -1,4 +1,4 @@
-import { IntList, NONE } from "../memory";
+import { IntList, NONE } from "../core/memory";
 import { assign, FALSE, isFalse, isTrue, literal, variableCount, variableOf } from "./assignment";
 
 // Clauses with two watched literals. The watch lists are linked through the clauses themselves, so starting a

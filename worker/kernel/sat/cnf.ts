@@ -1,5 +1,5 @@
-import { NONE } from "../memory";
-import { Verdict } from "../verdict";
+import { NONE } from "../core/memory";
+import { Verdict } from "../core/verdict";
 import { isTrue } from "./assignment";
 import { Formula } from "./formula";
 import { addChoice, beginGoal, endGoal, newRoot, newVariable, resetSolver, solve } from "./solver";

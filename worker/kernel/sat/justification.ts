@@ -1,4 +1,4 @@
-import { IntList, NONE } from "../memory";
+import { IntList, NONE } from "../core/memory";
 import { isFalse, literal } from "./assignment";
 import { Formula } from "./formula";
 

@@ -1,7 +1,7 @@
 import { TraceEvent } from "../../../shared/trace-events";
-import { IntList, NONE } from "../memory";
-import { isTracing, note } from "../trace";
-import { Verdict } from "../verdict";
+import { IntList, NONE } from "../core/memory";
+import { isTracing, note } from "../core/trace";
+import { Verdict } from "../core/verdict";
 import { clearActivity, popMostActive, reconsider } from "./activity";
 import { analyze, learnt, learntGlue, traceAssumptions } from "./analysis";
 import {

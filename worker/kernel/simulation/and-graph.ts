@@ -1,4 +1,4 @@
-import { NodeKind } from "../../../shared/circuit/node-kind";
+import { NodeKind } from "../../../circuit/node-kind";
 import {
   controlledValueOf,
   controllingValueOf,
@@ -9,9 +9,9 @@ import {
   isParity,
   kinds,
   signalOf,
-} from "../circuit";
-import { inputCount, nodeCount } from "../host";
-import { table } from "../memory";
+} from "../core/circuit";
+import { inputCount, nodeCount } from "../core/host";
+import { table } from "../core/memory";
 
 // The circuit again as a list of two-input ANDs on signals. Sweeps over it have no branch to mispredict, which
 // makes them several times faster than sweeps over the gates. Inner nodes are numbered after the circuit's.

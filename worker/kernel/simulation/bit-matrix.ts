@@ -1,6 +1,6 @@
 import { lanesBelow } from "./lanes";
 
-/** A view of the host's bit matrix (shared/bit-matrix.ts), with a vector's worth of slack after it. */
+/** A view of the host's bit matrix (circuit/data/bit-matrix.ts), with a vector's worth of slack after it. */
 export class BitMatrix {
   columns: i32 = 0;
   private words: usize = 0;

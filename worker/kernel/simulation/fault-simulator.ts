@@ -10,12 +10,12 @@ import {
   otherPin,
   readers,
   signalOf,
-} from "../circuit";
-import { dominators, SINK } from "../dominators";
-import { Fault } from "../fault";
-import { nodeCount } from "../host";
-import { IntList, NONE, table } from "../memory";
-import { NodeQueue } from "../node-queue";
+} from "../core/circuit";
+import { dominators, SINK } from "../core/dominators";
+import { Fault } from "../core/fault";
+import { nodeCount } from "../core/host";
+import { IntList, NONE, table } from "../core/memory";
+import { NodeQueue } from "../core/node-queue";
 import { isAny, noLanes } from "./lanes";
 import { filled, Signals } from "./signals";
 

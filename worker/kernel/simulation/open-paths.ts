@@ -1,6 +1,6 @@
-import { firstOutput } from "../circuit";
-import { nodeCount } from "../host";
-import { table } from "../memory";
+import { firstOutput } from "../core/circuit";
+import { nodeCount } from "../core/host";
+import { table } from "../core/memory";
 import { andCount, ands, slotCount } from "./and-graph";
 import { allLanes, VECTOR_BYTES } from "./lanes";
 import { implied } from "./signals";

@@ -7,8 +7,8 @@ import {
   isParity,
   signalOf,
   X,
-} from "../circuit";
-import { inputCount } from "../host";
+} from "../core/circuit";
+import { inputCount } from "../core/host";
 import { ALWAYS, andCount, ands, slotCount } from "./and-graph";
 import { BitMatrix } from "./bit-matrix";
 import { allLanes, noLanes, VECTOR_BYTES } from "./lanes";

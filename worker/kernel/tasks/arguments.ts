@@ -1,4 +1,4 @@
-import { table } from "../memory";
+import { table } from "../core/memory";
 import { BitMatrix } from "../simulation/bit-matrix";
 import { VECTOR_BYTES } from "../simulation/lanes";
 

@@ -1,5 +1,5 @@
 import { testSignals } from "../engines/engine";
-import { inputCount, nodeCount } from "../host";
+import { inputCount, nodeCount } from "../core/host";
 import { onlyLane } from "../simulation/lanes";
 import { findOpenPaths } from "../simulation/open-paths";
 import { filled, implied } from "../simulation/signals";

@@ -1,7 +1,7 @@
-import { signalOf } from "../circuit";
+import { signalOf } from "../core/circuit";
 import { testSignals } from "../engines/engine";
-import { inputCount } from "../host";
-import { IntList, table } from "../memory";
+import { inputCount } from "../core/host";
+import { IntList, table } from "../core/memory";
 import {
   askAbout,
   forgetFlips,

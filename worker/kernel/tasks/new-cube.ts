@@ -1,13 +1,13 @@
-import { hasUnknowns, signalOf } from "../circuit";
+import { hasUnknowns, signalOf } from "../core/circuit";
 import { NO_CUBE, testSignals } from "../engines/engine";
 import { fan } from "../engines/fan";
 import { podem } from "../engines/podem";
 import { sat } from "../engines/sat-engine";
-import { inputCount } from "../host";
-import { IntList } from "../memory";
+import { inputCount } from "../core/host";
+import { IntList } from "../core/memory";
 import { askAbout, forgetFlips, propagateFlips, whereDetected } from "../simulation/fault-simulator";
 import { isAny, lanesBelow } from "../simulation/lanes";
-import { Verdict } from "../verdict";
+import { Verdict } from "../core/verdict";
 import { refresh, restoreFill, setFill } from "./cube-block";
 import { climb, guessTest, pattern } from "./mutants";
 

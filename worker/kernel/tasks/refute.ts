@@ -1,12 +1,12 @@
 import { TraceEvent } from "../../../shared/trace-events";
-import { signalOf } from "../circuit";
+import { signalOf } from "../core/circuit";
 import { learningFan } from "../engines/fan";
 import { causes, contradiction, contradictionCause } from "../engines/implication";
 import { learnImplications } from "../engines/learning";
 import { changeCount, changedNode, goodOf, isGoodChange } from "../engines/line-values";
-import { aimAt } from "../fault";
-import { NONE } from "../memory";
-import { isTracing, note } from "../trace";
+import { aimAt } from "../core/fault";
+import { NONE } from "../core/memory";
+import { isTracing, note } from "../core/trace";
 
 /** Whether implication alone, with what static learning adds, shows that the fault has no test. */
 export function refuteFault(code: i32): bool {

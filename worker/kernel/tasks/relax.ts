@@ -1,10 +1,10 @@
 import { guideBy } from "../engines/guidance";
 import { necessary } from "../engines/necessary";
 import { sat } from "../engines/sat-engine";
-import { aimAt } from "../fault";
-import { NONE } from "../memory";
+import { aimAt } from "../core/fault";
+import { NONE } from "../core/memory";
 import { LANES } from "../simulation/lanes";
-import { Verdict } from "../verdict";
+import { Verdict } from "../core/verdict";
 import { cubeValues, faultCount, faults } from "./arguments";
 import { addTest, loadBlock, refreshIfDue } from "./cube-block";
 

@@ -1,6 +1,6 @@
-import { firstOutput, signalOf } from "../circuit";
-import { outputCount } from "../host";
-import { IntList } from "../memory";
+import { firstOutput, signalOf } from "../core/circuit";
+import { outputCount } from "../core/host";
+import { IntList } from "../core/memory";
 import { BitMatrix } from "../simulation/bit-matrix";
 import { askAbout, forgetFlips, propagateFlips, whereDetected } from "../simulation/fault-simulator";
 import { countLanes, firstLane, isAny, LANES, lanesBelow, withoutLane } from "../simulation/lanes";

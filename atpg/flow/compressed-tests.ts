@@ -1,0 +1,115 @@
+import type { Embedded } from "../../circuit/views/embedding.js";
+import { blankCubes, cubeCount, joinCubes, wholeSpan, type Cubes } from "../../circuit/data/cubes.js";
+import { evaluateOnCubes } from "../../circuit/cube-evaluation.js";
+import { collapseFaults } from "../../circuit/faults/fault-list.js";
+import { FaultStatus } from "../../circuit/faults/fault-status.js";
+import { gather, range, select, sum } from "../../circuit/data/grouping.js";
+import { Random } from "../../circuit/data/random.js";
+import { CompressedView } from "../../circuit/views/compressed-circuit.js";
+import type { ScanMode } from "../../circuit/scan-access.js";
+import { NO_PATTERN, type Executor } from "../../shared/tasks.js";
+import { holdInputs } from "./fill.js";
+import { generateTests, type Job, type Supervision, type TestResult } from "./generate-tests.js";
+import { gradingCrew, simulateResponses } from "./grade-patterns.js";
+import { roundSeconds, summarizeFaults, summarizeScan, type RunSummary } from "./summary.js";
+import { joinTraces } from "./trace.js";
+
+/** What outlasts this in the compressed mode is left to the bypass mode. */
+const COMPRESSED_LIMIT = 1000;
+
+/**
+ * Three runs, each for the faults that those before have left. The first goes through the decompressor only, since
+ * a cube that had to fix all bits of a parity would leave no room for other faults. The second, through the compactor
+ * too, is for the few detections that it cancels or that an X hides. The third bypasses both.
+ */
+export async function generateCompressedTests(
+  job: Job,
+  mode: ScanMode,
+  executor: Executor,
+  supervision: Supervision,
+): Promise<TestResult> {
+  const start = performance.now();
+  const { circuit, settings } = job;
+  const list = collapseFaults(circuit, job.faults);
+  const view = new CompressedView(circuit, mode);
+  const compacted = view.throughCompactor();
+  const grader = await gradingCrew(compacted.circuit, compacted.translate(list.collapsed), executor);
+  const firstPatterns = new Int32Array(list.collapsed.length).fill(NO_PATTERN);
+  const undetected = (faults: Int32Array): Int32Array =>
+    select(faults, (fault) => firstPatterns[fault] === NO_PATTERN);
+  const all = range(firstPatterns.length);
+  const stages: TestResult[] = [];
+  let encoded = blankCubes(view.inputCount, 0, new Random(0));
+
+  /** Returns the targets that the stage has found tests for. */
+  async function runStage({ circuit: seen, translate }: Embedded, targets: Int32Array): Promise<Int32Array> {
+    const faults = translate(gather(list.collapsed, targets));
+    const limit = Math.min(settings.limit, COMPRESSED_LIMIT);
+    const fillOrder = [range(view.portCount), ...view.streams];
+    const stage = await generateTests(
+      { circuit: seen, faults, settings: { ...settings, limit }, fillOrder },
+      executor,
+      supervision,
+    );
+    const left = undetected(all);
+    const patterns = await grader.firstDetections(left, stage.patterns.value, stage.patterns.care);
+    left.forEach(
+      (fault, at) =>
+        (firstPatterns[fault] = patterns[at] === NO_PATTERN ? NO_PATTERN : cubeCount(encoded) + patterns[at]),
+    );
+    encoded = joined(encoded, stage.patterns);
+    stages.push(stage);
+    return targets.filter(
+      (_, at) => stage.faults.statuses[stage.faults.list.classOf[at]] === FaultStatus.Detected,
+    );
+  }
+
+  const lost = undetected(await runStage(view.beforeCompactor(), all));
+  if (lost.length > 0) await runStage(compacted, lost);
+  const left = undetected(all);
+  const bypass = await generateTests({ ...job, faults: gather(list.collapsed, left) }, executor, supervision);
+  stages.push(bypass);
+  const compressed = cubeCount(encoded);
+  const statuses = new Uint8Array(all.length).fill(FaultStatus.Detected);
+  left.forEach((fault, at) => {
+    const pattern = bypass.faults.firstPatterns[bypass.faults.list.classOf[at]];
+    statuses[fault] = bypass.faults.statuses[bypass.faults.list.classOf[at]];
+    if (pattern !== NO_PATTERN) firstPatterns[fault] = compressed + pattern;
+  });
+
+  const loads = evaluateOnCubes(view.sources, encoded);
+  holdInputs(loads, circuit);
+  const responses = await simulateResponses(circuit, loads, executor);
+  const patterns = joined(loads, bypass.patterns);
+  const faults = { list, statuses, firstPatterns };
+  const summary: RunSummary = {
+    ...bypass.summary,
+    ...summarizeFaults(faults, false),
+    patterns: cubeCount(patterns),
+    scan: summarizeScan(circuit, cubeCount(patterns), compressed),
+    rounds: sum(stages.map((stage) => stage.summary.rounds)),
+    parts: stages[0].summary.parts,
+    seconds: { ...sumSeconds(stages), total: roundSeconds((performance.now() - start) / 1000) },
+  };
+  const tasks = joinTraces(stages.map((stage) => stage.tasks));
+  return {
+    summary,
+    patterns,
+    responses: joined(responses, bypass.responses),
+    compressed,
+    faults,
+    partition: bypass.partition,
+    tasks,
+  };
+}
+
+function joined(first: Cubes, second: Cubes): Cubes {
+  return joinCubes(first.value.rows, [first, second].map(wholeSpan));
+}
+
+function sumSeconds(stages: readonly TestResult[]): RunSummary["seconds"] {
+  const seconds = { ...stages[0].summary.seconds };
+  for (const phase of Object.keys(seconds) as (keyof typeof seconds)[])
+    seconds[phase] = roundSeconds(sum(stages.map(({ summary }) => summary.seconds[phase])));
+  return seconds;
+}

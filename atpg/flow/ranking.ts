@@ -1,0 +1,50 @@
+import { randomMatrix } from "../../circuit/data/bit-matrix.js";
+import type { Circuit } from "../../circuit/circuit.js";
+import type { Scoap } from "../../circuit/scoap.js";
+import { siteOf, sourceOf } from "../../circuit/faults/fault-list.js";
+import { groupIndices, range } from "../../circuit/data/grouping.js";
+import type { Random } from "../../circuit/data/random.js";
+import type { Crew } from "./crew.js";
+
+const RANDOM_PATTERNS = 512;
+/** Faults that this many random patterns detect are all equally easy. */
+const PLENTY = 24;
+const GRADES = 1024;
+const GRADES_PER_DOUBLING = 10;
+
+export interface Ranking {
+  /** The faults, hardest first. */
+  readonly order: Int32Array;
+  /** How many of them no random pattern detected. */
+  readonly resistant: number;
+}
+
+/** For each fault, the SCOAP effort of exciting and observing it, on a logarithmic scale below GRADES. */
+export function gradeFaults(
+  circuit: Circuit,
+  { controllability, observability }: Scoap,
+  faults: Int32Array,
+): Int32Array {
+  const grades = new Int32Array(faults.length);
+  for (let at = 0; at < faults.length; at++) {
+    const site = siteOf(circuit, faults[at]);
+    const source = sourceOf(circuit, faults[at]);
+    const effort = controllability[2 * source + 1 - (faults[at] & 1)] + observability[site];
+    grades[at] = Math.min(Math.floor(GRADES_PER_DOUBLING * Math.log2(effort)), GRADES - 1);
+  }
+  return grades;
+}
+
+/** Ranks by how few random patterns detect a fault, then by grade. Keeping those patterns would inflate the set. */
+export async function rankFaults(crew: Crew, grades: Int32Array, random: Random): Promise<Ranking> {
+  const { detections } = await crew.simulate({
+    faults: range(grades.length),
+    value: randomMatrix(crew.division.inputCount, RANDOM_PATTERNS, random),
+    enough: PLENTY,
+    listed: 0,
+    wantsResponses: false,
+  });
+  const keys = detections.map((count, fault) => (Math.min(count, PLENTY) + 1) * GRADES - 1 - grades[fault]);
+  const { start, members } = groupIndices(keys, (PLENTY + 1) * GRADES);
+  return { order: members, resistant: start[GRADES] };
+}

@@ -1,0 +1,175 @@
+import { levelize, type Circuit } from "../../circuit/circuit.js";
+import { hashCircuit } from "../../circuit/circuit-hash.js";
+import { FAULT_MODEL } from "../../circuit/faults/fault-list.js";
+import { FaultStatus } from "../../circuit/faults/fault-status.js";
+import type { FaultOutcomes } from "../../netlist/lists/fault-table.js";
+import { longestChain, type ScanMode } from "../../circuit/scan-access.js";
+import type { Test } from "../../schedule/problem.js";
+import type { Scheduled } from "../../schedule/result-schedules.js";
+import type { PartWork } from "./crew.js";
+import type { Settings } from "./settings.js";
+import { countStatuses, tally } from "./test-set.js";
+
+// The shapes of result.json and of the commands' JSON. docs/formats.md describes them; fields are only ever added.
+
+export const RESULT_FORMAT_VERSION = 1;
+
+export interface CircuitSummary {
+  readonly name: string;
+  /** SHA-256 of the structure and the names. */
+  readonly hash: string;
+  /** Pattern bits: declared inputs and flip-flops. */
+  readonly inputs: number;
+  /** Response bits: declared outputs and flip-flops. */
+  readonly outputs: number;
+  readonly gates: number;
+  readonly flipFlops: number;
+  readonly depth: number;
+}
+
+export interface SummaryHeader {
+  readonly formatVersion: number;
+  readonly faultModel: string;
+  readonly circuit: CircuitSummary;
+}
+
+export interface PartSummary extends Readonly<PartWork> {
+  readonly gates: number;
+  /** The nets that its gates share with those of other parts. */
+  readonly cutNets: number;
+  /** The collapsed faults that the part owns. */
+  readonly faults: number;
+  readonly subcircuit: { readonly nodes: number; readonly inputs: number; readonly outputs: number };
+}
+
+export interface ScanModeSummary {
+  readonly chains: number;
+  /** Of the longest chain. */
+  readonly length: number;
+  readonly patterns: number;
+}
+
+/** With compression, the chains and patterns outside `compressed` are those of the bypass mode. */
+export interface ScanSummary extends ScanModeSummary {
+  readonly compressed?: ScanModeSummary;
+  /** The clock cycles of all loads, captures and unloads. */
+  readonly cycles: number;
+}
+
+/** What was found by simulation alone, before any search. */
+export interface SimulationSummary {
+  readonly tried: number;
+  /** The patterns that were the first to detect a fault. */
+  readonly kept: number;
+  readonly detected: number;
+  /** The collapsed faults detected after so many patterns were tried, wherever that has grown. */
+  readonly curve: readonly (readonly [tried: number, detected: number])[];
+  /** After how many patterns the weights were changed. */
+  readonly reweighted: readonly number[];
+}
+
+export type Phase = "collapse" | "partition" | "rank" | "generate" | "compact" | "verify";
+
+export interface RunSummary extends SummaryHeader, Scheduled {
+  readonly options: Omit<Settings, "partitioner"> & {
+    readonly partitioner: Settings["partitioner"] | "file";
+  };
+  /** `total` counts all faults; the others count collapsed ones. */
+  readonly faults: {
+    readonly total: number;
+    readonly collapsed: number;
+    readonly detected: number;
+    readonly redundant: number;
+    readonly aborted: number;
+    /** Those that only a constraint or an unknown value blocks. Left out if the design has neither. */
+    readonly untestable?: number;
+  };
+  /** From 0 to 1, over collapsed faults. Test coverage leaves the redundant ones out. */
+  readonly coverage: { readonly fault: number; readonly test: number };
+  readonly patterns: number;
+  /** Only for a design with scan chains. */
+  readonly scan?: ScanSummary;
+  readonly cuts: number;
+  /** Only from the random, weighted and exhaustive engines. */
+  readonly simulated?: SimulationSummary;
+  readonly rounds: number;
+  readonly parts: readonly PartSummary[];
+  /** What it takes to test each part by itself. Results of earlier releases lack it. */
+  readonly tests?: readonly Test[];
+  readonly seconds: Readonly<Record<Phase | "total", number>>;
+}
+
+export interface FaultsimSummary extends SummaryHeader {
+  readonly faults: {
+    readonly total: number;
+    readonly collapsed: number;
+    readonly detected: number;
+    readonly undetected: number;
+  };
+  readonly coverage: { readonly fault: number };
+  readonly patterns: number;
+  /** Patterns whose expected response the circuit contradicts. */
+  readonly wrongResponses: number;
+}
+
+export function summaryHeader(circuit: Circuit): SummaryHeader {
+  return {
+    formatVersion: RESULT_FORMAT_VERSION,
+    faultModel: FAULT_MODEL,
+    circuit: {
+      name: circuit.name,
+      hash: hashCircuit(circuit),
+      inputs: circuit.inputCount,
+      outputs: circuit.outputCount,
+      gates: circuit.gateCount,
+      flipFlops: circuit.flipFlopCount,
+      depth: levelize(circuit).reduce((deepest, level) => Math.max(deepest, level), 0),
+    },
+  };
+}
+
+export function summarizeScan(
+  { scan }: Circuit,
+  patterns: number,
+  compressedPatterns = 0,
+): ScanSummary | undefined {
+  if (!scan) return undefined;
+  const summarize = (mode: ScanMode, count: number): ScanModeSummary => ({
+    chains: mode.chains.length,
+    length: longestChain(mode),
+    patterns: count,
+  });
+  const plain = summarize(scan.plain, patterns - compressedPatterns);
+  const compressed = scan.compressed && summarize(scan.compressed, compressedPatterns);
+  return { ...plain, compressed, cycles: testCycles(plain) + (compressed ? testCycles(compressed) : 0) };
+}
+
+/** Each load overlaps the unload before it. */
+export function testCycles({ length, patterns }: Omit<ScanModeSummary, "chains">): number {
+  return patterns === 0 ? 0 : patterns * (length + 1) + length;
+}
+
+export function summarizeFaults(
+  { list, statuses }: FaultOutcomes,
+  isRestricted: boolean,
+): Pick<RunSummary, "faults" | "coverage"> {
+  const counts = tally(statuses);
+  const collapsed = statuses.length;
+  const untestable = isRestricted ? countStatuses(statuses)[FaultStatus.Untestable] : undefined;
+  return {
+    faults: { total: list.faults.length, collapsed, ...counts, ...(isRestricted && { untestable }) },
+    coverage: {
+      fault: coverageOf(counts.detected, collapsed),
+      test: coverageOf(counts.detected, collapsed - counts.redundant),
+    },
+  };
+}
+
+/** Nothing to cover counts as all covered. */
+export function coverageOf(detected: number, faults: number): number {
+  return faults === 0 ? 1 : detected / faults;
+}
+
+export function roundSeconds(seconds: number): number {
+  return Math.round(seconds * 1e4) / 1e4;
+}

@@ -1,0 +1,45 @@
+import type { Executor } from "../../shared/tasks.js";
+import { partsOfNodes } from "../partition/closure.js";
+import { partTests } from "../../schedule/core-tests.js";
+import { scheduleUnder } from "../../schedule/result-schedules.js";
+import { generateCompressedTests } from "./compressed-tests.js";
+import {
+  generateTests,
+  type Job,
+  type Persistence,
+  type Supervision,
+  type TestResult,
+} from "./generate-tests.js";
+import { separateUntestable } from "./untestable.js";
+
+/** All that `run` does for a circuit. */
+export async function testCircuit(
+  job: Job,
+  executor: Executor,
+  supervision: Supervision,
+  persistence?: Persistence,
+): Promise<TestResult> {
+  return withSchedule(job, await findTests(job, executor, supervision, persistence));
+}
+
+/** The patterns, and every fault's status. A job with scan compression leaves no checkpoints. */
+export async function findTests(
+  job: Job,
+  executor: Executor,
+  supervision: Supervision,
+  persistence?: Persistence,
+): Promise<TestResult> {
+  const mode = job.circuit.scan?.compressed;
+  const result = mode
+    ? await generateCompressedTests(job, mode, executor, supervision)
+    : await generateTests(job, executor, supervision, persistence);
+  return separateUntestable(job, result, executor, supervision.signal);
+}
+
+/** The parts' tests are kept even without a limit, since the result does not hold the circuit to work them out from. */
+async function withSchedule({ circuit, settings }: Job, result: TestResult): Promise<TestResult> {
+  const { summary, partition, patterns, faults } = result;
+  const parts = { partOf: partsOfNodes(circuit, partition), k: partition.sizes.length };
+  const tests = partTests(circuit, parts, patterns.value, faults);
+  return { ...result, summary: { ...summary, tests, ...(await scheduleUnder(settings.powerLimit, tests)) } };
+}

@@ -1,0 +1,146 @@
+import pLimit from "p-limit";
+import type { Circuit } from "../../circuit/circuit.js";
+import { sum } from "../../circuit/data/grouping.js";
+import type { Executor } from "../../shared/tasks.js";
+import { generateTests, type Job, type Progress, type TestResult } from "../flow/generate-tests.js";
+import { resolveSettings } from "../flow/settings.js";
+import type { RunSummary } from "../flow/summary.js";
+import { separateUntestable } from "../flow/untestable.js";
+import { FULL_SCHEDULE, partitionCircuit } from "../partition/partition.js";
+import { circuitTest, type CoreTest } from "../../schedule/core-tests.js";
+import type { RowPlan, SweepSpec } from "./plan.js";
+import { project, type Projection } from "./projection.js";
+import type { Figures } from "./rows.js";
+import { median, rounded, spread } from "./statistics.js";
+
+/** Where a sweep's tasks run. */
+export interface Bench {
+  readonly executor: Executor;
+  /** How many tasks can really run at once now. */
+  readonly slots: () => number;
+  readonly signal: AbortSignal;
+}
+
+interface Sample {
+  readonly summary: RunSummary;
+  readonly slots: number;
+  readonly generationSeconds: number;
+  readonly projection: Projection;
+}
+
+/** What every repeat would give alike. */
+interface Outcome {
+  readonly counts: RunSummary["faults"];
+  readonly test: CoreTest;
+}
+
+async function repeat<T>(times: number, measure: () => Promise<T>): Promise<T[]> {
+  const samples: T[] = [];
+  while (samples.length < times) samples.push(await measure());
+  return samples;
+}
+
+export async function measureRow(
+  circuit: Circuit,
+  plan: RowPlan,
+  spec: SweepSpec,
+  bench: Bench,
+): Promise<Figures> {
+  if (plan.kind === "run") return measureRun(circuit, plan, spec, bench);
+  const samples = await repeat(spec.repeats, async () => {
+    const start = performance.now();
+    const { cuts } = await partitionCircuit(circuit, {
+      ...plan,
+      method: plan.partitioner,
+      schedule: FULL_SCHEDULE,
+      signal: bench.signal,
+    });
+    return { cuts, seconds: (performance.now() - start) / 1000 };
+  });
+  const times = samples.map(({ seconds }) => seconds);
+  return {
+    gates: circuit.gateCount,
+    cuts: samples[0].cuts,
+    partitionSeconds: rounded(median(times)),
+    spread: rounded(spread(times)),
+  };
+}
+
+async function measureRun(circuit: Circuit, plan: RowPlan, spec: SweepSpec, bench: Bench): Promise<Figures> {
+  const settings = resolveSettings(circuit, { ...plan, effort: spec.effort, limit: spec.limit });
+  const job = { circuit, settings, schedule: spec.schedule === "full" ? FULL_SCHEDULE : undefined };
+  const { sample, result } = await sampleRun(job, bench);
+  const outcome = {
+    counts: (await separateUntestable(job, result, bench.executor, bench.signal)).summary.faults,
+    test: circuitTest(circuit, result.patterns.value),
+  };
+  const others = await repeat(spec.repeats - 1, async () => (await sampleRun(job, bench)).sample);
+  return summarize([sample, ...others], outcome, plan, spec);
+}
+
+async function sampleRun(
+  job: Job,
+  { executor, slots: slotsNow, signal }: Bench,
+): Promise<{ sample: Sample; result: TestResult }> {
+  const { k } = job.settings;
+  // Opening cubes can send more than K tasks at once, which on a larger machine would flatter S(K).
+  const limit = pLimit(k);
+  const onKSlots: Executor = {
+    execute: (subcircuit, task) => limit(() => executor.execute(subcircuit, task)),
+  };
+  let loadBefore = performance.eventLoopUtilization();
+  const onProgress = ({ phase }: Progress): void => {
+    if (phase === "rank") loadBefore = performance.eventLoopUtilization();
+  };
+  const result = await generateTests(job, onKSlots, { signal, onProgress });
+  const busySeconds = performance.eventLoopUtilization(loadBefore).active / 1000;
+  const { summary, tasks } = result;
+  const { rank, generate, compact, verify } = summary.seconds;
+  const generationSeconds = rank + generate + compact + verify;
+  const slots = Math.max(Math.min(slotsNow(), k), 1);
+  const projection = project({ tasks, slots, seconds: generationSeconds, busySeconds }, k);
+  return { sample: { summary, slots, generationSeconds, projection }, result };
+}
+
+function summarize(
+  samples: readonly Sample[],
+  { counts, test }: Outcome,
+  { k }: RowPlan,
+  { mode }: SweepSpec,
+): Figures {
+  const typical = (figure: (sample: Sample) => number): number => rounded(median(samples.map(figure)));
+  const taskSeconds = ({ summary }: Sample): number[] => summary.parts.map(({ seconds }) => seconds);
+  const preparation = ({ summary, generationSeconds }: Sample): number =>
+    summary.seconds.total - generationSeconds;
+  const [{ summary }] = samples;
+  const { total, ...faults } = counts;
+  const figures = {
+    gates: summary.circuit.gates,
+    cuts: summary.cuts,
+    partitionSeconds: typical((sample) => sample.summary.seconds.partition),
+    faults: total,
+    ...faults,
+    patterns: summary.patterns,
+    testLength: test.length,
+    testPower: test.power,
+    testPins: test.pins,
+    backtracks: sum(summary.parts.map(({ backtracks }) => backtracks)),
+    conflicts: sum(summary.parts.map(({ conflicts }) => conflicts)),
+    seconds: typical((sample) => sample.summary.seconds.total),
+    generationSeconds: typical((sample) => sample.generationSeconds),
+    imbalance: typical((sample) => (k * Math.max(...taskSeconds(sample))) / sum(taskSeconds(sample)) || 1),
+  };
+  if (mode !== "timing") return figures;
+  const slots = Math.min(...samples.map((sample) => sample.slots));
+  const serial = (sample: Sample): number => preparation(sample) + sample.projection.serialSeconds;
+  return {
+    ...figures,
+    slots,
+    spread: rounded(spread(samples.map((sample) => sample.summary.seconds.total))),
+    serialShare: typical((sample) => serial(sample) / (serial(sample) + sum(taskSeconds(sample)))),
+    ...(k > slots && {
+      projectedSeconds: typical((sample) => preparation(sample) + sample.projection.seconds),
+      projectedGenerationSeconds: typical((sample) => sample.projection.seconds),
+    }),
+  };
+}

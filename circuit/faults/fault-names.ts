@@ -1,0 +1,67 @@
+import { fanoutCount, firstOutput, type Circuit } from "../circuit.js";
+import { pinOf } from "./fault-list.js";
+
+/**
+ * Names faults as Atalanta does: `net /0` on a stem, `net->gate /1` on a branch. A declared output reads its
+ * net as `net_PO`. A net's second branch into the same reader is `net->gate#2`.
+ * Where cells have pins, a stem is its driver's pin, `U1/Y`, and a branch its reader's, `U2/A`. A net with one
+ * reader is a single line, `U1/Y->U2/A`.
+ */
+export class FaultNames {
+  /** For each pin, how many earlier pins join the same net to a reader of the same name. */
+  private readonly repeats: Int32Array;
+
+  constructor(private readonly circuit: Circuit) {
+    const { fanoutStart, fanoutPins, owners } = circuit;
+    this.repeats = new Int32Array(fanoutPins.length);
+    for (let node = 0; node < owners.length; node++) {
+      for (let at = fanoutStart[node] + 1; at < fanoutStart[node + 1]; at++) {
+        const pin = fanoutPins[at];
+        const previous = fanoutPins[at - 1];
+        if (this.isSameReader(previous, pin)) this.repeats[pin] = this.repeats[previous] + 1;
+      }
+    }
+  }
+
+  of(fault: number): string {
+    const pin = pinOf(this.circuit, fault);
+    return (pin < 0 ? this.ofLine(fault >> 1) : this.ofBranch(pin)) + (fault & 1 ? " /1" : " /0");
+  }
+
+  ofLine(node: number): string {
+    const { circuit } = this;
+    if (circuit.pinNames.size === 0 || fanoutCount(circuit, node) !== 1) return this.ofStem(node);
+    const reader = circuit.pinNames.get(circuit.fanoutPins[circuit.fanoutStart[node]]);
+    return reader === undefined ? this.ofStem(node) : `${this.ofStem(node)}->${reader}`;
+  }
+
+  ofStem(node: number): string {
+    return this.circuit.stemNames.get(node) ?? this.circuit.names[node];
+  }
+
+  ofBranch(pin: number): string {
+    return (
+      this.circuit.pinNames.get(pin) ?? `${this.ofStem(this.circuit.fanins[pin])}->${this.ofReader(pin)}`
+    );
+  }
+
+  private ofReader(pin: number): string {
+    const name = this.circuit.names[this.circuit.readers[pin]];
+    const reader = this.isDeclaredOutput(pin) ? `${name}_PO` : name;
+    return this.repeats[pin] > 0 ? `${reader}#${this.repeats[pin] + 1}` : reader;
+  }
+
+  private isDeclaredOutput(pin: number): boolean {
+    const reader = this.circuit.readers[pin];
+    return (
+      reader >= firstOutput(this.circuit) && reader < this.circuit.kinds.length - this.circuit.flipFlopCount
+    );
+  }
+
+  private isSameReader(a: number, b: number): boolean {
+    const { owners, readers } = this.circuit;
+    return (
+      owners[readers[a]] === owners[readers[b]] || (this.isDeclaredOutput(a) && this.isDeclaredOutput(b))
+    );
+  }
+}

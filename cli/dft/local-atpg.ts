@@ -1,0 +1,45 @@
+import { gradingCrew } from "../../atpg/flow/grade-patterns.js";
+import { readJob } from "../../atpg/flow/read-job.js";
+import { findTests } from "../../atpg/flow/test-circuit.js";
+import type { Atpg } from "../../dft/atpg.js";
+import { randomMatrix } from "../../circuit/data/bit-matrix.js";
+import { range } from "../../circuit/data/grouping.js";
+import { LIMITS } from "../../circuit/io/limits.js";
+import { Random } from "../../circuit/data/random.js";
+import type { Executor } from "../../shared/tasks.js";
+import { withLocalExecutor } from "../../worker/local-executor.js";
+import { interruptible } from "../terminal/interruption.js";
+
+export function atpgOn(executor: Executor, signal?: AbortSignal): Atpg {
+  return {
+    async generate(circuit, { faults, ...settings } = {}) {
+      const result = await findTests({ ...readJob(circuit, settings, {}), faults }, executor, { signal });
+      return { ...result, coverage: result.summary.coverage, scan: result.summary.scan };
+    },
+    async sample(circuit, faults, patternCount, seed) {
+      const crew = await gradingCrew(circuit, faults, executor);
+      const value = randomMatrix(circuit.inputCount, patternCount, new Random(seed));
+      const request = {
+        faults: range(faults.length),
+        value,
+        enough: patternCount,
+        listed: 0,
+        wantsResponses: false,
+      };
+      return (await crew.simulate(request)).detections;
+    },
+  };
+}
+
+/** Lends `work` this machine's test generator, for circuits of about so many nodes. Ctrl-C stops it. */
+export function withAtpg<T>(
+  nodeCount: number,
+  { threads }: { readonly threads?: number },
+  work: (atpg: Atpg) => Promise<T>,
+): Promise<T> {
+  return interruptible("Interrupted. No file was changed.", (signal) =>
+    withLocalExecutor({ nodeCount, mostTasks: LIMITS.threads }, { threads, signal }, (executor) =>
+      work(atpgOn(executor, signal)),
+    ),
+  );
+}

@@ -1,0 +1,71 @@
+import { InvalidArgumentError, Option, type Command } from "commander";
+import { handleOf, type CircuitHandle } from "../../circuit/handle.js";
+import type { Bit } from "../../circuit/expression.js";
+import { readCircuitOf, type NetlistOptions } from "../../netlist/netlist-file.js";
+import { sourceOfPaths, type StoredSource } from "../../netlist/netlist-paths.js";
+import { repeated } from "../terminal/options.js";
+import { warn } from "../terminal/summaries.js";
+
+// How every command takes a netlist.
+
+export interface NetlistFlags {
+  readonly lib?: string[];
+  readonly top?: string;
+  readonly blackbox?: string[];
+  readonly constrain?: Record<string, Bit>;
+  readonly scanEnable?: Record<string, Bit>;
+  readonly synth?: boolean;
+}
+
+export const NETLIST_HELP =
+  ".bench, Verilog, BLIF, AIGER, .isc or Yosys JSON; modules may be spread over files";
+
+function valueOption(flags: string, description: string, fallback?: Bit): Option {
+  return new Option(flags, description).argParser((text, earlier: Record<string, Bit> = {}) => {
+    const [, name = text, value = fallback] = /^(.+)=(?:1'b)?([01])$/s.exec(text) ?? [];
+    if (value === undefined) throw new InvalidArgumentError("Write NAME=0 or NAME=1.");
+    return { ...earlier, [name]: Number(value) as Bit };
+  });
+}
+
+/** `hasTests` adds the options that matter only to tests. */
+export function addNetlistOptions(command: Command, { hasTests = true, hasSynth = true } = {}): Command {
+  const options = [
+    new Option("--lib <file>", "a Liberty file, or Verilog with more modules; repeatable").argParser(
+      repeated,
+    ),
+    new Option("--top <module>", "the top module, where that is not clear"),
+    new Option(
+      "--blackbox <names>",
+      "modules or cells to leave out, whose outputs are then unknown; repeatable",
+    ).argParser((names, earlier: string[] = []) => [
+      ...earlier,
+      ...names.split(",").map((name) => name.trim()),
+    ]),
+    hasSynth && new Option("--synth", "have Yosys synthesize behavioural Verilog first, to --lib if given"),
+    hasTests &&
+      valueOption("--constrain <name=value>", "hold an input at 0 or 1 in every pattern; repeatable"),
+    hasTests &&
+      valueOption("--scan-enable <name[=0]>", "an input that makes the chains shift, if it is not found", 1),
+  ];
+  for (const option of options) if (option) command.addOption(option.helpGroup("Netlist:"));
+  return command;
+}
+
+export function netlistOptionsOf({ top, blackbox, constrain, scanEnable }: NetlistFlags): NetlistOptions {
+  return { top, blackBoxes: blackbox, constraints: constrain, scanEnables: scanEnable };
+}
+
+/** All files that are read, so that none is overwritten. */
+export function inputFilesOf(netlists: readonly string[], { lib = [] }: NetlistFlags): string[] {
+  return [...netlists, ...lib];
+}
+
+export async function loadSource(netlists: readonly string[], flags: NetlistFlags): Promise<StoredSource> {
+  const source = sourceOfPaths(netlists, flags.lib ?? [], netlistOptionsOf(flags), warn);
+  return flags.synth ? (await import("./synthesize.js")).synthesize(source) : source;
+}
+
+export async function loadCircuit(netlists: readonly string[], flags: NetlistFlags): Promise<CircuitHandle> {
+  return handleOf(readCircuitOf(await loadSource(netlists, flags), warn));
+}

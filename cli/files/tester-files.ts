@@ -1,0 +1,44 @@
+import { withExpectedResponses } from "../../atpg/flow/expected-responses.js";
+import { chunksOf, readText, writeFiles } from "../../circuit/io/files.js";
+import { readDesign, type NetlistSource } from "../../netlist/netlist-file.js";
+import { compressedCountOf, parsePatterns } from "../../netlist/tester/pattern-file.js";
+import { stilLines } from "../../netlist/tester/stil-writer.js";
+import type { Warn } from "../../circuit/io/text.js";
+import { testbenchLines } from "../../netlist/tester/testbench-writer.js";
+import { modelDesign, type TestModel } from "../../netlist/scan/test-model.js";
+import { programOf, requireScanAccess } from "../../netlist/tester/tester-program.js";
+import { withLocalExecutor } from "../../worker/local-executor.js";
+import { warn } from "../terminal/summaries.js";
+
+export interface TesterPaths {
+  readonly stil?: string;
+  readonly testbench?: string;
+}
+
+/** Refuses a design whose patterns no tester could apply. */
+export function readTestableDesign(source: NetlistSource, onWarning: Warn): TestModel {
+  const design = readDesign(source, onWarning);
+  const model = modelDesign(design, source, onWarning);
+  requireScanAccess(model.circuit, design.file);
+  return model;
+}
+
+/** Returns the number of patterns. */
+export async function writeTesterFiles(
+  model: TestModel,
+  patternFile: string,
+  { stil, testbench }: TesterPaths,
+): Promise<number> {
+  const { circuit } = model;
+  const text = readText(patternFile, warn);
+  const given = parsePatterns(text, patternFile, circuit);
+  const rows = await withLocalExecutor({ nodeCount: 0, mostTasks: 1 }, {}, (executor) =>
+    withExpectedResponses(circuit, given, patternFile, executor),
+  );
+  const program = programOf(model, rows, compressedCountOf(text));
+  writeFiles([
+    ...(stil === undefined ? [] : [{ path: stil, content: chunksOf(stilLines(program)) }]),
+    ...(testbench === undefined ? [] : [{ path: testbench, content: chunksOf(testbenchLines(program)) }]),
+  ]);
+  return rows.length;
+}

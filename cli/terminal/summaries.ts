@@ -1,0 +1,101 @@
+import type {
+  CircuitSummary,
+  FaultsimSummary,
+  RunSummary,
+  ScanModeSummary,
+  ScanSummary,
+} from "../../atpg/flow/summary.js";
+import { oneLine } from "../../circuit/io/text.js";
+import { reportScheduleError, scheduleRows } from "./schedule-summary.js";
+
+export function warn(message: string): void {
+  console.error(`warning: ${message}`);
+}
+
+export function printJson(value: object): void {
+  console.log(JSON.stringify(value, null, 2));
+}
+
+/** In columns, flush left. */
+export function printTable(rows: readonly (readonly string[])[]): void {
+  const widths = rows[0].map((_, column) =>
+    rows.reduce((width, row) => Math.max(width, row[column].length), 0),
+  );
+  const lineOf = (row: readonly string[]): string =>
+    row.map((text, column) => oneLine(text).padEnd(widths[column])).join("  ");
+  console.log(rows.map((row) => lineOf(row).trimEnd()).join("\n"));
+}
+
+/** Rounded down, so that 100% means all. */
+export function percent(share: number): string {
+  return `${(Math.floor(share * 1e4 + 1e-9) / 100).toFixed(2)}%`;
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+export function describeCircuit({ name, gates, inputs, outputs, flipFlops }: CircuitSummary): string {
+  const scan = flipFlops > 0 ? `, ${flipFlops} scan flip-flops` : "";
+  return `${name}: ${gates} gates, ${counted(inputs - flipFlops, "input")}, ${counted(outputs - flipFlops, "output")}${scan}`;
+}
+
+function describeScan({ compressed, cycles, ...plain }: ScanSummary): string {
+  const describe = ({ chains, length }: ScanModeSummary): string =>
+    `${counted(chains, "chain")} of up to ${length}`;
+  const modes = compressed
+    ? `${compressed.patterns} patterns compressed in ${describe(compressed)}, ${plain.patterns} in bypass`
+    : describe(plain);
+  return `${modes}; ${cycles} clock cycles`;
+}
+
+export function reportRun(
+  summary: RunSummary,
+  { output, json }: { readonly output: string; readonly json?: boolean },
+): void {
+  const { faults, coverage, options } = summary;
+  if (faults.aborted > 0) {
+    const remedy = options.engine === "auto" ? "Raise --limit" : "Raise --limit or use --engine auto";
+    warn(`${counted(faults.aborted, "fault")} outlasted the limit of ${options.limit}. ${remedy}.`);
+  }
+  reportScheduleError(summary);
+  if (json) return printJson(summary);
+  const untestable = faults.untestable === undefined ? "" : `${faults.untestable} untestable, `;
+  printTable([
+    ["Circuit", describeCircuit(summary.circuit)],
+    [
+      "Faults",
+      `${faults.total} ${summary.faultModel}, ${faults.collapsed} collapsed: ${faults.detected} detected, ${faults.redundant} redundant, ${untestable}${faults.aborted} aborted`,
+    ],
+    ["Coverage", `${percent(coverage.test)} test coverage, ${percent(coverage.fault)} fault coverage`],
+    ["Patterns", `${summary.patterns}`],
+    ...(summary.simulated
+      ? [
+          [
+            "Simulation",
+            `${summary.simulated.tried} patterns tried; ${summary.simulated.kept} of them detect ${summary.simulated.detected} faults`,
+          ],
+        ]
+      : []),
+    ...(summary.scan ? [["Scan", describeScan(summary.scan)]] : []),
+    ...scheduleRows(summary.schedule),
+    [
+      "Time",
+      `${summary.seconds.total.toFixed(2)} s (K=${options.k}, effort ${options.effort}, seed ${options.seed})`,
+    ],
+    ["Results", output],
+  ]);
+}
+
+export function printFaultsimSummary(summary: FaultsimSummary): void {
+  const { faults } = summary;
+  printTable([
+    ["Circuit", describeCircuit(summary.circuit)],
+    [
+      "Faults",
+      `${faults.total} ${summary.faultModel}, ${faults.collapsed} collapsed: ${faults.detected} detected, ${faults.undetected} undetected`,
+    ],
+    ["Coverage", `${percent(summary.coverage.fault)} fault coverage`],
+    ["Patterns", `${summary.patterns}`],
+  ]);
+}

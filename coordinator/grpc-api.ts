@@ -1,0 +1,190 @@
+import { once } from "node:events";
+import {
+  status,
+  type Metadata,
+  type sendUnaryData,
+  type ServerWritableStream,
+  type StatusObject,
+} from "@grpc/grpc-js";
+import { BrokerOutage } from "../shared/cluster/broker.js";
+import { chunksOfBytes } from "../shared/cluster/calls.js";
+import type { Logger } from "../shared/cluster/log.js";
+import { HEARTBEAT_MILLISECONDS, PROTOCOL_VERSION } from "../shared/cluster/protocol.js";
+import { isAuthorized } from "../shared/cluster/security.js";
+import type { JobServiceServer, SubmitJobRequest } from "../shared/generated/faultmesh/v1/jobs.js";
+import type { WorkerServiceServer } from "../shared/generated/faultmesh/v1/workers.js";
+import { InputError, messageOf } from "../circuit/io/input-error.js";
+import { LIMITS } from "../circuit/io/limits.js";
+import type { Dispatcher } from "./dispatcher.js";
+import type { JobBoard } from "./job-board.js";
+import { hasEnded, jobToWire } from "./job-record.js";
+import type { JobStore } from "./job-store.js";
+import type { CoordinatorMetrics } from "./metrics.js";
+import { Refusal } from "./refusal.js";
+import type { Roster } from "./roster.js";
+import { receiveUpload } from "./upload.js";
+
+/** What a coordinator has while it is in charge. */
+export interface Office {
+  readonly board: JobBoard;
+  readonly store: JobStore;
+  readonly dispatcher: Dispatcher;
+  readonly signal: AbortSignal;
+}
+
+export interface ApiParts {
+  readonly token?: string;
+  readonly maxUploadMib: number;
+  readonly redeliverySeconds: number;
+  readonly natsUrls: string[];
+  readonly roster: Roster;
+  readonly metrics: CoordinatorMetrics;
+  readonly log: Logger;
+  /** Throws if this coordinator cannot serve now. */
+  readonly office: () => Office;
+}
+
+/** Uploads are held in memory until they are stored. */
+const MOST_UPLOADS = 16;
+const LONGEST_WORKER_ID = 64;
+
+/** The two gRPC services. Every method goes through `unary` or `streaming`, which check the token first. */
+export class GrpcApi {
+  private uploads = 0;
+
+  constructor(private readonly parts: ApiParts) {}
+
+  jobService(): JobServiceServer {
+    const { roster, maxUploadMib } = this.parts;
+    return {
+      submitJob: this.unary(async (call, { board }) => {
+        if (this.uploads >= MOST_UPLOADS)
+          throw new Refusal(status.UNAVAILABLE, "it is busy with other uploads");
+        this.uploads++;
+        try {
+          const parts = call.iterator({ destroyOnReturn: false }) as AsyncIterable<SubmitJobRequest>;
+          const { id, request, files } = await receiveUpload(parts, maxUploadMib);
+          if (call.cancelled) throw new Refusal(status.CANCELLED, "the upload was cut off");
+          const warnings: string[] = [];
+          return {
+            job: jobToWire(await board.submit(id, request, files, (warning) => warnings.push(warning))),
+            warnings,
+          };
+        } finally {
+          this.uploads--;
+        }
+      }),
+      watchJob: this.streaming(async function* ({ id }, { board, signal }) {
+        for (;;) {
+          signal.throwIfAborted();
+          const record = board.get(id);
+          yield { job: jobToWire(record), workers: roster.count };
+          if (hasEnded(record)) return;
+          if (board.get(id) !== record) continue;
+          await once(board.changes, `job-${id}`, {
+            signal: AbortSignal.timeout(HEARTBEAT_MILLISECONDS),
+          }).catch(() => undefined);
+        }
+      }),
+      listJobs: this.unary(async (_, { board }) => ({
+        jobs: board.list().map(jobToWire),
+        workers: roster.count,
+        threads: roster.threads,
+      })),
+      cancelJob: this.unary(async ({ request }, { board }) => ({
+        job: jobToWire(await board.cancel(request.id)),
+      })),
+      fetchResults: this.streaming(async function* ({ id }, { board, store }) {
+        const { results, state } = board.get(id);
+        if (!results)
+          throw new Refusal(
+            status.FAILED_PRECONDITION,
+            `job ${id} has no results: its state is ${state}. See "faultmesh jobs watch ${id}".`,
+          );
+        for (const [name, object] of Object.entries(results)) {
+          for (const data of chunksOfBytes(await store.getObject(id, object))) yield { name, data };
+        }
+      }),
+      deleteJob: this.unary(async ({ request }, { board }) => {
+        await board.delete(request.id);
+        return {};
+      }),
+    };
+  }
+
+  workerService(): WorkerServiceServer {
+    const { roster, metrics, log, natsUrls, redeliverySeconds } = this.parts;
+    return {
+      registerWorker: this.unary(async ({ request: { protocolVersion, id, threads } }) => {
+        if (protocolVersion !== PROTOCOL_VERSION) {
+          const problem = `the worker speaks protocol ${protocolVersion} and the coordinator ${PROTOCOL_VERSION}`;
+          throw new Refusal(
+            status.FAILED_PRECONDITION,
+            `${problem}. Install the same release of faultmesh on both.`,
+          );
+        }
+        const worker = id.slice(0, LONGEST_WORKER_ID);
+        if (roster.note(worker, Math.min(threads, LIMITS.threads)))
+          log.info({ worker, threads }, "worker joined");
+        return { natsUrls, redeliverySeconds };
+      }),
+      fetchSubcircuit: this.streaming(async function* ({ hash }, { dispatcher }) {
+        const subcircuit = dispatcher.subcircuit(hash);
+        if (!subcircuit) throw new Refusal(status.NOT_FOUND, "no task needs that subcircuit");
+        metrics.sentBytes.labels("subcircuit").inc(subcircuit.bytes.length);
+        for (const data of chunksOfBytes(subcircuit.bytes)) yield { data };
+      }),
+    };
+  }
+
+  private unary<Call extends { metadata: Metadata }, Response>(
+    handle: (call: Call, office: Office) => Promise<Response>,
+  ): (call: Call, done: sendUnaryData<Response>) => void {
+    return (call, done) => {
+      void this.guard(call.metadata, async (office) => done(null, await handle(call, office)), done);
+    };
+  }
+
+  private streaming<Request, Response>(
+    produce: (request: Request, office: Office) => AsyncIterable<Response>,
+  ): (call: ServerWritableStream<Request, Response>) => void {
+    return (call) => {
+      const respond = async (office: Office): Promise<void> => {
+        let wake = (): void => undefined;
+        for (const event of ["drain", "cancelled"]) call.on(event, () => wake());
+        for await (const response of produce(call.request, office)) {
+          if (call.cancelled) return;
+          if (!call.write(response)) await new Promise<void>((resolve) => (wake = resolve));
+        }
+        call.end();
+      };
+      void this.guard(call.metadata, respond, (failure) => call.emit("error", failure));
+    };
+  }
+
+  private async guard(
+    metadata: Metadata,
+    respond: (office: Office) => Promise<void>,
+    refuse: (failure: Partial<StatusObject>) => void,
+  ): Promise<void> {
+    const { token, metrics, log } = this.parts;
+    let office: Office | undefined;
+    try {
+      if (!isAuthorized(metadata.get("authorization")[0], token)) {
+        metrics.refusedCalls.inc();
+        throw new Refusal(status.UNAUTHENTICATED, "the token is missing or wrong");
+      }
+      await respond((office = this.parts.office()));
+    } catch (error) {
+      const code = office?.signal.aborted ? status.UNAVAILABLE : codeOf(error);
+      if (code === status.INTERNAL) log.error({ cause: messageOf(error) }, "a call failed");
+      refuse({ code, details: messageOf(error) });
+    }
+  }
+}
+
+function codeOf(error: unknown): status {
+  if (error instanceof Refusal) return error.code;
+  if (error instanceof BrokerOutage) return status.UNAVAILABLE;
+  return error instanceof InputError ? status.INVALID_ARGUMENT : status.INTERNAL;
+}

@@ -1,0 +1,247 @@
+import { EventEmitter } from "node:events";
+import { status } from "@grpc/grpc-js";
+import type { Logger } from "../shared/cluster/log.js";
+import type { Warn } from "../circuit/io/text.js";
+import { messageOf, quote } from "../circuit/io/input-error.js";
+import type { Progress } from "../atpg/flow/generate-tests.js";
+import type { Dispatcher } from "./dispatcher.js";
+import {
+  hasEnded,
+  inputObject,
+  JOB_FORMAT_VERSION,
+  needsClusterAlone,
+  type JobRecord,
+} from "./job-record.js";
+import { runJob } from "./job-runner.js";
+import { Deposed, type JobStore } from "./job-store.js";
+import { prepareWork, type JobFile, type JobNews, type ReadyWork, type WorkRequest } from "./job-work.js";
+import type { CoordinatorMetrics } from "./metrics.js";
+import { Refusal } from "./refusal.js";
+import type { Roster } from "./roster.js";
+
+export interface JobLimits {
+  readonly maxRunningJobs: number;
+  readonly maxQueuedJobs: number;
+  readonly retentionHours: number;
+}
+
+export interface JobBoardParts extends JobLimits {
+  readonly store: JobStore;
+  readonly dispatcher: Dispatcher;
+  readonly roster: Roster;
+  readonly metrics: CoordinatorMetrics;
+  readonly log: Logger;
+  /** Aborted when the epoch ends. */
+  readonly signal: AbortSignal;
+}
+
+/** The jobs of the coordinator in charge: which wait, which run, and how each ended. */
+export class JobBoard {
+  /** Emits a job's id, after "job-", whenever the job changes. */
+  readonly changes = new EventEmitter().setMaxListeners(0);
+  /** Oldest first. */
+  private readonly jobs = new Map<string, JobRecord>();
+  private readonly running = new Map<string, { controller: AbortController; ended: Promise<void> }>();
+  private readonly arriving = new Set<string>();
+  private lastProgress?: Progress;
+
+  constructor(private readonly parts: JobBoardParts) {}
+
+  /** Takes over the stored jobs, and goes on with those that have not ended. */
+  async start(): Promise<void> {
+    const { store, log } = this.parts;
+    for (const record of await store.list(log)) {
+      this.jobs.set(record.id, record);
+      if (!hasEnded(record)) await this.update(record.id, { state: "queued" });
+    }
+    this.startNext();
+  }
+
+  /** After the epoch's signal is aborted. The jobs stay as they are stored, for the next coordinator. */
+  async stop(): Promise<void> {
+    const running = [...this.running.values()];
+    for (const { controller } of running) controller.abort(this.parts.signal.reason);
+    await Promise.all(running.map(({ ended }) => ended));
+  }
+
+  list(): JobRecord[] {
+    return [...this.jobs.values()];
+  }
+
+  get(id: string): JobRecord {
+    const record = this.jobs.get(id);
+    if (!record)
+      throw new Refusal(
+        status.NOT_FOUND,
+        `there is no job ${quote(id)}. "faultmesh jobs list" shows the jobs.`,
+      );
+    return record;
+  }
+
+  get runningCount(): number {
+    return this.running.size;
+  }
+
+  get queuedCount(): number {
+    return this.queued().length;
+  }
+
+  currentProgress(): Progress[] {
+    const current =
+      this.running.size > 0
+        ? [...this.running.keys()].map((id) => this.jobs.get(id)?.progress)
+        : [this.lastProgress];
+    return current.filter((progress) => progress !== undefined);
+  }
+
+  latestSweep(): JobNews["sweep"] {
+    return this.list().findLast(({ sweep }) => sweep)?.sweep;
+  }
+
+  async submit(id: string, request: WorkRequest, files: readonly JobFile[], warn: Warn): Promise<JobRecord> {
+    const { store, log, maxQueuedJobs, maxRunningJobs } = this.parts;
+    if (this.jobs.has(id)) return this.get(id);
+    if (this.arriving.has(id)) throw new Refusal(status.UNAVAILABLE, "the job is still being stored");
+    if (this.running.size + this.queuedCount + this.arriving.size >= maxRunningJobs + maxQueuedJobs) {
+      throw new Refusal(
+        status.RESOURCE_EXHAUSTED,
+        `${maxQueuedJobs} jobs are queued already. Wait, or raise the coordinator's --max-queued-jobs.`,
+      );
+    }
+    const ready = prepareWork(request, files, warn);
+    const record: JobRecord = {
+      formatVersion: JOB_FORMAT_VERSION,
+      id,
+      name: ready.name,
+      work: ready.work,
+      files: files.map(({ role, name }) => ({ role, name })),
+      epoch: store.epoch,
+      state: "queued",
+      submittedAt: new Date().toISOString(),
+    };
+    this.arriving.add(id);
+    try {
+      for (const [index, { bytes }] of files.entries()) await store.putObject(id, inputObject(index), bytes);
+      await store.create(record);
+    } finally {
+      this.arriving.delete(id);
+    }
+    this.jobs.set(id, record);
+    log.info({ job: id, name: record.name }, "job submitted");
+    // A job that must wait is read again later, so that the queue holds no circuits in memory.
+    this.startNext(new Map([[id, ready]]));
+    return record;
+  }
+
+  async cancel(id: string): Promise<JobRecord> {
+    if (!hasEnded(this.get(id))) await this.end(id, { state: "cancelled" });
+    const run = this.running.get(id);
+    run?.controller.abort(new Error("the job was cancelled"));
+    await run?.ended;
+    this.startNext();
+    return this.get(id);
+  }
+
+  async delete(id: string): Promise<void> {
+    if (!hasEnded(this.get(id)))
+      throw new Refusal(status.FAILED_PRECONDITION, `job ${id} has not ended. Cancel it first.`);
+    await this.running.get(id)?.ended;
+    await this.parts.store.remove(id);
+    this.jobs.delete(id);
+  }
+
+  async deleteExpired(): Promise<void> {
+    const { retentionHours, store, log } = this.parts;
+    const oldest = Date.now() - retentionHours * 3_600_000;
+    for (const { id, endedAt } of this.jobs.values()) {
+      if (retentionHours === 0 || endedAt === undefined || Date.parse(endedAt) > oldest) continue;
+      await this.delete(id);
+      log.info({ job: id }, "job expired");
+    }
+    await store.removeOrphans();
+  }
+
+  private queued(): JobRecord[] {
+    return this.list().filter((record) => !hasEnded(record) && !this.running.has(record.id));
+  }
+
+  /** Strictly in order of arrival. */
+  private startNext(readied?: ReadonlyMap<string, ReadyWork>): void {
+    for (const record of this.queued()) {
+      const company = [record, ...[...this.running.keys()].flatMap((id) => this.jobs.get(id) ?? [])];
+      const isFull =
+        company.length > this.parts.maxRunningJobs || (company.length > 1 && company.some(needsClusterAlone));
+      if (isFull || this.parts.signal.aborted) return;
+      this.launch(record, readied?.get(record.id));
+    }
+  }
+
+  private launch(record: JobRecord, ready?: ReadyWork): void {
+    const { id } = record;
+    const controller = new AbortController();
+    const ended = this.conduct(id, ready, controller.signal)
+      .catch((error: unknown) => {
+        // The store cannot be told, so the job is only set aside here; the next coordinator will find it as it was.
+        if (!this.parts.signal.aborted)
+          this.parts.log.error({ job: id, cause: messageOf(error) }, "job set aside");
+        if (error instanceof Deposed) this.jobs.delete(id);
+        else if (!this.parts.signal.aborted)
+          this.remember({ ...this.get(id), state: "failed", error: messageOf(error) });
+      })
+      .finally(() => {
+        this.running.delete(id);
+        this.startNext();
+      });
+    this.running.set(id, { controller, ended });
+  }
+
+  private async conduct(id: string, ready: ReadyWork | undefined, signal: AbortSignal): Promise<void> {
+    const { roster } = this.parts;
+    const surroundings = {
+      ...this.parts,
+      // The queue is first in, first out, so jobs with equally many tasks in it get equal turns, whatever their K.
+      share: () => (this.running.size === 1 ? Infinity : Math.max(roster.threads, 1)),
+      update: (change: Partial<JobRecord>) => this.update(id, change),
+      slots: () => roster.threads,
+      tell: (news: JobNews) => this.remember({ ...this.get(id), ...news }),
+    };
+    try {
+      const record = await this.update(id, { state: "running" });
+      await this.end(id, { state: "succeeded", results: await runJob(record, ready, surroundings, signal) });
+    } catch (error) {
+      if (!signal.aborted) await this.end(id, { state: "failed", error: messageOf(error) });
+    }
+  }
+
+  private async end(id: string, outcome: Partial<JobRecord>): Promise<void> {
+    const { store, metrics, log } = this.parts;
+    const { checkpoint } = this.get(id);
+    const endedAt = new Date().toISOString();
+    const record = await this.update(id, { ...outcome, endedAt, checkpoint: undefined });
+    if (record.state !== outcome.state || record.endedAt !== endedAt) return;
+    this.lastProgress = record.progress ?? this.lastProgress;
+    metrics.endedJobs.labels(record.state).inc();
+    log[record.error ? "error" : "info"]({ job: id, cause: record.error }, `job ${record.state}`);
+    if (checkpoint) await store.removeObject(id, checkpoint);
+  }
+
+  /** A job that has ended never changes again. */
+  private async update(id: string, change: Partial<JobRecord>): Promise<JobRecord> {
+    const stored = await this.parts.store.update(id, (record) =>
+      hasEnded(record) ? record : { ...record, ...this.newsOf(id), ...change },
+    );
+    if (!hasEnded(this.get(id))) this.remember({ ...stored, ...this.newsOf(id) });
+    return stored;
+  }
+
+  /** Progress is newer in memory than in the store. */
+  private newsOf(id: string): JobNews {
+    const { progress, sweep } = this.get(id);
+    return { progress, sweep };
+  }
+
+  private remember(record: JobRecord): void {
+    this.jobs.set(record.id, record);
+    this.changes.emit(`job-${record.id}`);
+  }
+}

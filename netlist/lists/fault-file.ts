@@ -1,0 +1,120 @@
+import { createRequire } from "node:module";
+import {
+  fanoutPinsOf,
+  firstOutput,
+  hasBranchFaults,
+  hasStemFaults,
+  type Circuit,
+} from "../../circuit/circuit.js";
+import { faultInto, stemFault } from "../../circuit/faults/fault-list.js";
+import { FaultNames } from "../../circuit/faults/fault-names.js";
+import { InputError, quote, type SourceLocation } from "../../circuit/io/input-error.js";
+import { LIMITS } from "../../circuit/io/limits.js";
+import { forEachLine } from "../../circuit/io/text.js";
+
+const STUCK_VALUES = /(?:\/\s?[01]\s*){1,2}$/;
+const EXPECTED = 'Write "net /0" or "net->gate /1"';
+
+/** Reads a fault list in Atalanta's syntax. A fault that is listed twice counts once. */
+export function parseFaultList(text: string, file: string, circuit: Circuit): Int32Array {
+  const lines = new LineFinder(circuit);
+  const faults = new Set<number>();
+  forEachLine(text, (content, line) => {
+    if (content.startsWith("#") || /^\*(\s|\*|$)/.test(content)) return;
+    for (const fault of faultsOf(content, lines, { file, line })) faults.add(fault);
+  });
+  if (faults.size === 0) throw new InputError("the list holds no fault", EXPECTED, { file, line: 1 });
+  return Int32Array.from(faults);
+}
+
+/** One fault, as a user types it. */
+export function parseFault(text: string, circuit: Circuit): number {
+  const [fault, another] = faultsOf(text.trim(), new LineFinder(circuit));
+  if (another === undefined) return fault;
+  throw new InputError(`${quote(text)} names two faults`, "Give one stuck value");
+}
+
+function faultsOf(content: string, lines: LineFinder, at?: SourceLocation): number[] {
+  const entry = content.split(/\s#/, 1)[0].trimEnd();
+  const values = entry.length < 3 * LIMITS.nameLength ? STUCK_VALUES.exec(entry) : null;
+  if (!values)
+    throw new InputError(
+      `${quote(content)} is not a fault`,
+      at ? `${EXPECTED}, one on a line` : EXPECTED,
+      at,
+    );
+  const stuckAtZero = lines.find(entry.slice(0, values.index), at);
+  return [0, 1].flatMap((value) => (values[0].includes(String(value)) ? [stuckAtZero + value] : []));
+}
+
+const MOST_SUGGESTIONS = 3;
+const AMBIGUOUS = -1;
+
+/** Finds a line by its name, exactly spelt or else in any letter case, and gives its stuck-at-0 fault. */
+class LineFinder {
+  private readonly exact = new Map<string, number>();
+  private caseless?: Map<string, number>;
+
+  constructor(circuit: Circuit) {
+    const { names } = circuit;
+    const faultNames = new FaultNames(circuit);
+    for (let node = 0; node < firstOutput(circuit); node++) {
+      if (hasStemFaults(circuit, node)) {
+        for (const name of [names[node], faultNames.ofStem(node), faultNames.ofLine(node)])
+          enter(this.exact, name, stemFault(node, 0));
+      } else if (!hasBranchFaults(circuit, node)) {
+        continue;
+      }
+      for (const pin of fanoutPinsOf(circuit, node)) {
+        enter(this.exact, faultNames.ofBranch(pin), faultInto(circuit, pin, 0));
+      }
+    }
+  }
+
+  find(written: string, at?: SourceLocation): number {
+    const name = written
+      .split("->")
+      .map((side) => side.trim())
+      .join("->");
+    const fault = this.exact.get(name) ?? this.inAnyCase(name);
+    if (fault === undefined) {
+      const remedy = `The nearest names are ${this.nearestTo(name).map(quote).join(", ")}; the faults.csv of a run has all`;
+      throw new InputError(`the circuit has no line ${quote(name)}`, remedy, at);
+    }
+    if (fault === AMBIGUOUS) {
+      throw new InputError(
+        `${quote(name)} fits several lines`,
+        "Spell it exactly, or rename one of them",
+        at,
+      );
+    }
+    return fault;
+  }
+
+  private nearestTo(name: string): string[] {
+    const { distance } = createRequire(import.meta.url)(
+      "fastest-levenshtein",
+    ) as typeof import("fastest-levenshtein");
+    const wanted = name.toUpperCase();
+    const rated = Array.from(this.exact.keys(), (known) => ({
+      known,
+      edits: distance(wanted, known.toUpperCase()),
+    }));
+    return rated
+      .sort((a, b) => a.edits - b.edits)
+      .slice(0, MOST_SUGGESTIONS)
+      .map(({ known }) => known);
+  }
+
+  private inAnyCase(name: string): number | undefined {
+    if (!this.caseless) {
+      this.caseless = new Map();
+      for (const [exact, fault] of this.exact) enter(this.caseless, exact.toUpperCase(), fault);
+    }
+    return this.caseless.get(name.toUpperCase());
+  }
+}
+
+function enter(lines: Map<string, number>, name: string, fault: number): void {
+  lines.set(name, (lines.get(name) ?? fault) === fault ? fault : AMBIGUOUS);
+}

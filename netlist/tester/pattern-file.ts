@@ -1,0 +1,148 @@
+import { bitAt, setBit, strideOf, zeroMatrix } from "../../circuit/data/bit-matrix.js";
+import { inputNames, outputNames, type Circuit } from "../../circuit/circuit.js";
+import { cubeCount, type Cubes } from "../../circuit/data/cubes.js";
+import { FAULT_MODEL } from "../../circuit/faults/fault-list.js";
+import { InputError, quote, type SourceLocation } from "../../circuit/io/input-error.js";
+import { forEachLine, oneLine } from "../../circuit/io/text.js";
+
+export const PATTERN_FORMAT_VERSION = 1;
+
+const NAMES_PER_LINE = 8;
+const CODE_OF_ZERO = "0".charCodeAt(0);
+const CODE_OF_X = "X".charCodeAt(0);
+const COMPRESSED_NOTE = "* Compressed: the first";
+
+/** Patterns with their expected responses, a column each. A bit without care is unknown. */
+export interface PatternSet {
+  readonly patterns: Cubes;
+  readonly responses: Cubes;
+  /** So many come first that go through the scan decompressor and compactor. */
+  readonly compressed?: number;
+}
+
+/** One column as a string of 0, 1 and X. */
+export function bitsOf({ value, care }: Cubes, column: number): string {
+  const text = Buffer.allocUnsafe(value.rows);
+  const stride = strideOf(value.columns);
+  for (let row = 0, at = column >>> 5; row < value.rows; row++, at += stride) {
+    text[row] =
+      (care.words[at] >>> column) & 1 ? CODE_OF_ZERO + ((value.words[at] >>> column) & 1) : CODE_OF_X;
+  }
+  return text.toString("latin1");
+}
+
+/** Atalanta's format: `*` starts a comment line, and a pattern is `N: INPUT_BITS RESPONSE_BITS`. */
+export function* patternLines(
+  circuit: Circuit,
+  { patterns, responses, compressed }: PatternSet,
+): Generator<string> {
+  yield `* faultmesh patterns, format ${PATTERN_FORMAT_VERSION}, ${FAULT_MODEL} faults`;
+  yield `* Circuit ${oneLine(circuit.name)}`;
+  if (compressed !== undefined) yield `${COMPRESSED_NOTE} ${compressed}`;
+  yield* nameLines("Inputs, then flip-flops", inputNames(circuit));
+  yield* nameLines("Outputs, then flip-flops", outputNames(circuit));
+  for (let pattern = 0; pattern < cubeCount(patterns); pattern++) {
+    yield `${pattern + 1}: ${bitsOf(patterns, pattern)} ${bitsOf(responses, pattern)}`;
+  }
+}
+
+/** What `patternLines` has noted of compression. */
+export function compressedCountOf(text: string): number {
+  const at = text.indexOf(COMPRESSED_NOTE);
+  return at < 0
+    ? 0
+    : parseInt(text.slice(at + COMPRESSED_NOTE.length, at + COMPRESSED_NOTE.length + 12)) || 0;
+}
+
+function* nameLines(title: string, names: readonly string[]): Generator<string> {
+  yield `* ${title}`;
+  for (let at = 0; at < names.length; at += NAMES_PER_LINE)
+    yield `*   ${oneLine(names.slice(at, at + NAMES_PER_LINE).join(" "))}`;
+}
+
+export interface PatternRow {
+  readonly inputs: string;
+  /** The expected response, where the row gives one. */
+  readonly response?: string;
+}
+
+const NUMBERED = /^\d+\s*:/;
+const COMMENT = /^(\*|#|\/\/)/;
+/** Atalanta lists the ports' names, without a comment mark, under these headings. */
+const NAME_HEADING = /^\*\s*primary (in|out)puts/i;
+const NOT_A_BIT = /[^01xX-]/;
+
+/** Reads Atalanta's format or plain rows of bits. X, x and - stand for an unknown bit. */
+export function parsePatterns(text: string, file: string, circuit: Circuit): PatternRow[] {
+  if (/^\s*STIL\s/.test(text))
+    throw new InputError("STIL is written, but not read", "Give patterns.test, or plain rows of bits", {
+      file,
+      line: 1,
+    });
+  const rows: PatternRow[] = [];
+  let isAmongNames = false;
+  let lastLine = 1;
+  forEachLine(text, (content, line) => {
+    lastLine = line;
+    if (COMMENT.test(content)) {
+      isAmongNames = NAME_HEADING.test(content);
+    } else if (content.toUpperCase() !== "END" && (!isAmongNames || NUMBERED.test(content))) {
+      rows.push(parseRow(content.replace(NUMBERED, ""), circuit, { file, line }));
+    }
+  });
+  if (rows.length === 0 && !text.includes("* faultmesh patterns")) {
+    const remedy = 'Write one pattern on each line, as bits or as "1: BITS RESPONSE"';
+    throw new InputError("the file holds no pattern", remedy, { file, line: lastLine });
+  }
+  return rows;
+}
+
+/** Bits may be set apart by spaces, commas or semicolons; a response must be. */
+export function parseRow(
+  content: string,
+  { inputCount, outputCount }: Circuit,
+  at: SourceLocation,
+): PatternRow {
+  const groups = content.split(/[#*]|\/\//, 1)[0].split(/[\s,;]+/);
+  const bits = groups.join("");
+  const stranger = NOT_A_BIT.exec(bits)?.[0];
+  if (stranger !== undefined) throw new InputError(`${quote(stranger)} is not a bit`, "Use 0, 1 and X", at);
+  let width = 0;
+  for (const group of groups) if (width < inputCount) width += group.length;
+  const flipFlopHint = "count a bit for each flip-flop too";
+  if (width !== inputCount) {
+    const found = width > inputCount ? width : (groups.find((group) => group.length > 1)?.length ?? width);
+    const problem = `the pattern has ${found} bits, but the circuit has ${inputCount} inputs`;
+    throw new InputError(problem, `Check that it is meant for this circuit, and ${flipFlopHint}`, at);
+  }
+  const response = bits.slice(inputCount);
+  if (response !== "" && response.length !== outputCount) {
+    const problem = `the response has ${response.length} bits, but the circuit has ${outputCount} outputs`;
+    throw new InputError(problem, `Check that the file is not cut off, and ${flipFlopHint}`, at);
+  }
+  return { inputs: bits.slice(0, inputCount), response: response || undefined };
+}
+
+export function cubesOfRows(rows: readonly PatternRow[], inputCount: number): Cubes {
+  const value = zeroMatrix(inputCount, rows.length);
+  const care = zeroMatrix(inputCount, rows.length);
+  rows.forEach(({ inputs }, pattern) => {
+    for (let input = 0; input < inputCount; input++) {
+      if (inputs[input] === "1") setBit(value, input, pattern);
+      if (inputs[input] === "1" || inputs[input] === "0") setBit(care, input, pattern);
+    }
+  });
+  return { value, care };
+}
+
+/** The rows that expect a 0 or a 1 where the circuit gives the other value. */
+export function countWrongResponses(rows: readonly PatternRow[], { value, care }: Cubes): number {
+  const isWrong = ({ response = "" }: PatternRow, pattern: number): boolean => {
+    for (let output = 0; output < response.length; output++) {
+      const wrongBit = bitAt(value, output, pattern) ? "0" : "1";
+      if (response[output] === wrongBit && bitAt(care, output, pattern)) return true;
+    }
+    return false;
+  };
+  return rows.filter(isWrong).length;
+}
