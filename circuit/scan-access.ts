@@ -55,3 +55,8 @@ export function longestChain({ chains }: ScanMode): number {
 export function scanInputsOf({ chains }: ScanMode): number[] {
   return [...new Set(chains.flatMap(({ source }) => supportOf(source)))];
 }
+
+/** Each load overlaps the unload before it. */
+export function testCycles({ length, patterns }: { length: number; patterns: number }): number {
+  return patterns === 0 ? 0 : patterns * (length + 1) + length;
+}

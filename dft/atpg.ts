@@ -1,5 +1,6 @@
-import type { Circuit } from "../circuit/circuit.js";
+import type { Circuit, Logic } from "../circuit/circuit.js";
 import type { Cubes } from "../circuit/data/cubes.js";
+import type { Scoap } from "../circuit/scoap.js";
 import type { FaultOutcomes } from "../netlist/lists/fault-table.js";
 
 export interface AtpgRequest {
@@ -24,4 +25,6 @@ export interface Atpg {
   generate(circuit: Circuit, request?: AtpgRequest): Promise<AtpgOutcome>;
   /** For each fault, how many of so many random patterns detect it. */
   sample(circuit: Circuit, faults: Int32Array, patternCount: number, seed: number): Promise<Int32Array>;
+  /** Whether a search of at most `limit` conflicts, on the calling thread, shows that the fault has no test. */
+  provesRedundant(logic: Logic, scoap: Scoap, fault: number, limit: number): boolean;
 }

@@ -1,12 +1,11 @@
 import { fanoutPinsOf, firstOutput, type Circuit } from "../circuit/circuit.js";
-import { Embedding } from "../circuit/views/embedding.js";
-import { withoutRestrictions } from "../circuit/views/restrictions.js";
-import { computeScoap } from "../circuit/scoap.js";
-import { copyDesign, FIRST_NET, type Design } from "../netlist/design/design.js";
 import { constant } from "../circuit/expression.js";
-import type { Examine } from "../shared/examination.js";
 import { pinOf, siteOf } from "../circuit/faults/fault-list.js";
 import { FaultStatus } from "../circuit/faults/fault-status.js";
+import { computeScoap } from "../circuit/scoap.js";
+import { Embedding } from "../circuit/views/embedding.js";
+import { withoutRestrictions } from "../circuit/views/restrictions.js";
+import { copyDesign, FIRST_NET, type Design } from "../netlist/design/design.js";
 import { modelDesign, type TestModel } from "../netlist/scan/test-model.js";
 import type { Atpg } from "./atpg.js";
 import { numberedPinOf, withNumberedPins } from "./numbered-pins.js";
@@ -25,7 +24,7 @@ export interface Removal {
 const CONFLICT_LIMIT = 100_000;
 
 /** A line with a redundant fault can be its stuck value. That may make other faults testable, and new ones redundant. */
-export async function removeRedundancies(original: Design, atpg: Atpg, examine: Examine): Promise<Removal> {
+export async function removeRedundancies(original: Design, atpg: Atpg): Promise<Removal> {
   let design = original;
   let removed = 0;
   let redundantBefore: number | undefined;
@@ -39,7 +38,7 @@ export async function removeRedundancies(original: Design, atpg: Atpg, examine: 
     const count = tieInTurn(
       model.circuit,
       redundant.filter((fault) => tied.canTie(fault)).reverse(),
-      examine,
+      atpg,
       (fault) => tied.tie(fault),
     );
     const aborted = statuses.filter((status) => status === FaultStatus.Aborted).length;
@@ -51,12 +50,7 @@ export async function removeRedundancies(original: Design, atpg: Atpg, examine: 
 }
 
 /** Proves each fault redundant again, in the circuit as the removals before it have left it. Returns how many still were. */
-function tieInTurn(
-  circuit: Circuit,
-  faults: Int32Array,
-  examine: Examine,
-  tie: (fault: number) => void,
-): number {
+function tieInTurn(circuit: Circuit, faults: Int32Array, atpg: Atpg, tie: (fault: number) => void): number {
   const free = withoutRestrictions(circuit);
   const embedding = new Embedding(free.circuit, free.circuit.inputCount);
   const constants = ([0, 1] as const).map((value) => embedding.addLogic(constant(value)));
@@ -67,11 +61,7 @@ function tieInTurn(
   let count = 0;
   translate(free.translate(faults)).forEach((fault, at) => {
     const pins = pinsReading(changing, fault).filter((open) => !constants.includes(fanins[open]));
-    if (
-      pins.length === 0 ||
-      examine(changing, scoap).search(fault, "auto", CONFLICT_LIMIT).status !== FaultStatus.Redundant
-    )
-      return;
+    if (pins.length === 0 || !atpg.provesRedundant(changing, scoap, fault, CONFLICT_LIMIT)) return;
     for (const open of pins) fanins[open] = constants[fault & 1];
     tie(faults[at]);
     count++;

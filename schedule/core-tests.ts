@@ -1,11 +1,10 @@
 // What it takes to apply a run's patterns to a circuit, or to each of its parts, as a core in a test wrapper.
-import { setBit, strideOf, zeroMatrix, type BitMatrix } from "../circuit/data/bit-matrix.js";
 import { firstOutput, type Circuit } from "../circuit/circuit.js";
+import { setBit, strideOf, zeroMatrix, type BitMatrix } from "../circuit/data/bit-matrix.js";
+import { NO_PATTERN } from "../circuit/data/cubes.js";
 import { siteOf } from "../circuit/faults/fault-list.js";
+import { longestChain, testCycles } from "../circuit/scan-access.js";
 import type { FaultOutcomes } from "../netlist/lists/fault-table.js";
-import { longestChain } from "../circuit/scan-access.js";
-import { NO_PATTERN } from "../shared/tasks.js";
-import { testCycles } from "../atpg/flow/summary.js";
 import type { Test } from "./problem.js";
 import { peakSwitching } from "./switching.js";
 

@@ -16,8 +16,6 @@ export function searchEngineOf(engine: Engine): SearchEngine {
   return SEARCH_ENGINES.find((name) => name === engine) ?? "auto";
 }
 
-export const NO_PATTERN = -1;
-
 /** Fault simulation. */
 export interface SimulateTask {
   readonly kind: "simulate";

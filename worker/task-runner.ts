@@ -1,8 +1,8 @@
 import { zeroMatrix, type BitMatrix } from "../circuit/data/bit-matrix.js";
+import { NO_PATTERN } from "../circuit/data/cubes.js";
 import { contentOf, type Subcircuit } from "../shared/subcircuit.js";
 import {
   SEARCH_ENGINES,
-  NO_PATTERN,
   type PlaceResult,
   type PlaceTask,
   type RelaxResult,

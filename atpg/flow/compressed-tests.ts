@@ -1,13 +1,20 @@
-import type { Embedded } from "../../circuit/views/embedding.js";
-import { blankCubes, cubeCount, joinCubes, wholeSpan, type Cubes } from "../../circuit/data/cubes.js";
 import { evaluateOnCubes } from "../../circuit/cube-evaluation.js";
-import { collapseFaults } from "../../circuit/faults/fault-list.js";
-import { FaultStatus } from "../../circuit/faults/fault-status.js";
+import {
+  blankCubes,
+  cubeCount,
+  joinCubes,
+  NO_PATTERN,
+  wholeSpan,
+  type Cubes,
+} from "../../circuit/data/cubes.js";
 import { gather, range, select, sum } from "../../circuit/data/grouping.js";
 import { Random } from "../../circuit/data/random.js";
-import { CompressedView } from "../../circuit/views/compressed-circuit.js";
+import { collapseFaults } from "../../circuit/faults/fault-list.js";
+import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import type { ScanMode } from "../../circuit/scan-access.js";
-import { NO_PATTERN, type Executor } from "../../shared/tasks.js";
+import { CompressedView } from "../../circuit/views/compressed-circuit.js";
+import type { Embedded } from "../../circuit/views/embedding.js";
+import type { Executor } from "../../shared/tasks.js";
 import { holdInputs } from "./fill.js";
 import { generateTests, type Job, type Supervision, type TestResult } from "./generate-tests.js";
 import { gradingCrew, simulateResponses } from "./grade-patterns.js";

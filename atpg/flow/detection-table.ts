@@ -1,6 +1,6 @@
+import { NO_PATTERN } from "../../circuit/data/cubes.js";
 import { groupIndices, membersOf, range, select, type Groups } from "../../circuit/data/grouping.js";
 import type { Random } from "../../circuit/data/random.js";
-import { NO_PATTERN } from "../../shared/tasks.js";
 
 /** Which patterns detect which faults, as far as the first few detections of each fault tell. */
 export class DetectionTable {

@@ -1,8 +1,7 @@
-import { putRows, strideOf, zeroMatrix, type BitMatrix } from "../../circuit/data/bit-matrix.js";
 import type { Circuit } from "../../circuit/circuit.js";
-import type { Cubes } from "../../circuit/data/cubes.js";
+import { putRows, strideOf, zeroMatrix, type BitMatrix } from "../../circuit/data/bit-matrix.js";
+import { NO_PATTERN, type Cubes } from "../../circuit/data/cubes.js";
 import { gather, range, select } from "../../circuit/data/grouping.js";
-import { NO_PATTERN } from "../../shared/tasks.js";
 import type { Crew } from "./crew.js";
 import type { Settings } from "./settings.js";
 import { isDetected, type TestSet } from "./test-set.js";

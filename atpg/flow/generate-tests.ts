@@ -1,23 +1,19 @@
 import type { Circuit } from "../../circuit/circuit.js";
-import { computeScoap } from "../../circuit/scoap.js";
-import { cubeCount, type Cubes } from "../../circuit/data/cubes.js";
+import { cubeCount, NO_PATTERN, type Cubes } from "../../circuit/data/cubes.js";
+import { range } from "../../circuit/data/grouping.js";
 import { collapseFaults } from "../../circuit/faults/fault-list.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
+import { computeScoap } from "../../circuit/scoap.js";
 import type { FaultOutcomes } from "../../netlist/lists/fault-table.js";
 import type { PatternSet } from "../../netlist/tester/pattern-file.js";
-import { range } from "../../circuit/data/grouping.js";
-import { NO_PATTERN, type Executor } from "../../shared/tasks.js";
+import type { Executor } from "../../shared/tasks.js";
 import { divide } from "../partition/closure.js";
-import {
-  partitionForRun,
-  QUICK_SCHEDULE,
-  type Partition,
-  type PartitionRequest,
-} from "../partition/partition.js";
+import { partitionForRun, type Partition, type PartitionRequest } from "../partition/partition.js";
+import { QUICK_SCHEDULE } from "../partition/schedule.js";
 import { Crew, type PartWork } from "./crew.js";
 import { fillPatterns, type FillOrder } from "./fill.js";
-import { gradeFaults } from "./ranking.js";
 import { PhaseClock } from "./phase-clock.js";
+import { gradeFaults } from "./ranking.js";
 import {
   firstRound,
   nextRound,

@@ -1,7 +1,7 @@
-import { blankCubes, cubeCount } from "../../circuit/data/cubes.js";
-import { FaultStatus } from "../../circuit/faults/fault-status.js";
+import { blankCubes, cubeCount, NO_PATTERN } from "../../circuit/data/cubes.js";
 import { Random } from "../../circuit/data/random.js";
-import { NO_PATTERN, searchEngineOf } from "../../shared/tasks.js";
+import { FaultStatus } from "../../circuit/faults/fault-status.js";
+import { searchEngineOf } from "../../shared/tasks.js";
 import { loosen, prune } from "./compaction.js";
 import type { Crew } from "./crew.js";
 import { rankFaults } from "./ranking.js";

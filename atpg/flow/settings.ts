@@ -1,10 +1,10 @@
 import { hasUnknowns, type Circuit } from "../../circuit/circuit.js";
 import { InputError, requireChoice, requireInteger } from "../../circuit/io/input-error.js";
 import { LIMITS } from "../../circuit/io/limits.js";
-import { ENGINES, searchEngineOf, type Engine, type SearchBudget } from "../../shared/tasks.js";
-import { requireNarrowCones } from "./exhaustive.js";
-import { PARTITIONERS, type Partitioner } from "../partition/partition.js";
 import { requirePowerLimit } from "../../schedule/settings.js";
+import { ENGINES, searchEngineOf, type Engine, type SearchBudget } from "../../shared/tasks.js";
+import { PARTITIONERS, type Partitioner } from "../partition/partition.js";
+import { requireNarrowCones } from "./output-cones.js";
 
 export const EFFORTS = ["fast", "normal", "max"] as const;
 export type Effort = (typeof EFFORTS)[number];

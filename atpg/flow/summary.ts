@@ -1,9 +1,9 @@
-import { levelize, type Circuit } from "../../circuit/circuit.js";
 import { hashCircuit } from "../../circuit/circuit-hash.js";
+import { levelize, type Circuit } from "../../circuit/circuit.js";
 import { FAULT_MODEL } from "../../circuit/faults/fault-list.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
+import { longestChain, testCycles, type ScanMode } from "../../circuit/scan-access.js";
 import type { FaultOutcomes } from "../../netlist/lists/fault-table.js";
-import { longestChain, type ScanMode } from "../../circuit/scan-access.js";
 import type { Test } from "../../schedule/problem.js";
 import type { Scheduled } from "../../schedule/result-schedules.js";
 import type { PartWork } from "./crew.js";
@@ -142,11 +142,6 @@ export function summarizeScan(
   const plain = summarize(scan.plain, patterns - compressedPatterns);
   const compressed = scan.compressed && summarize(scan.compressed, compressedPatterns);
   return { ...plain, compressed, cycles: testCycles(plain) + (compressed ? testCycles(compressed) : 0) };
-}
-
-/** Each load overlaps the unload before it. */
-export function testCycles({ length, patterns }: Omit<ScanModeSummary, "chains">): number {
-  return patterns === 0 ? 0 : patterns * (length + 1) + length;
 }
 
 export function summarizeFaults(

@@ -1,9 +1,15 @@
 import { bitAt, differingColumns } from "../../circuit/data/bit-matrix.js";
-import { cubeCount, joinCubes, sliceCubes, wholeSpan, type Cubes } from "../../circuit/data/cubes.js";
-import { FaultStatus } from "../../circuit/faults/fault-status.js";
+import {
+  cubeCount,
+  joinCubes,
+  NO_PATTERN,
+  sliceCubes,
+  wholeSpan,
+  type Cubes,
+} from "../../circuit/data/cubes.js";
 import { select, sum } from "../../circuit/data/grouping.js";
 import type { Random } from "../../circuit/data/random.js";
-import { NO_PATTERN } from "../../shared/tasks.js";
+import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import type { Crew } from "./crew.js";
 import { openCubes, openInTurn } from "./opening.js";
 import { overlay, type Arrival } from "./overlay.js";

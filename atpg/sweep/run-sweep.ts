@@ -2,11 +2,12 @@ import { createHash } from "node:crypto";
 import pLimit from "p-limit";
 import type { Circuit } from "../../circuit/circuit.js";
 import { FAULT_MODEL } from "../../circuit/faults/fault-list.js";
+import { messageOf } from "../../circuit/io/input-error.js";
+import type { Warn } from "../../circuit/io/text.js";
 import { circuitNameOf, readCircuitOf } from "../../netlist/netlist-file.js";
 import type { StoredSource } from "../../netlist/netlist-paths.js";
-import type { Warn } from "../../circuit/io/text.js";
-import { messageOf } from "../../circuit/io/input-error.js";
-import { scheduleUnder, testsOfRows } from "../../schedule/result-schedules.js";
+import { scheduleUnder } from "../../schedule/result-schedules.js";
+import { testsOfRows } from "./core-tests.js";
 import { measureRow, type Bench } from "./measure-row.js";
 import { planRows, type RowPlan, type SweepSpec } from "./plan.js";
 import {

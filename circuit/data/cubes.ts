@@ -1,6 +1,8 @@
 import { joinColumns, randomMatrix, selectRows, zeroMatrix, type BitMatrix } from "./bit-matrix.js";
 import type { Random } from "./random.js";
 
+export const NO_PATTERN = -1;
+
 /** Test cubes, one to a column. Where `care` is 0 the input is free, and `value` holds its fill. */
 export interface Cubes {
   readonly value: BitMatrix;

@@ -81,7 +81,7 @@ async function removeCommand(
     throw new InputError("--remove-redundant takes neither --csv nor --constrain", "Leave them out");
   const original = await readForRewriting(netlists, flags);
   const { design, ...counts } = await withAtpg(original.cells.length, flags, (atpg) =>
-    removeRedundancies(original, atpg, examine),
+    removeRedundancies(original, atpg),
   );
   writeDesign(
     writtenFormatOf(flags.output) === "bench" ? withoutConstantOutputs(design) : design,

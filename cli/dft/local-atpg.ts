@@ -1,12 +1,14 @@
 import { gradingCrew } from "../../atpg/flow/grade-patterns.js";
 import { readJob } from "../../atpg/flow/read-job.js";
 import { findTests } from "../../atpg/flow/test-circuit.js";
-import type { Atpg } from "../../dft/atpg.js";
 import { randomMatrix } from "../../circuit/data/bit-matrix.js";
 import { range } from "../../circuit/data/grouping.js";
-import { LIMITS } from "../../circuit/io/limits.js";
 import { Random } from "../../circuit/data/random.js";
+import { FaultStatus } from "../../circuit/faults/fault-status.js";
+import { LIMITS } from "../../circuit/io/limits.js";
+import type { Atpg } from "../../dft/atpg.js";
 import type { Executor } from "../../shared/tasks.js";
+import { examine } from "../../worker/examiner.js";
 import { withLocalExecutor } from "../../worker/local-executor.js";
 import { interruptible } from "../terminal/interruption.js";
 
@@ -28,6 +30,8 @@ export function atpgOn(executor: Executor, signal?: AbortSignal): Atpg {
       };
       return (await crew.simulate(request)).detections;
     },
+    provesRedundant: (logic, scoap, fault, limit) =>
+      examine(logic, scoap).search(fault, "auto", limit).status === FaultStatus.Redundant,
   };
 }
 

@@ -1,14 +1,15 @@
 // Answers the waveform page's calls.
 import { z } from "zod";
+import { InputError } from "../../circuit/io/input-error.js";
+import { decodeText, type Warn } from "../../circuit/io/text.js";
 import { cellOf, type Probe } from "../../rtl/simulation/catalog.js";
+import { execute } from "../../rtl/simulation/commands.js";
 import { complete } from "../../rtl/simulation/completion.js";
 import type { Session } from "../../rtl/simulation/session.js";
 import type { Trace } from "../../rtl/simulation/trace.js";
 import { RADIXES } from "../../rtl/simulation/value.js";
 import { textOf, waveformOf } from "../../rtl/simulation/waveform.js";
 import { LineSplitter } from "../../rtl/simulation/words.js";
-import { decodeText, type Warn } from "../../circuit/io/text.js";
-import { InputError } from "../../circuit/io/input-error.js";
 import type {
   Calls,
   ConsoleLine,
@@ -100,7 +101,7 @@ export class PageBackend {
       const simulator = simulatorOfText(decodeText(bytes, file, this.warn), file, flags, this.warn);
       const { session, opening } = await openSession(simulator, flags, this.warn);
       this.adopt(session);
-      await session.execute(opening, this.warn);
+      await execute(session, opening, this.warn);
     });
   }
 
@@ -108,7 +109,8 @@ export class PageBackend {
     if (/^(stop|quit|exit)$/i.test(words.join(" "))) this.current?.stop();
     return this.inTurn(async (lines) => {
       let count = 0;
-      await this.session.execute(
+      await execute(
+        this.session,
         words,
         (text) => count++ < MOST_LINES && lines.push({ text, kind: "output" }),
       );

@@ -1,7 +1,8 @@
 // --itext: commands from a terminal, or from a script on standard input.
-import type { Print, Session } from "../../rtl/simulation/session.js";
-import { LineSplitter } from "../../rtl/simulation/words.js";
 import { oneLine } from "../../circuit/io/text.js";
+import { execute, type Print } from "../../rtl/simulation/commands.js";
+import type { Session } from "../../rtl/simulation/session.js";
+import { LineSplitter } from "../../rtl/simulation/words.js";
 import { Interruption } from "../terminal/interruption.js";
 import type { SimFlags } from "./flags.js";
 import { withOutput, type Output } from "./output.js";
@@ -43,13 +44,13 @@ async function runScript(
   };
   process.on("SIGINT", interrupt).on("SIGTERM", leave);
   try {
-    await session.execute(opening, print);
+    await execute(session, opening, print);
     const splitter = new LineSplitter();
     let line = 0;
     for await (const text of pipedLines(warningsOf(flags))) {
       if (interruption) break;
       const at = { file: STANDARD_INPUT, line: ++line };
-      await session.execute(splitter.split(text, at), print, at);
+      await execute(session, splitter.split(text, at), print, at);
       if (session.hasQuit) break;
       await output.drained();
     }

@@ -1,4 +1,8 @@
 // What all views do first.
+import { protectInputs, readText } from "../../circuit/io/files.js";
+import { InputError, requireInteger } from "../../circuit/io/input-error.js";
+import type { Warn } from "../../circuit/io/text.js";
+import { execute } from "../../rtl/simulation/commands.js";
 import { parseCondition } from "../../rtl/simulation/condition.js";
 import { SIMULATION_LIMITS } from "../../rtl/simulation/limits.js";
 import type { Goal } from "../../rtl/simulation/run.js";
@@ -7,9 +11,6 @@ import { Simulator } from "../../rtl/simulation/simulator.js";
 import { asWord } from "../../rtl/simulation/words.js";
 import { parseVamDesign } from "../../rtl/vam/vam-reader.js";
 import { parseYosysDesign } from "../../rtl/yosys/yosys-reader.js";
-import { protectInputs, readText } from "../../circuit/io/files.js";
-import type { Warn } from "../../circuit/io/text.js";
-import { InputError, requireInteger } from "../../circuit/io/input-error.js";
 import { warn } from "../terminal/summaries.js";
 import type { SimFlags } from "./flags.js";
 
@@ -46,7 +47,7 @@ export async function openSession(
   warn: Warn,
 ): Promise<{ session: Session; opening: string[] }> {
   const session = new Session(simulator, warn);
-  if (flags.init !== undefined) await session.execute(["init", asWord(flags.init)], () => undefined);
+  if (flags.init !== undefined) await execute(session, ["init", asWord(flags.init)], () => undefined);
   const { steps, until } = goalOf(flags, simulator);
   const words = [
     ...(steps === undefined ? [] : [String(steps)]),

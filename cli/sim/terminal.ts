@@ -1,9 +1,10 @@
 import { createInterface } from "node:readline";
-import { complete } from "../../rtl/simulation/completion.js";
-import type { Print, Session } from "../../rtl/simulation/session.js";
-import { LineSplitter } from "../../rtl/simulation/words.js";
-import { oneLine } from "../../circuit/io/text.js";
 import { InputError } from "../../circuit/io/input-error.js";
+import { oneLine } from "../../circuit/io/text.js";
+import { execute, type Print } from "../../rtl/simulation/commands.js";
+import { complete } from "../../rtl/simulation/completion.js";
+import type { Session } from "../../rtl/simulation/session.js";
+import { LineSplitter } from "../../rtl/simulation/words.js";
 import type { SimFlags } from "./flags.js";
 
 const HISTORY_LINES = 1000;
@@ -45,7 +46,7 @@ export async function converse(
   process.on("SIGINT", interrupt).on("SIGTERM", leave);
   const attempt = async (words: () => string[]): Promise<void> => {
     try {
-      await session.execute(words(), print);
+      await execute(session, words(), print);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       console.error(`error: ${error.message}`);

@@ -1,9 +1,9 @@
 import { createRequire } from "node:module";
 import type { Circuit } from "../../circuit/circuit.js";
+import { NO_PATTERN } from "../../circuit/data/cubes.js";
 import type { FaultList } from "../../circuit/faults/fault-list.js";
 import { FaultNames } from "../../circuit/faults/fault-names.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
-import { NO_PATTERN } from "../../shared/tasks.js";
 
 /** What became of each class of a fault list. */
 export interface FaultOutcomes {

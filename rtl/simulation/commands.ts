@@ -1,5 +1,11 @@
 // The commands of the prompt, of scripts and of the page's console.
-import { InputError, quote } from "../../circuit/io/input-error.js";
+import {
+  describeLocation,
+  InputError,
+  quote,
+  relayedInputError,
+  type SourceLocation,
+} from "../../circuit/io/input-error.js";
 import { parseBounded } from "../vam/numbers.js";
 import { parseCell, type Probe } from "./catalog.js";
 import { parseCondition } from "./condition.js";
@@ -7,7 +13,9 @@ import { parseAssignments } from "./initial-state.js";
 import { SIMULATION_LIMITS } from "./limits.js";
 import type { Session } from "./session.js";
 import { formatValue, RADIXES, type Radix } from "./value.js";
-import { parseValue } from "./words.js";
+import { parseValue, unquoted } from "./words.js";
+
+export type Print = (line: string) => void;
 
 export interface Call {
   readonly session: Session;
@@ -85,6 +93,10 @@ function runCommand({ session, typed }: Call): Promise<void> {
     counts.length > 0 ? Number(parseBounded(counts[0], "the number of steps", 0n, most)) : undefined;
   const until = found < 0 ? undefined : parseCondition(typed.slice(found + 1).join(" "), session.simulator);
   return session.run({ steps, until }, ["run", ...typed].join(" "));
+}
+
+async function runScript({ session, words: [file], print }: Call): Promise<void> {
+  for (const [words, at] of session.script(file)) await execute(session, words, print, at);
 }
 
 function list({ session: { catalog }, words: [part = ""], print }: Call): void {
@@ -176,7 +188,7 @@ const TABLE: Record<string, Command> = {
     usage: "FILE",
     summary: "run a script",
     unsaved: true,
-    act: ({ session, words, print }) => session.source(words[0], print),
+    act: runScript,
   },
   help: { usage: "", summary: "show this", unsaved: true, act: help },
   quit: { usage: "", summary: "leave; also exit", unsaved: true, act: ({ session }) => session.quit() },
@@ -193,7 +205,7 @@ export function commandNamed(word: string): Command | undefined {
 }
 
 /** The command for a line's first word, if the number of further words suits it. */
-export function checkedCommand(word: string, given: number): Command {
+function checkedCommand(word: string, given: number): Command {
   const command = commandNamed(word);
   if (!command) throw new InputError(`${quote(word)} is not a command`, "Type help for a list");
   const { usage } = command;
@@ -204,4 +216,24 @@ export function checkedCommand(word: string, given: number): Command {
     `${word} is given too ${given < least ? "little" : "much"}`,
     `Write ${word} ${usage}`.trim(),
   );
+}
+
+/** Carries out one line, as LineSplitter gives it. An InputError leaves the session fit for more. */
+export async function execute(
+  session: Session,
+  [name, ...typed]: readonly string[],
+  print: Print,
+  at?: SourceLocation,
+): Promise<void> {
+  if (name === undefined) return;
+  session.beginCommand();
+  try {
+    const command = checkedCommand(name, typed.length);
+    await command.act({ session, typed, words: typed.map(unquoted), print });
+    if (!command.unsaved) session.record([name, ...typed].join(" "));
+  } catch (error) {
+    const lacksPlace = at && error instanceof InputError && error.line === undefined;
+    if (!lacksPlace) throw error;
+    throw Object.assign(relayedInputError(`${describeLocation(at)}: ${error.message}`), at);
+  }
 }

@@ -1,24 +1,16 @@
 // An interactive simulation: the core, its history, and the commands given so far.
 import { setImmediate } from "node:timers/promises";
 import { chunksOf, protectInputs, readText, writeFiles } from "../../circuit/io/files.js";
+import { InputError, type SourceLocation } from "../../circuit/io/input-error.js";
 import { forEachLine, type Warn } from "../../circuit/io/text.js";
-import {
-  describeLocation,
-  InputError,
-  relayedInputError,
-  type SourceLocation,
-} from "../../circuit/io/input-error.js";
 import type { Catalog } from "./catalog.js";
-import { checkedCommand } from "./commands.js";
 import { History } from "./history.js";
 import { parseInitialState } from "./initial-state.js";
 import { SIMULATION_LIMITS } from "./limits.js";
 import { describeMiss, run, type Goal } from "./run.js";
 import type { Simulator } from "./simulator.js";
 import { vcdOfHistory } from "./vcd-dump.js";
-import { LineSplitter, unquoted } from "./words.js";
-
-export type Print = (line: string) => void;
+import { LineSplitter } from "./words.js";
 
 /** One command at a time: but for `stop`, wait for one to end before giving the next. */
 export class Session {
@@ -41,19 +33,14 @@ export class Session {
     this.filesRead = [simulator.design.file];
   }
 
-  /** Carries out one line, as LineSplitter gives it. An InputError leaves the session fit for more. */
-  async execute([name, ...typed]: readonly string[], print: Print, at?: SourceLocation): Promise<void> {
-    if (name === undefined) return;
+  /** To be called before each command. One that is typed after a stop starts afresh. */
+  beginCommand(): void {
     if (this.scriptDepth === 0 && !this.isRunning) this.isStopping = false;
-    try {
-      const command = checkedCommand(name, typed.length);
-      await command.act({ session: this, typed, words: typed.map(unquoted), print });
-      if (!command.unsaved) this.journal.push([name, ...typed].join(" "));
-    } catch (error) {
-      const lacksPlace = at && error instanceof InputError && error.line === undefined;
-      if (!lacksPlace) throw error;
-      throw Object.assign(relayedInputError(`${describeLocation(at)}: ${error.message}`), at);
-    }
+  }
+
+  /** Adds a command to those that `saveScript` writes. */
+  record(command: string): void {
+    this.journal.push(command);
   }
 
   /** `command` is how it was asked for. A run that is cut short is saved as the steps that it did. */
@@ -101,7 +88,8 @@ export class Session {
     this.history = new History(this.simulator);
   }
 
-  async source(file: string, print: Print): Promise<void> {
+  /** The commands of a script, each to be carried out before the next is taken. A stop ends them. */
+  *script(file: string): Generator<[words: string[], at: SourceLocation]> {
     if (this.scriptDepth === SIMULATION_LIMITS.scriptNesting)
       throw new InputError(
         `scripts run each other over ${this.scriptDepth} deep`,
@@ -113,7 +101,7 @@ export class Session {
     this.scriptDepth++;
     try {
       for (const [content, at] of lines) {
-        await this.execute(splitter.split(content, at), print, at);
+        yield [splitter.split(content, at), at];
         if (this.isStopping || this.hasQuit) return;
       }
       splitter.end();

@@ -1,8 +1,8 @@
 import type { Logic } from "../../circuit/circuit.js";
-import { cubeCount } from "../../circuit/data/cubes.js";
+import { cubeCount, NO_PATTERN } from "../../circuit/data/cubes.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import * as wire from "../generated/faultmesh/v1/tasks.js";
-import { SEARCH_ENGINES, NO_PATTERN, type ResultOf, type Task } from "../tasks.js";
+import { SEARCH_ENGINES, type ResultOf, type Task } from "../tasks.js";
 import { PROTOCOL_VERSION } from "./protocol.js";
 import {
   bytesOf,

@@ -9,7 +9,6 @@ import { removeRedundancies } from "../../dft/redundancy-removal.js";
 import { faultsim, parseCircuit, run } from "../../index.js";
 import { designLines } from "../../netlist/design-file.js";
 import { readDesign } from "../../netlist/netlist-file.js";
-import { examine } from "../../worker/examiner.js";
 import { TaskRunner } from "../../worker/task-runner.js";
 import { commutedMultipliers, designs, generatedText } from "../support/designs.js";
 import {
@@ -132,7 +131,7 @@ describe("removing redundancies", () => {
     let removed = 0;
     await fc.assert(
       fc.asyncProperty(designs(), async (design) => {
-        const removal = await removeRedundancies(read(toBench(design)), atpg, examine);
+        const removal = await removeRedundancies(read(toBench(design)), atpg);
         removed += removal.removed;
         const circuit = await parseCircuit([...designLines(removal.design, "bench", ignore)].join("\n"));
         expect(

@@ -1,10 +1,11 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { circuitTest, partTests } from "../../schedule/core-tests.js";
-import { scheduleUnder, storedTests } from "../../schedule/result-schedules.js";
-import { peakSwitching } from "../../schedule/switching.js";
+import { storedTests } from "../../atpg/sweep/core-tests.js";
 import { setBit, zeroMatrix } from "../../circuit/data/bit-matrix.js";
 import { stemFault } from "../../circuit/faults/fault-list.js";
+import { circuitTest, partTests } from "../../schedule/core-tests.js";
+import { scheduleUnder } from "../../schedule/result-schedules.js";
+import { peakSwitching } from "../../schedule/switching.js";
 import { compileText, designs, patternsFor } from "../support/designs.js";
 import { respond, sourcesOf, toBench } from "../support/oracle.js";
 

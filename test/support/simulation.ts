@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { execute } from "../../rtl/simulation/commands.js";
 import { Session } from "../../rtl/simulation/session.js";
 import { Simulator } from "../../rtl/simulation/simulator.js";
 import { LineSplitter } from "../../rtl/simulation/words.js";
@@ -21,7 +22,7 @@ export function vamSession(text: string) {
   const session = new Session(vamSimulator(text), (warning) => lines.push(warning));
   const say = async (...commands: string[]) => {
     for (const command of commands)
-      await session.execute(new LineSplitter().split(command), (line) => lines.push(line));
+      await execute(session, new LineSplitter().split(command), (line) => lines.push(line));
     return lines.splice(0);
   };
   return { session, say };

@@ -1,0 +1,32 @@
+// The tests that the result of a sweep or a run offers for scheduling.
+import { InputError } from "../../circuit/io/input-error.js";
+import type { Test, TestSet } from "../../schedule/problem.js";
+import type { Row } from "./rows.js";
+
+/** Each circuit is a core, with the shortest test among its rows. */
+export function testsOfRows(rows: readonly Row[]): Test[] {
+  const shortest = new Map<string, Test>();
+  for (const { file, circuit: name, testLength: length, testPower: power = 0, testPins: pins = 0 } of rows)
+    if (length && length < (shortest.get(file)?.length ?? Infinity))
+      shortest.set(file, { name, length, power, pins });
+  const names = [...shortest.values()].map(({ name }) => name);
+  const isUnique = (name: string): boolean => names.indexOf(name) === names.lastIndexOf(name);
+  return [...shortest].map(([file, test]) => (isUnique(test.name) ? test : { ...test, name: file }));
+}
+
+/** From the content of result.json or sweep.json. Nothing if it is neither. */
+export function storedTests(json: unknown, file: string): TestSet | undefined {
+  const { faultModel, tests: ofParts, rows } = Object(json) as Record<string, unknown>;
+  if (faultModel === undefined) return undefined;
+  const objects = <T>(list: unknown): T[] =>
+    Array.isArray(list) ? list.map((item) => Object(item) as T) : [];
+  const tests = rows ? testsOfRows(objects<Row>(rows)) : objects<Test>(ofParts);
+  const isSound = ({ name, length, power, pins }: Test): boolean =>
+    typeof name === "string" &&
+    [length, power, pins].every((figure) => Number.isSafeInteger(figure) && figure >= 0);
+  if (tests.length > 0 && tests.every(isSound)) return { tests };
+  const remedy = rows
+    ? "Run the sweep again with --fresh, with rows that generate tests"
+    : "Make it again with `run`";
+  throw new InputError("this result has no test lengths and powers", remedy, { file });
+}
