@@ -17,12 +17,12 @@ import { WorkerServiceService } from "../shared/generated/faultmesh/v1/workers.j
 import { InputError, messageOf, requireInteger } from "../circuit/io/input-error.js";
 import { Dispatcher } from "./dispatcher.js";
 import { GrpcApi, type Office } from "./grpc-api.js";
-import { JobBoard, type JobLimits } from "./job-board.js";
+import { JobBoard, type JobLimits } from "./job-queue.js";
 import { JobStore } from "./job-store.js";
 import { Lease } from "./lease.js";
 import { CoordinatorMetrics, type Snapshot } from "./metrics.js";
 import { Refusal } from "./refusal.js";
-import { Roster } from "./roster.js";
+import { Roster } from "./worker-registry.js";
 
 export interface CoordinatorOptions extends BrokerOptions, SecurityOptions, MetricsOptions, JobLimits {
   readonly listen: string;

@@ -16,12 +16,12 @@ import type { WorkerServiceServer } from "../shared/generated/faultmesh/v1/worke
 import { InputError, messageOf } from "../circuit/io/input-error.js";
 import { LIMITS } from "../circuit/io/limits.js";
 import type { Dispatcher } from "./dispatcher.js";
-import type { JobBoard } from "./job-board.js";
+import type { JobBoard } from "./job-queue.js";
 import { hasEnded, jobToWire } from "./job-record.js";
 import type { JobStore } from "./job-store.js";
 import type { CoordinatorMetrics } from "./metrics.js";
 import { Refusal } from "./refusal.js";
-import type { Roster } from "./roster.js";
+import type { Roster } from "./worker-registry.js";
 import { receiveUpload } from "./upload.js";
 
 /** What a coordinator has while it is in charge. */

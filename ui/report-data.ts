@@ -1,5 +1,5 @@
 import type { RunSummary } from "../atpg/flow/summary.js";
-import type { TaskSpan } from "../atpg/flow/trace.js";
+import type { TaskSpan } from "../atpg/flow/timeline.js";
 import type { Sweep } from "../atpg/sweep/rows.js";
 import type { Evaluation } from "../dft/evaluation.js";
 

@@ -1,7 +1,7 @@
 import { areaY, barY, lineY, rect, ruleX, ruleY } from "@observablehq/plot";
 import type { SimulationSummary } from "../atpg/flow/summary.js";
 import type { PartSummary } from "../atpg/flow/summary.js";
-import type { TaskSpan } from "../atpg/flow/trace.js";
+import type { TaskSpan } from "../atpg/flow/timeline.js";
 import { ACCENT, chart, FULL_WIDTH } from "./charts.js";
 import {
   count,

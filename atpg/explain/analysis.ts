@@ -1,7 +1,7 @@
 import { fanoutCount, firstOutput, hasStemFaults, levelize, type Circuit } from "../../circuit/circuit.js";
 import { isRestricted, withoutRestrictions } from "../../circuit/views/restrictions.js";
 import { computeScoap, IMPOSSIBLE } from "../../circuit/scoap.js";
-import type { Examine } from "../../shared/examination.js";
+import type { Examine } from "../../shared/fault-analysis.js";
 import { collapseFaults } from "../../circuit/faults/fault-list.js";
 import { range, select } from "../../circuit/data/grouping.js";
 import { summaryHeader, type SummaryHeader } from "../flow/summary.js";

@@ -1,7 +1,7 @@
 import { fanoutConeOf } from "../../circuit/bdd/fault-functions.js";
 import { firstOutput, hasUnknowns, type Circuit } from "../../circuit/circuit.js";
 import { isRestricted, withoutRestrictions } from "../../circuit/views/restrictions.js";
-import type { Examine, Examiner, TraceEntry } from "../../shared/examination.js";
+import type { Examine, Examiner, TraceEntry } from "../../shared/fault-analysis.js";
 import { collapseFaults, FAULT_MODEL, siteOf } from "../../circuit/faults/fault-list.js";
 import { FaultNames } from "../../circuit/faults/fault-names.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";

@@ -7,7 +7,7 @@ import {
   isParity,
   type Circuit,
 } from "../../circuit/circuit.js";
-import type { TraceEntry } from "../../shared/examination.js";
+import type { TraceEntry } from "../../shared/fault-analysis.js";
 import { pinOf, siteOf, sourceOf } from "../../circuit/faults/fault-list.js";
 import { Cause, TraceEvent } from "../../shared/trace-events.js";
 import { gateName, nodeName } from "./node-names.js";

@@ -1,7 +1,7 @@
 import { fanoutConeOf } from "../../circuit/bdd/fault-functions.js";
 import { faninsOf, type Circuit } from "../../circuit/circuit.js";
 import { Embedding } from "../../circuit/views/embedding.js";
-import type { Examine } from "../../shared/examination.js";
+import type { Examine } from "../../shared/fault-analysis.js";
 import { siteOf, sourceOf, stemFault } from "../../circuit/faults/fault-list.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import type { Proof } from "./implication-proof.js";

@@ -2,7 +2,7 @@ import { cubeCount, keepCubes, NO_PATTERN } from "../../circuit/data/cubes.js";
 import { gather, select } from "../../circuit/data/grouping.js";
 import type { Random } from "../../circuit/data/random.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
-import type { Crew } from "./crew.js";
+import type { Crew } from "./distributor.js";
 import { DetectionTable } from "./detection-table.js";
 import { isDetected, type TestSet } from "./test-set.js";
 

@@ -19,7 +19,7 @@ import { holdInputs } from "./fill.js";
 import { generateTests, type Job, type Supervision, type TestResult } from "./generate-tests.js";
 import { gradingCrew, simulateResponses } from "./grade-patterns.js";
 import { roundSeconds, summarizeFaults, summarizeScan, type RunSummary } from "./summary.js";
-import { joinTraces } from "./trace.js";
+import { joinTraces } from "./timeline.js";
 
 /** What outlasts this in the compressed mode is left to the bypass mode. */
 const COMPRESSED_LIMIT = 1000;

@@ -5,7 +5,7 @@ import type { Random } from "../../circuit/data/random.js";
 import { siteOf } from "../../circuit/faults/fault-list.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import { conesOf } from "./output-cones.js";
-import type { PatternSieve } from "./pattern-sieve.js";
+import type { PatternSieve } from "./pattern-filter.js";
 import { restate, stillWaiting } from "./test-set.js";
 
 // An output depends only on the inputs of its cone. So a fault that all their combinations miss, in every cone that

@@ -2,7 +2,7 @@ import type { Circuit } from "../../circuit/circuit.js";
 import { putRows, strideOf, zeroMatrix, type BitMatrix } from "../../circuit/data/bit-matrix.js";
 import { NO_PATTERN, type Cubes } from "../../circuit/data/cubes.js";
 import { gather, range, select } from "../../circuit/data/grouping.js";
-import type { Crew } from "./crew.js";
+import type { Crew } from "./distributor.js";
 import type { Settings } from "./settings.js";
 import { isDetected, type TestSet } from "./test-set.js";
 

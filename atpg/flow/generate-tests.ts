@@ -10,7 +10,7 @@ import type { Executor } from "../../shared/tasks.js";
 import { divide } from "../partition/closure.js";
 import { partitionForRun, type Partition, type PartitionRequest } from "../partition/partition.js";
 import { QUICK_SCHEDULE } from "../partition/schedule.js";
-import { Crew, type PartWork } from "./crew.js";
+import { Crew, type PartWork } from "./distributor.js";
 import { fillPatterns, type FillOrder } from "./fill.js";
 import { PhaseClock } from "./phase-clock.js";
 import { gradeFaults } from "./ranking.js";
@@ -34,7 +34,7 @@ import {
   type RunSummary,
 } from "./summary.js";
 import { isDetected, tally } from "./test-set.js";
-import { Trace, type TaskSpan } from "./trace.js";
+import { Trace, type TaskSpan } from "./timeline.js";
 
 export interface Job {
   readonly circuit: Circuit;

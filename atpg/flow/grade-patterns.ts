@@ -10,7 +10,7 @@ import type { Executor } from "../../shared/tasks.js";
 import { divide } from "../partition/closure.js";
 import { partitionForRun } from "../partition/partition.js";
 import { QUICK_SCHEDULE } from "../partition/schedule.js";
-import { Crew } from "./crew.js";
+import { Crew } from "./distributor.js";
 import type { Supervision } from "./generate-tests.js";
 import { defaultK } from "./settings.js";
 import { coverageOf, summaryHeader, type FaultsimSummary } from "./summary.js";

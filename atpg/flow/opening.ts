@@ -2,7 +2,7 @@ import { blankCubes, sliceCubes, type Cubes } from "../../circuit/data/cubes.js"
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import { gather, splitByValue, sum } from "../../circuit/data/grouping.js";
 import type { Random } from "../../circuit/data/random.js";
-import type { Crew } from "./crew.js";
+import type { Crew } from "./distributor.js";
 import type { Arrival } from "./overlay.js";
 import type { Search } from "./ring.js";
 import { recordOutcomes, restate } from "./test-set.js";

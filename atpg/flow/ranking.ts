@@ -4,7 +4,7 @@ import type { Scoap } from "../../circuit/scoap.js";
 import { siteOf, sourceOf } from "../../circuit/faults/fault-list.js";
 import { groupIndices, range } from "../../circuit/data/grouping.js";
 import type { Random } from "../../circuit/data/random.js";
-import type { Crew } from "./crew.js";
+import type { Crew } from "./distributor.js";
 
 const RANDOM_PATTERNS = 512;
 /** Faults that this many random patterns detect are all equally easy. */

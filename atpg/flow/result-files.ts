@@ -5,7 +5,7 @@ import { patternLines } from "../../netlist/tester/pattern-file.js";
 import { SCHEDULE_FILE, scheduleFiles } from "../../schedule/result-schedules.js";
 import type { TestResult } from "./generate-tests.js";
 import type { GradingResult } from "./grade-patterns.js";
-import { TIMELINE_FORMAT_VERSION } from "./trace.js";
+import { TIMELINE_FORMAT_VERSION } from "./timeline.js";
 
 export const RESULT_FILES = {
   patterns: "patterns.test",

@@ -1,7 +1,7 @@
 import { cubeCount, joinCubes, sliceCubes, wholeSpan, type Cubes } from "../../circuit/data/cubes.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import type { SearchBudget, SearchEngine } from "../../shared/tasks.js";
-import type { Crew } from "./crew.js";
+import type { Crew } from "./distributor.js";
 import { recordOutcomes, restate, stillWaiting } from "./test-set.js";
 
 export interface Search {

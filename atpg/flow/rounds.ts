@@ -3,11 +3,11 @@ import { Random } from "../../circuit/data/random.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import { searchEngineOf } from "../../shared/tasks.js";
 import { loosen, prune } from "./compaction.js";
-import type { Crew } from "./crew.js";
+import type { Crew } from "./distributor.js";
 import { rankFaults } from "./ranking.js";
 import { planEffort, type Settings } from "./settings.js";
 import { restate, tally, type TestSet } from "./test-set.js";
-import { nextWave, placeWave } from "./waves.js";
+import { nextWave, placeWave } from "./targets.js";
 
 /** All that one round leaves to the next, as plain data. */
 export interface FlowState {

@@ -6,7 +6,7 @@ import { longestChain, testCycles, type ScanMode } from "../../circuit/scan-acce
 import type { FaultOutcomes } from "../../netlist/lists/fault-table.js";
 import type { Test } from "../../schedule/problem.js";
 import type { Scheduled } from "../../schedule/result-schedules.js";
-import type { PartWork } from "./crew.js";
+import type { PartWork } from "./distributor.js";
 import type { Settings } from "./settings.js";
 import { countStatuses, tally } from "./test-set.js";
 

@@ -1,4 +1,4 @@
-import type { TaskSpan } from "../flow/trace.js";
+import type { TaskSpan } from "../flow/timeline.js";
 import { median } from "./statistics.js";
 
 /** A run's tasks, and what it spent besides them. All in seconds. */

@@ -6,7 +6,7 @@ import { writtenFormatOf } from "../../netlist/design-file.js";
 import { protectInputs, writeFiles } from "../../circuit/io/files.js";
 import { readCircuitOf } from "../../netlist/netlist-file.js";
 import { InputError } from "../../circuit/io/input-error.js";
-import { examine } from "../../worker/examiner.js";
+import { examine } from "../../worker/fault-analyzer.js";
 import { readForRewriting, writeDesign } from "../files/design-output.js";
 import { withAtpg } from "../dft/local-atpg.js";
 import { inputFilesOf, loadSource, type NetlistFlags } from "../files/netlist-input.js";

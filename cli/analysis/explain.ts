@@ -7,7 +7,7 @@ import { svgText } from "../../netlist/markup/graph-drawing.js";
 import { readCircuitOf } from "../../netlist/netlist-file.js";
 import { InputError, requireInteger } from "../../circuit/io/input-error.js";
 import type { SearchEngine } from "../../shared/tasks.js";
-import { examine } from "../../worker/examiner.js";
+import { examine } from "../../worker/fault-analyzer.js";
 import { inputFilesOf, loadSource, type NetlistFlags } from "../files/netlist-input.js";
 import { printJson, printTable, warn } from "../terminal/summaries.js";
 

@@ -8,7 +8,7 @@ import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import { LIMITS } from "../../circuit/io/limits.js";
 import type { Atpg } from "../../dft/atpg.js";
 import type { Executor } from "../../shared/tasks.js";
-import { examine } from "../../worker/examiner.js";
+import { examine } from "../../worker/fault-analyzer.js";
 import { withLocalExecutor } from "../../worker/local-executor.js";
 import { interruptible } from "../terminal/interruption.js";
 

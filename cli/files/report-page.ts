@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { RESULT_FILES } from "../../atpg/flow/result-files.js";
 import { RESULT_FORMAT_VERSION, type RunSummary } from "../../atpg/flow/summary.js";
-import type { Timeline } from "../../atpg/flow/trace.js";
+import type { Timeline } from "../../atpg/flow/timeline.js";
 import { parseSweep, SWEEP_FILES } from "../../atpg/sweep/rows.js";
 import { EVALUATION_FILE, EVALUATION_FORMAT_VERSION, type Evaluation } from "../../dft/evaluation.js";
 import { readText, writeFolder, type OutputFile } from "../../circuit/io/files.js";

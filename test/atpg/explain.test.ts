@@ -7,7 +7,7 @@ import { explainFault } from "../../atpg/explain/explain-fault.js";
 import { parseCircuit, readCircuit, run } from "../../index.js";
 import { parseFault } from "../../netlist/lists/fault-file.js";
 import { ENGINES, SEARCH_ENGINES } from "../../shared/tasks.js";
-import { examine } from "../../worker/examiner.js";
+import { examine } from "../../worker/fault-analyzer.js";
 import { compileText, designs, generatedText } from "../support/designs.js";
 import { faultmesh, ROOT, scratchFolder } from "../support/environment.js";
 import { EXAMPLE_LIBRARY, succeed } from "../support/icarus.js";

@@ -9,7 +9,7 @@ import { askAbout, forgetFlips, propagateFlips, whereDetected } from "../simulat
 import { isAny, lanesBelow } from "../simulation/lanes";
 import { Verdict } from "../core/verdict";
 import { refresh, restoreFill, setFill } from "./cube-block";
-import { climb, guessTest, pattern } from "./mutants";
+import { climb, guessTest, pattern } from "./mutation";
 
 // How `auto` finds the test that a blank cube starts with.
 

@@ -18,7 +18,7 @@ import { filled, implied } from "../simulation/signals";
 import { Verdict } from "../core/verdict";
 import { cubeValues, faultCount, faults } from "./arguments";
 import { addTest, loadBlock, refresh, refreshIfDue } from "./cube-block";
-import { isTestDense } from "./mutants";
+import { isTestDense } from "./mutation";
 import { improveTest, searchEveryWay } from "./new-cube";
 
 // Dynamic compaction: each fault goes into the cube that has most of what it needs, or else into a blank one.

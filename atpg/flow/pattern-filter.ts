@@ -1,7 +1,7 @@
 import type { BitMatrix } from "../../circuit/data/bit-matrix.js";
 import { joinCubes, keepCubes, NO_PATTERN, wholeSpan, type CubeSpan } from "../../circuit/data/cubes.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
-import type { Crew } from "./crew.js";
+import type { Crew } from "./distributor.js";
 import type { SimulationSummary } from "./summary.js";
 import { stillWaiting, type TestSet } from "./test-set.js";
 

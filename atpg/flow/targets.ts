@@ -10,7 +10,7 @@ import {
 import { select, sum } from "../../circuit/data/grouping.js";
 import type { Random } from "../../circuit/data/random.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
-import type { Crew } from "./crew.js";
+import type { Crew } from "./distributor.js";
 import { openCubes, openInTurn } from "./opening.js";
 import { overlay, type Arrival } from "./overlay.js";
 import { passRound, type Search } from "./ring.js";

@@ -14,7 +14,7 @@ import type {
   Task,
 } from "../../shared/tasks.js";
 import type { Division } from "../partition/closure.js";
-import { Trace } from "./trace.js";
+import { Trace } from "./timeline.js";
 
 export interface PartWork {
   tasks: number;

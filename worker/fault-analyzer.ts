@@ -2,7 +2,7 @@ import { bitAt } from "../circuit/data/bit-matrix.js";
 import type { Logic } from "../circuit/circuit.js";
 import { computeScoap, type Scoap } from "../circuit/scoap.js";
 import { blankCubes } from "../circuit/data/cubes.js";
-import type { Examiner, Finding, TraceEntry } from "../shared/examination.js";
+import type { Examiner, Finding, TraceEntry } from "../shared/fault-analysis.js";
 import { Random } from "../circuit/data/random.js";
 import type { SearchEngine } from "../shared/tasks.js";
 import { KernelInstance } from "./kernel-instance.js";

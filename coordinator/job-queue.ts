@@ -17,7 +17,7 @@ import { Deposed, type JobStore } from "./job-store.js";
 import { prepareWork, type JobFile, type JobNews, type ReadyWork, type WorkRequest } from "./job-work.js";
 import type { CoordinatorMetrics } from "./metrics.js";
 import { Refusal } from "./refusal.js";
-import type { Roster } from "./roster.js";
+import type { Roster } from "./worker-registry.js";
 
 export interface JobLimits {
   readonly maxRunningJobs: number;
