@@ -2,7 +2,7 @@ import { groupIndices } from "./data/grouping.js";
 import { Role, type Circuit } from "./circuit.js";
 import type { NodeKind } from "./node-kind.js";
 
-type Wiring = Omit<Circuit, "name" | "inputCount" | "outputCount" | "flipFlopCount" | "gateCount">;
+type NodeArrays = Omit<Circuit, "name" | "inputCount" | "outputCount" | "flipFlopCount" | "gateCount">;
 
 /** A circuit's nodes while they are being added, in topological order. */
 export class NodeList {
@@ -51,7 +51,7 @@ export class NodeList {
     }
   }
 
-  freeze(): Wiring {
+  freeze(): NodeArrays {
     const fanins = new Int32Array(this.fanins);
     const fanouts = groupIndices(fanins, this.length);
     return {

@@ -1,7 +1,8 @@
 import { setTimeout } from "node:timers/promises";
 import { promisify } from "node:util";
-import { Server, setLogVerbosity, logVerbosity, status } from "@grpc/grpc-js";
+import { logVerbosity, Server, setLogVerbosity, status } from "@grpc/grpc-js";
 import { HealthImplementation } from "grpc-health-check";
+import { InputError, messageOf, requireInteger } from "../circuit/io/input-error.js";
 import { formatAddress, isLoopback, parseAddress } from "../shared/cluster/address.js";
 import { Broker, publicUrls, type BrokerOptions } from "../shared/cluster/broker.js";
 import type { Logger } from "../shared/cluster/log.js";
@@ -14,15 +15,14 @@ import {
 } from "../shared/cluster/security.js";
 import { JobServiceService } from "../shared/generated/faultmesh/v1/jobs.js";
 import { WorkerServiceService } from "../shared/generated/faultmesh/v1/workers.js";
-import { InputError, messageOf, requireInteger } from "../circuit/io/input-error.js";
 import { Dispatcher } from "./dispatcher.js";
-import { GrpcApi, type Office } from "./grpc-api.js";
-import { JobBoard, type JobLimits } from "./job-queue.js";
+import { GrpcApi, type Leadership } from "./grpc-api.js";
+import { JobQueue, type JobLimits } from "./job-queue.js";
 import { JobStore } from "./job-store.js";
 import { Lease } from "./lease.js";
 import { CoordinatorMetrics, type Snapshot } from "./metrics.js";
 import { Refusal } from "./refusal.js";
-import { Roster } from "./worker-registry.js";
+import { WorkerRegistry } from "./worker-registry.js";
 
 export interface CoordinatorOptions extends BrokerOptions, SecurityOptions, MetricsOptions, JobLimits {
   readonly listen: string;
@@ -47,13 +47,13 @@ export async function runCoordinator(
 }
 
 class Coordinator {
-  private readonly roster = new Roster();
+  private readonly registry = new WorkerRegistry();
   private readonly metrics = new CoordinatorMetrics(() => this.snapshot());
   private readonly health = new HealthImplementation({ "": "NOT_SERVING" });
   private readonly server = new Server(CHANNEL_OPTIONS);
   private readonly token?: string;
   private broker?: Broker;
-  private office?: Office;
+  private leadership?: Leadership;
 
   constructor(
     private readonly options: CoordinatorOptions,
@@ -96,16 +96,16 @@ class Coordinator {
   }
 
   private async listen(): Promise<string> {
-    const { options, server, roster, metrics, log, token } = this;
+    const { options, server, registry, metrics, log, token } = this;
     const natsUrls = publicUrls(options.advertiseNats ?? options.nats);
     const api = new GrpcApi({
       ...options,
       token,
       natsUrls,
-      roster,
+      registry,
       metrics,
       log,
-      office: () => this.requireOffice(),
+      leadership: () => this.requireLeadership(),
     });
     server.addService(JobServiceService, api.jobService());
     server.addService(WorkerServiceService, api.workerService());
@@ -130,35 +130,35 @@ class Coordinator {
 
   /** Waits for the lease, then is in charge until it loses it. */
   private async serveTerm(broker: Broker, lease: Lease, stop: AbortSignal, addresses: object): Promise<void> {
-    const { options, roster, metrics, log } = this;
+    const { options, registry, metrics, log } = this;
     const epoch = await lease.acquire(stop);
     const term = new AbortController();
     const signal = AbortSignal.any([stop, term.signal]);
     const store = await JobStore.open(broker, epoch, signal);
     const dispatcher = new Dispatcher({ ...options, broker, epoch, metrics, log, signal });
-    const board = new JobBoard({ ...options, store, dispatcher, roster, metrics, log, signal });
+    const queue = new JobQueue({ ...options, store, dispatcher, registry, metrics, log, signal });
     const serve = async (): Promise<void> => {
       await dispatcher.start();
-      await board.start();
+      await queue.start();
       signal.throwIfAborted();
-      this.office = { board, store, dispatcher, signal };
+      this.leadership = { queue, store, dispatcher, signal };
       this.reportHealth();
       log.info({ ...addresses, epoch }, "ready");
-      await Promise.all([dispatcher.supervise(), this.expireJobs(board, signal)]);
+      await Promise.all([dispatcher.supervise(), this.expireJobs(queue, signal)]);
     };
     try {
       await Promise.race([lease.hold(signal), serve()]);
     } finally {
       term.abort(new Error("the coordinator is no longer in charge"));
-      this.office = undefined;
+      this.leadership = undefined;
       this.reportHealth();
-      await board.stop();
+      await queue.stop();
     }
   }
 
-  private async expireJobs(board: JobBoard, signal: AbortSignal): Promise<never> {
+  private async expireJobs(queue: JobQueue, signal: AbortSignal): Promise<never> {
     for (;;) {
-      await board.deleteExpired().catch((error: unknown) => {
+      await queue.deleteExpired().catch((error: unknown) => {
         if (!signal.aborted) this.log.warn({ cause: messageOf(error) }, "could not delete expired jobs");
       });
       await setTimeout(EXPIRY_CHECK_MILLISECONDS, undefined, { signal });
@@ -166,32 +166,32 @@ class Coordinator {
   }
 
   private get isActive(): boolean {
-    return this.office !== undefined && this.broker?.isConnected === true;
+    return this.leadership !== undefined && this.broker?.isConnected === true;
   }
 
   private reportHealth(): void {
     this.health.setStatus("", this.isActive ? "SERVING" : "NOT_SERVING");
   }
 
-  private requireOffice(): Office {
-    if (!this.office)
+  private requireLeadership(): Leadership {
+    if (!this.leadership)
       throw new Refusal(status.UNAVAILABLE, "it is starting, or standing by for another coordinator");
     if (!this.isActive) throw new Refusal(status.UNAVAILABLE, "it has lost its NATS server");
-    return this.office;
+    return this.leadership;
   }
 
   private snapshot(): Snapshot {
-    const { board, dispatcher } = this.office ?? {};
+    const { queue, dispatcher } = this.leadership ?? {};
     return {
       isActive: this.isActive,
-      workers: this.roster.count,
-      threads: this.roster.threads,
-      queuedJobs: board?.queuedCount ?? 0,
-      runningJobs: board?.runningCount ?? 0,
+      workers: this.registry.count,
+      threads: this.registry.threads,
+      queuedJobs: queue?.queuedCount ?? 0,
+      runningJobs: queue?.runningCount ?? 0,
       queuedTasks: dispatcher?.queueDepth ?? 0,
       outstandingTasks: dispatcher?.outstandingCount ?? 0,
-      sweep: board?.latestSweep(),
-      progress: board?.currentProgress() ?? [],
+      sweep: queue?.latestSweep(),
+      progress: queue?.currentProgress() ?? [],
     };
   }
 }

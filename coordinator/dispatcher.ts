@@ -1,5 +1,6 @@
 import { setTimeout } from "node:timers/promises";
 import type { JsMsg } from "nats";
+import { messageOf } from "../circuit/io/input-error.js";
 import { BrokerOutage, type Broker } from "../shared/cluster/broker.js";
 import type { Logger } from "../shared/cluster/log.js";
 import {
@@ -12,15 +13,14 @@ import {
   type TaskLabel,
 } from "../shared/cluster/protocol.js";
 import { decodeResult, encodeTask, TaskFailure } from "../shared/cluster/task-codec.js";
-import { messageOf } from "../circuit/io/input-error.js";
 import { contentOf, type Subcircuit } from "../shared/subcircuit.js";
 import type { ResultOf, Task } from "../shared/tasks.js";
 import type { CoordinatorMetrics } from "./metrics.js";
 import { TaskStreams } from "./task-streams.js";
 
-const AUDIT_MILLISECONDS = 1000;
-/** A task that is found gone in this many audits in a row has no result on its way. */
-const AUDITS_UNTIL_LOST = 3;
+const CHECK_MILLISECONDS = 1000;
+/** A task that is found gone in this many checks in a row has no result on its way. */
+const CHECKS_UNTIL_LOST = 3;
 const MOST_MALFORMED = 3;
 
 interface Outstanding {
@@ -32,7 +32,7 @@ interface Outstanding {
   readonly reject: (error: unknown) => void;
   /** Its place in the stream; undefined while it is being sent. */
   seq?: number;
-  missedAudits: number;
+  missedChecks: number;
   malformed: number;
 }
 
@@ -74,10 +74,10 @@ export class Dispatcher {
     broker.on("reconnect", onReconnect);
     try {
       for (;;) {
-        await setTimeout(AUDIT_MILLISECONDS, undefined, { signal });
+        await setTimeout(CHECK_MILLISECONDS, undefined, { signal });
         if (this.needsRestart) await this.restart();
         await broker
-          .attempt(() => this.audit())
+          .attempt(() => this.findLostTasks())
           .catch((error: unknown) => {
             // A consumer is missing, for instance because a deposed coordinator woke up in the middle of its own restart.
             if (!(error instanceof BrokerOutage)) this.needsRestart = true;
@@ -99,7 +99,7 @@ export class Dispatcher {
         sentAt: performance.now(),
         resolve,
         reject,
-        missedAudits: 0,
+        missedChecks: 0,
         malformed: 0,
       };
       this.outstanding.set(label.serial, entry);
@@ -138,12 +138,12 @@ export class Dispatcher {
   }
 
   /** JetStream redelivers what a worker loses. This finds what was acknowledged and never gave a usable result. */
-  private async audit(): Promise<void> {
+  private async findLostTasks(): Promise<void> {
     this.queueDepth = await this.streams.queueDepth();
     for (const entry of [...this.outstanding.values()]) {
-      if (entry.seq === undefined || performance.now() - entry.sentAt < AUDIT_MILLISECONDS) continue;
-      entry.missedAudits = (await this.streams.holds(entry.label, entry.seq)) ? 0 : entry.missedAudits + 1;
-      if (entry.missedAudits >= AUDITS_UNTIL_LOST) this.resend(entry);
+      if (entry.seq === undefined || performance.now() - entry.sentAt < CHECK_MILLISECONDS) continue;
+      entry.missedChecks = (await this.streams.holds(entry.label, entry.seq)) ? 0 : entry.missedChecks + 1;
+      if (entry.missedChecks >= CHECKS_UNTIL_LOST) this.resend(entry);
     }
   }
 
@@ -158,7 +158,7 @@ export class Dispatcher {
     const { label } = entry;
     const payload = encodeTask(entry.subcircuit.hash, entry.task);
     entry.seq = undefined;
-    entry.missedAudits = 0;
+    entry.missedChecks = 0;
     metrics.sentBytes.labels("task").inc(payload.length);
     const sendIfWanted = async (): Promise<void> => {
       if (this.outstanding.has(label.serial))
@@ -193,7 +193,7 @@ export class Dispatcher {
     await broker.attempt(() => discardPayload(broker, message, label)).catch(() => undefined);
   }
 
-  /** A malformed result is only counted: if no good one follows, the audit sends the task again. */
+  /** A malformed result is only counted: if no good one follows, `findLostTasks` sends the task again. */
   private refuse(entry: Outstanding, error: unknown): void {
     const { metrics, log } = this.parts;
     if (!(error instanceof TaskFailure)) {

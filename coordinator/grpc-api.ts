@@ -6,6 +6,8 @@ import {
   type ServerWritableStream,
   type StatusObject,
 } from "@grpc/grpc-js";
+import { InputError, messageOf } from "../circuit/io/input-error.js";
+import { LIMITS } from "../circuit/io/limits.js";
 import { BrokerOutage } from "../shared/cluster/broker.js";
 import { chunksOfBytes } from "../shared/cluster/calls.js";
 import type { Logger } from "../shared/cluster/log.js";
@@ -13,20 +15,18 @@ import { HEARTBEAT_MILLISECONDS, PROTOCOL_VERSION } from "../shared/cluster/prot
 import { isAuthorized } from "../shared/cluster/security.js";
 import type { JobServiceServer, SubmitJobRequest } from "../shared/generated/faultmesh/v1/jobs.js";
 import type { WorkerServiceServer } from "../shared/generated/faultmesh/v1/workers.js";
-import { InputError, messageOf } from "../circuit/io/input-error.js";
-import { LIMITS } from "../circuit/io/limits.js";
 import type { Dispatcher } from "./dispatcher.js";
-import type { JobBoard } from "./job-queue.js";
+import type { JobQueue } from "./job-queue.js";
 import { hasEnded, jobToWire } from "./job-record.js";
 import type { JobStore } from "./job-store.js";
 import type { CoordinatorMetrics } from "./metrics.js";
 import { Refusal } from "./refusal.js";
-import type { Roster } from "./worker-registry.js";
 import { receiveUpload } from "./upload.js";
+import type { WorkerRegistry } from "./worker-registry.js";
 
 /** What a coordinator has while it is in charge. */
-export interface Office {
-  readonly board: JobBoard;
+export interface Leadership {
+  readonly queue: JobQueue;
   readonly store: JobStore;
   readonly dispatcher: Dispatcher;
   readonly signal: AbortSignal;
@@ -37,11 +37,11 @@ export interface ApiParts {
   readonly maxUploadMib: number;
   readonly redeliverySeconds: number;
   readonly natsUrls: string[];
-  readonly roster: Roster;
+  readonly registry: WorkerRegistry;
   readonly metrics: CoordinatorMetrics;
   readonly log: Logger;
   /** Throws if this coordinator cannot serve now. */
-  readonly office: () => Office;
+  readonly leadership: () => Leadership;
 }
 
 /** Uploads are held in memory until they are stored. */
@@ -55,9 +55,9 @@ export class GrpcApi {
   constructor(private readonly parts: ApiParts) {}
 
   jobService(): JobServiceServer {
-    const { roster, maxUploadMib } = this.parts;
+    const { registry, maxUploadMib } = this.parts;
     return {
-      submitJob: this.unary(async (call, { board }) => {
+      submitJob: this.unary(async (call, { queue }) => {
         if (this.uploads >= MOST_UPLOADS)
           throw new Refusal(status.UNAVAILABLE, "it is busy with other uploads");
         this.uploads++;
@@ -67,35 +67,35 @@ export class GrpcApi {
           if (call.cancelled) throw new Refusal(status.CANCELLED, "the upload was cut off");
           const warnings: string[] = [];
           return {
-            job: jobToWire(await board.submit(id, request, files, (warning) => warnings.push(warning))),
+            job: jobToWire(await queue.submit(id, request, files, (warning) => warnings.push(warning))),
             warnings,
           };
         } finally {
           this.uploads--;
         }
       }),
-      watchJob: this.streaming(async function* ({ id }, { board, signal }) {
+      watchJob: this.streaming(async function* ({ id }, { queue, signal }) {
         for (;;) {
           signal.throwIfAborted();
-          const record = board.get(id);
-          yield { job: jobToWire(record), workers: roster.count };
+          const record = queue.get(id);
+          yield { job: jobToWire(record), workers: registry.count };
           if (hasEnded(record)) return;
-          if (board.get(id) !== record) continue;
-          await once(board.changes, `job-${id}`, {
+          if (queue.get(id) !== record) continue;
+          await once(queue.changes, `job-${id}`, {
             signal: AbortSignal.timeout(HEARTBEAT_MILLISECONDS),
           }).catch(() => undefined);
         }
       }),
-      listJobs: this.unary(async (_, { board }) => ({
-        jobs: board.list().map(jobToWire),
-        workers: roster.count,
-        threads: roster.threads,
+      listJobs: this.unary(async (_, { queue }) => ({
+        jobs: queue.list().map(jobToWire),
+        workers: registry.count,
+        threads: registry.threads,
       })),
-      cancelJob: this.unary(async ({ request }, { board }) => ({
-        job: jobToWire(await board.cancel(request.id)),
+      cancelJob: this.unary(async ({ request }, { queue }) => ({
+        job: jobToWire(await queue.cancel(request.id)),
       })),
-      fetchResults: this.streaming(async function* ({ id }, { board, store }) {
-        const { results, state } = board.get(id);
+      fetchResults: this.streaming(async function* ({ id }, { queue, store }) {
+        const { results, state } = queue.get(id);
         if (!results)
           throw new Refusal(
             status.FAILED_PRECONDITION,
@@ -105,15 +105,15 @@ export class GrpcApi {
           for (const data of chunksOfBytes(await store.getObject(id, object))) yield { name, data };
         }
       }),
-      deleteJob: this.unary(async ({ request }, { board }) => {
-        await board.delete(request.id);
+      deleteJob: this.unary(async ({ request }, { queue }) => {
+        await queue.delete(request.id);
         return {};
       }),
     };
   }
 
   workerService(): WorkerServiceServer {
-    const { roster, metrics, log, natsUrls, redeliverySeconds } = this.parts;
+    const { registry, metrics, log, natsUrls, redeliverySeconds } = this.parts;
     return {
       registerWorker: this.unary(async ({ request: { protocolVersion, id, threads } }) => {
         if (protocolVersion !== PROTOCOL_VERSION) {
@@ -124,7 +124,7 @@ export class GrpcApi {
           );
         }
         const worker = id.slice(0, LONGEST_WORKER_ID);
-        if (roster.note(worker, Math.min(threads, LIMITS.threads)))
+        if (registry.note(worker, Math.min(threads, LIMITS.threads)))
           log.info({ worker, threads }, "worker joined");
         return { natsUrls, redeliverySeconds };
       }),
@@ -138,21 +138,21 @@ export class GrpcApi {
   }
 
   private unary<Call extends { metadata: Metadata }, Response>(
-    handle: (call: Call, office: Office) => Promise<Response>,
+    handle: (call: Call, leadership: Leadership) => Promise<Response>,
   ): (call: Call, done: sendUnaryData<Response>) => void {
     return (call, done) => {
-      void this.guard(call.metadata, async (office) => done(null, await handle(call, office)), done);
+      void this.guard(call.metadata, async (leadership) => done(null, await handle(call, leadership)), done);
     };
   }
 
   private streaming<Request, Response>(
-    produce: (request: Request, office: Office) => AsyncIterable<Response>,
+    produce: (request: Request, leadership: Leadership) => AsyncIterable<Response>,
   ): (call: ServerWritableStream<Request, Response>) => void {
     return (call) => {
-      const respond = async (office: Office): Promise<void> => {
+      const respond = async (leadership: Leadership): Promise<void> => {
         let wake = (): void => undefined;
         for (const event of ["drain", "cancelled"]) call.on(event, () => wake());
-        for await (const response of produce(call.request, office)) {
+        for await (const response of produce(call.request, leadership)) {
           if (call.cancelled) return;
           if (!call.write(response)) await new Promise<void>((resolve) => (wake = resolve));
         }
@@ -164,19 +164,19 @@ export class GrpcApi {
 
   private async guard(
     metadata: Metadata,
-    respond: (office: Office) => Promise<void>,
+    respond: (leadership: Leadership) => Promise<void>,
     refuse: (failure: Partial<StatusObject>) => void,
   ): Promise<void> {
     const { token, metrics, log } = this.parts;
-    let office: Office | undefined;
+    let leadership: Leadership | undefined;
     try {
       if (!isAuthorized(metadata.get("authorization")[0], token)) {
         metrics.refusedCalls.inc();
         throw new Refusal(status.UNAUTHENTICATED, "the token is missing or wrong");
       }
-      await respond((office = this.parts.office()));
+      await respond((leadership = this.parts.leadership()));
     } catch (error) {
-      const code = office?.signal.aborted ? status.UNAVAILABLE : codeOf(error);
+      const code = leadership?.signal.aborted ? status.UNAVAILABLE : codeOf(error);
       if (code === status.INTERNAL) log.error({ cause: messageOf(error) }, "a call failed");
       refuse({ code, details: messageOf(error) });
     }

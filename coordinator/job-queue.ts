@@ -1,9 +1,9 @@
 import { EventEmitter } from "node:events";
 import { status } from "@grpc/grpc-js";
-import type { Logger } from "../shared/cluster/log.js";
-import type { Warn } from "../circuit/io/text.js";
-import { messageOf, quote } from "../circuit/io/input-error.js";
 import type { Progress } from "../atpg/flow/generate-tests.js";
+import { messageOf, quote } from "../circuit/io/input-error.js";
+import type { Warn } from "../circuit/io/text.js";
+import type { Logger } from "../shared/cluster/log.js";
 import type { Dispatcher } from "./dispatcher.js";
 import {
   hasEnded,
@@ -13,11 +13,11 @@ import {
   type JobRecord,
 } from "./job-record.js";
 import { runJob } from "./job-runner.js";
-import { Deposed, type JobStore } from "./job-store.js";
+import { LeadershipLost, type JobStore } from "./job-store.js";
 import { prepareWork, type JobFile, type JobNews, type ReadyWork, type WorkRequest } from "./job-work.js";
 import type { CoordinatorMetrics } from "./metrics.js";
 import { Refusal } from "./refusal.js";
-import type { Roster } from "./worker-registry.js";
+import type { WorkerRegistry } from "./worker-registry.js";
 
 export interface JobLimits {
   readonly maxRunningJobs: number;
@@ -28,7 +28,7 @@ export interface JobLimits {
 export interface JobBoardParts extends JobLimits {
   readonly store: JobStore;
   readonly dispatcher: Dispatcher;
-  readonly roster: Roster;
+  readonly registry: WorkerRegistry;
   readonly metrics: CoordinatorMetrics;
   readonly log: Logger;
   /** Aborted when the epoch ends. */
@@ -36,7 +36,7 @@ export interface JobBoardParts extends JobLimits {
 }
 
 /** The jobs of the coordinator in charge: which wait, which run, and how each ended. */
-export class JobBoard {
+export class JobQueue {
   /** Emits a job's id, after "job-", whenever the job changes. */
   readonly changes = new EventEmitter().setMaxListeners(0);
   /** Oldest first. */
@@ -168,9 +168,10 @@ export class JobBoard {
   /** Strictly in order of arrival. */
   private startNext(readied?: ReadonlyMap<string, ReadyWork>): void {
     for (const record of this.queued()) {
-      const company = [record, ...[...this.running.keys()].flatMap((id) => this.jobs.get(id) ?? [])];
+      const together = [record, ...[...this.running.keys()].flatMap((id) => this.jobs.get(id) ?? [])];
       const isFull =
-        company.length > this.parts.maxRunningJobs || (company.length > 1 && company.some(needsClusterAlone));
+        together.length > this.parts.maxRunningJobs ||
+        (together.length > 1 && together.some(needsClusterAlone));
       if (isFull || this.parts.signal.aborted) return;
       this.launch(record, readied?.get(record.id));
     }
@@ -184,7 +185,7 @@ export class JobBoard {
         // The store cannot be told, so the job is only set aside here; the next coordinator will find it as it was.
         if (!this.parts.signal.aborted)
           this.parts.log.error({ job: id, cause: messageOf(error) }, "job set aside");
-        if (error instanceof Deposed) this.jobs.delete(id);
+        if (error instanceof LeadershipLost) this.jobs.delete(id);
         else if (!this.parts.signal.aborted)
           this.remember({ ...this.get(id), state: "failed", error: messageOf(error) });
       })
@@ -196,13 +197,13 @@ export class JobBoard {
   }
 
   private async conduct(id: string, ready: ReadyWork | undefined, signal: AbortSignal): Promise<void> {
-    const { roster } = this.parts;
+    const { registry } = this.parts;
     const surroundings = {
       ...this.parts,
       // The queue is first in, first out, so jobs with equally many tasks in it get equal turns, whatever their K.
-      share: () => (this.running.size === 1 ? Infinity : Math.max(roster.threads, 1)),
+      share: () => (this.running.size === 1 ? Infinity : Math.max(registry.threads, 1)),
       update: (change: Partial<JobRecord>) => this.update(id, change),
-      slots: () => roster.threads,
+      slots: () => registry.threads,
       tell: (news: JobNews) => this.remember({ ...this.get(id), ...news }),
     };
     try {

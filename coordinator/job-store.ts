@@ -13,7 +13,7 @@ const STREAM_NOT_FOUND = 10059;
 const ORPHAN_MILLISECONDS = 600_000;
 
 /** A coordinator of a later epoch has taken the job. */
-export class Deposed extends Error {}
+export class LeadershipLost extends Error {}
 
 /** Jobs in JetStream: records in a key-value store, and gzipped objects in a bucket each. Calls wait out outages. */
 export class JobStore {
@@ -53,7 +53,7 @@ export class JobStore {
     for (;;) {
       const stored = await this.read(id);
       if (!stored?.record || stored.record.epoch > this.epoch)
-        throw new Deposed(`job ${id} is no longer this coordinator's`);
+        throw new LeadershipLost(`job ${id} is no longer this coordinator's`);
       const record = { ...change(stored.record), epoch: this.epoch };
       if (await this.write(record, stored.revision)) return record;
     }

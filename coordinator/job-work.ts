@@ -7,7 +7,7 @@ import { readJob, type Source } from "../atpg/flow/read-job.js";
 import { resultFiles } from "../atpg/flow/result-files.js";
 import type { Settings } from "../atpg/flow/settings.js";
 import { testCircuit } from "../atpg/flow/test-circuit.js";
-import type { Bench } from "../atpg/sweep/measure-row.js";
+import type { TaskSlots } from "../atpg/sweep/measure-row.js";
 import { planRows, resolveSpec, type SweepSpec } from "../atpg/sweep/plan.js";
 import { parseSweep, sweepFiles, type Sweep } from "../atpg/sweep/rows.js";
 import { progressOf, runSweep, type SweepProgress } from "../atpg/sweep/run-sweep.js";
@@ -29,7 +29,7 @@ export interface JobNews {
   readonly sweep?: SweepProgress;
 }
 
-export interface WorkContext extends Bench {
+export interface WorkContext extends TaskSlots {
   readonly checkpoint?: Uint8Array;
   readonly saveCheckpoint: (checkpoint: Uint8Array) => void;
   readonly tell: (news: JobNews) => void;

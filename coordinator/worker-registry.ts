@@ -3,7 +3,7 @@ import { HEARTBEAT_MILLISECONDS } from "../shared/cluster/protocol.js";
 const MISSED_HEARTBEATS = 4;
 
 /** The workers that have registered lately. It only informs: JetStream gives tasks to whoever pulls. */
-export class Roster {
+export class WorkerRegistry {
   private readonly workers = new Map<string, { threads: number; seenAt: number }>();
 
   /** Returns whether the worker is new. One with no threads has left. */

@@ -152,9 +152,9 @@ function needOf({ pins }: Branch, value: number, needs: Float64Array): number {
 export function halfOfBranches(sites: Sites, node: number, needs: Float64Array): number[] {
   const weighed = sites.branchesOf(node).map((branch) => {
     const [zeros, ones] = [0, 1].map((value) => 1 + needOf(branch, value, needs));
-    return { pins: branch.pins, weight: zeros + ones, leaning: zeros / ones };
+    return { pins: branch.pins, weight: zeros + ones, zerosPerOne: zeros / ones };
   });
-  weighed.sort((a, b) => a.leaning - b.leaning);
+  weighed.sort((a, b) => a.zerosPerOne - b.zerosPerOne);
   let room = sum(weighed.map(({ weight }) => weight)) / 2 - weighed[0].weight;
   let count = 1;
   while (count < weighed.length - 1 && weighed[count].weight / 2 < room) room -= weighed[count++].weight;

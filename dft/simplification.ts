@@ -74,7 +74,7 @@ function isLogic({ type }: Cell): boolean {
   return !type.storage && !type.clockGate && !isOpaque(type) && type.pins.some((pin) => pin.function);
 }
 
-/** A library cell that has no smaller fellow keeps its constant pin. The value's variables are nets. */
+/** A library cell that has no smaller counterpart keeps its constant pin. The value's variables are nets. */
 function shrink(
   cell: Cell,
   value: Expression,

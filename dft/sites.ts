@@ -19,7 +19,7 @@ export class Sites {
   readonly circuit: Circuit;
   readonly wiring: Wiring;
   private readonly nets = new Map<number, number>();
-  private readonly delicate: ReadonlySet<number>;
+  private readonly controlNets: ReadonlySet<number>;
   private readonly mayBeUnknown: Uint8Array;
 
   constructor(readonly design: Design) {
@@ -28,7 +28,7 @@ export class Sites {
     this.circuit = circuit;
     this.wiring = setup.wiring;
     for (let net = FIRST_NET; net < design.netNames.length; net++) this.nets.set(nodeOf(net) ?? -1, net);
-    this.delicate = findDelicateNets(setup.wiring);
+    this.controlNets = findControlNets(setup.wiring);
     this.mayBeUnknown = circuit.kinds.map((kind) => Number(kind === NodeKind.Unknown));
     circuit.fanins.forEach(
       (fanin, pin) => (this.mayBeUnknown[circuit.readers[pin]] |= this.mayBeUnknown[fanin]),
@@ -54,7 +54,9 @@ export class Sites {
   }
 
   canControl(node: number): boolean {
-    return this.netOf(node) >= 0 && !this.delicate.has(this.netOf(node)) && this.branchesOf(node).length > 0;
+    return (
+      this.netOf(node) >= 0 && !this.controlNets.has(this.netOf(node)) && this.branchesOf(node).length > 0
+    );
   }
 
   /** A flip-flop with fan-out, which drives nothing that its copy's disagreeing could harm. */
@@ -89,7 +91,7 @@ export class Sites {
 }
 
 /** The nets that lead to a clock, a set, a reset, or a tri-state driver that could then fight another. */
-function findDelicateNets(wiring: Wiring): Set<number> {
+function findControlNets(wiring: Wiring): Set<number> {
   const nets = new Set<number>();
   for (const cell of wiring.design.cells) {
     const { storage, clockGate, pins } = cell.type;

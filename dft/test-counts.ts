@@ -44,8 +44,8 @@ export class TestCounts {
   private readonly forced: Uint8Array;
   private readonly isMoved: Uint8Array;
   /** For each pin: the share of its net's tests that go through it, and the share of its gate's controlling that it does. */
-  private readonly routes: Float64Array;
-  private readonly duties: Float64Array;
+  private readonly observationShares: Float64Array;
+  private readonly controlShares: Float64Array;
   private readonly forward: NodeAgenda;
   private readonly backward: NodeAgenda;
 
@@ -61,7 +61,7 @@ export class TestCounts {
     this.isObserved = new Uint8Array(length);
     this.forced = new Uint8Array(length).fill(NOT_FORCED);
     this.isMoved = new Uint8Array(circuit.fanins.length);
-    [this.routes, this.duties] = sharesOfPins(circuit, computeScoap(circuit));
+    [this.observationShares, this.controlShares] = sharesOfPins(circuit, computeScoap(circuit));
     [this.forward, this.backward] = [new NodeAgenda(length), new NodeAgenda(length)];
     for (let node = 0; node < length; node++) this.forward.add(node);
     this.update();
@@ -104,7 +104,7 @@ export class TestCounts {
 
   private arriving(pin: number, value: number): number {
     const source = this.circuit.fanins[pin];
-    return this.isObserved[source] ? 1 : 1 + (this.own[2 * source + value] - 1) * this.routes[pin];
+    return this.isObserved[source] ? 1 : 1 + (this.own[2 * source + value] - 1) * this.observationShares[pin];
   }
 
   /** Returns whether they have changed. */
@@ -171,7 +171,7 @@ export class TestCounts {
     const passedOn = faninStart[gate + 1] - faninStart[gate] === 1 ? 1 : this.assumptions.passedOn;
     for (let pin = faninStart[gate]; pin < faninStart[gate + 1]; pin++) {
       const arriving = this.arriving(pin, controlling);
-      let controlled = arriving + passedOn * this.duties[pin] * (needed[at] - own[at]);
+      let controlled = arriving + passedOn * this.controlShares[pin] * (needed[at] - own[at]);
       let passing = needed[at ^ 1] + own[at] - arriving;
       if (isParity(kinds[gate])) {
         const half = (needed[at] + needed[at ^ 1]) / 2;
@@ -191,7 +191,7 @@ export class TestCounts {
 function sharesOfPins(
   circuit: Circuit,
   { controllability, observability }: Scoap,
-): [routes: Float64Array, duties: Float64Array] {
+): [observationShares: Float64Array, controlShares: Float64Array] {
   const { kinds, fanins, readers } = circuit;
   const normalized = (groups: Int32Array, weightOf: (pin: number) => number): Float64Array => {
     const weights = Float64Array.from(fanins, (_, pin) => weightOf(pin));

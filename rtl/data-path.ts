@@ -1,29 +1,29 @@
 // The design word by word: the graph of its I-paths.
-import { Drivers, type Terminal } from "./model/connections.js";
-import { portNamed, type Design, type Element, type Port } from "./model/design.js";
+import { Drivers, type ElementPort } from "./model/connections.js";
+import { portNamed, type RtlDesign, type Element, type RtlPort } from "./model/design.js";
 import { passagesOf } from "./transparency/element-passages.js";
 
 /** An element lets some bits through from one of its ports to another. */
 export interface Link {
-  readonly input: Port;
-  readonly output: Port;
+  readonly input: RtlPort;
+  readonly output: RtlPort;
   readonly isSurjective: boolean;
   readonly isInjective: boolean;
 }
 
 /** A node is a primary input or an element's output, with all that it is wired to. */
 export class DataPath {
-  readonly nodes: readonly Terminal[];
+  readonly nodes: readonly ElementPort[];
   private readonly drivers: Drivers;
-  private readonly numbers: ReadonlyMap<Port, number>;
+  private readonly numbers: ReadonlyMap<RtlPort, number>;
 
-  constructor(readonly design: Design) {
+  constructor(readonly design: RtlDesign) {
     this.drivers = new Drivers(design);
     this.nodes = this.drivers.terminals;
     this.numbers = new Map(this.nodes.map(({ port }, node) => [port, node]));
   }
 
-  nodeOf(output: Port): number {
+  nodeOf(output: RtlPort): number {
     return this.numbers.get(output) ?? NaN;
   }
 
@@ -33,7 +33,7 @@ export class DataPath {
   }
 
   /** The nodes that drive a port, each with the number of the port's bits that it drives. */
-  sourcesOf({ bits }: Port): Map<number, number> {
+  sourcesOf({ bits }: RtlPort): Map<number, number> {
     const sources = new Map<number, number>();
     for (const { from, width } of this.drivers.runs(bits)) {
       const node = this.nodeOf(from.port);

@@ -5,7 +5,7 @@ import { InputError, quote } from "../circuit/io/input-error.js";
 import { isLibraryElement, type Library, type LibraryElement } from "./library/library.js";
 import { withInputRoles } from "./model/connections.js";
 import { withConstantsCarried } from "./model/constants.js";
-import type { Design, Element } from "./model/design.js";
+import type { RtlDesign, Element } from "./model/design.js";
 import { elaborate, type ElaborationOptions } from "./structure/elaboration.js";
 import type { SourceText } from "./structure/structure.js";
 import { parseVerilogStructure } from "./structure/verilog-reader.js";
@@ -28,17 +28,17 @@ export function designFormatOf(file: string, text = ""): (typeof FORMATS)[number
   )?.format;
 }
 
-export function parseDesignFiles(sources: readonly SourceText[], options: ElaborationOptions): Design {
+export function parseDesignFiles(sources: readonly SourceText[], options: ElaborationOptions): RtlDesign {
   const [{ text, file }, ...others] = sources;
   const format = designFormatOf(file, text);
   const isHdl = format === "vhdl" || format === "verilog";
-  const stranger = others.find((other) => !isHdl || designFormatOf(other.file, other.text) !== format);
-  if (stranger)
+  const otherFormat = others.find((other) => !isHdl || designFormatOf(other.file, other.text) !== format);
+  if (otherFormat)
     throw new InputError(
       "only VHDL files, or Verilog files, make one design together",
       "Give libraries with --library",
       {
-        file: stranger.file,
+        file: otherFormat.file,
       },
     );
   switch (format) {
@@ -59,7 +59,7 @@ export function parseDesignFiles(sources: readonly SourceText[], options: Elabor
   }
 }
 
-function readYosys(text: string, file: string, { library, top, warn }: ElaborationOptions): Design {
+function readYosys(text: string, file: string, { library, top, warn }: ElaborationOptions): RtlDesign {
   const design = parseYosysDesign(text, file, { top, keeps: (module) => library.isOwn(module) });
   const names = new Set(design.elements.map(({ name }) => name));
   const elements = design.elements.map((element) => {
@@ -97,7 +97,7 @@ function warnOfOpaque(elements: readonly Element[], file: string, warn: Warn): v
 }
 
 /** How to write a design to this path. It is refused before any work is done for it. */
-export function designWriterFor(path: string): (design: Design) => OutputFile {
+export function designWriterFor(path: string): (design: RtlDesign) => OutputFile {
   const format = /\.gz$/i.test(path) ? undefined : designFormatOf(path);
   const linesOf = format === "vhdl" ? vhdlLines : format === "verilog" && verilogLines;
   if (!linesOf)

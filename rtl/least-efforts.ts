@@ -17,7 +17,7 @@ export interface Efforts {
 /** Rules in flat lists, since a design has one for every bit of every way through an element. */
 export class Rules {
   private readonly needs: number[] = [];
-  private readonly needers: number[] = [];
+  private readonly dependents: number[] = [];
   private readonly gives: number[] = [];
   private readonly givesStart = [0];
   private readonly steps: number[] = [];
@@ -29,7 +29,7 @@ export class Rules {
   add({ needs, gives, step }: Rule): void {
     for (const item of needs) {
       this.needs.push(item);
-      this.needers.push(this.steps.length);
+      this.dependents.push(this.steps.length);
     }
     for (const item of gives) this.gives.push(item);
     this.givesStart.push(this.gives.length);
@@ -38,12 +38,12 @@ export class Rules {
 
   /** Knuth's generalization of Dijkstra's algorithm. Each rule fires once, so loops need no iteration. */
   leastEfforts(itemCount: number): Efforts {
-    const { needers, gives, givesStart, steps } = this;
+    const { dependents, gives, givesStart, steps } = this;
     const efforts = new Float64Array(itemCount).fill(Infinity);
     const best = new Int32Array(itemCount).fill(-1);
     const waiting = groupIndices(new Int32Array(this.needs), itemCount);
     const missing = new Int32Array(steps.length);
-    for (const rule of needers) missing[rule]++;
+    for (const rule of dependents) missing[rule]++;
     const queue = new BucketQueue<number>();
     for (const rule of range(steps.length)) if (missing[rule] === 0) queue.push(steps[rule], rule);
     queue.drain((effort, rule) => {
@@ -53,8 +53,8 @@ export class Rules {
         efforts[item] = effort;
         best[item] = rule;
         for (let at = waiting.start[item]; at < waiting.start[item + 1]; at++) {
-          const needer = needers[waiting.members[at]];
-          if (--missing[needer] === 0) queue.push(effort + steps[needer], needer);
+          const dependent = dependents[waiting.members[at]];
+          if (--missing[dependent] === 0) queue.push(effort + steps[dependent], dependent);
         }
       }
     });

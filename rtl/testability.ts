@@ -1,7 +1,14 @@
 // Controllability and observability of every port. docs/rtl.md gives the formulas.
 import { Rules } from "./least-efforts.js";
-import type { Passage, Pin } from "./library/passage.js";
-import { FIRST_NET_BIT, portNamed, type Bit, type Design, type Element, type Port } from "./model/design.js";
+import type { Passage, PortPin } from "./library/passage.js";
+import {
+  FIRST_NET_BIT,
+  portNamed,
+  type NetBit,
+  type RtlDesign,
+  type Element,
+  type RtlPort,
+} from "./model/design.js";
 import { isWiring, passagesOf } from "./transparency/element-passages.js";
 
 export interface PortTestability {
@@ -37,17 +44,17 @@ const EFFORT_OF_CYCLE = 3;
 /** The effort at which a measure is 0.5. */
 const HALFWAY_EFFORT = 10;
 
-const isNet = (bit: Bit): boolean => bit >= FIRST_NET_BIT;
+const isNet = (bit: NetBit): boolean => bit >= FIRST_NET_BIT;
 
 export function measureTestability(
-  design: Design,
+  design: RtlDesign,
   options: TestabilityOptions = {},
-): Map<Port, PortTestability> {
+): Map<RtlPort, PortTestability> {
   const items = new Items(design);
   const setting = effortsToSet(design, items, options);
   const seeing = effortsToSee(design, items, setting);
-  const measured = new Map<Port, PortTestability>();
-  const measure = (owner: string, port: Port, isSeenAtPins: boolean): void => {
+  const measured = new Map<RtlPort, PortTestability>();
+  const measure = (owner: string, port: RtlPort, isSeenAtPins: boolean): void => {
     const firstPin = isSeenAtPins ? items.pin(port, 0) : 0;
     const [controllability, isControllable] = measureOf(port, (bit) => setting[bit]);
     const [observability, isObservable] = measureOf(
@@ -71,7 +78,7 @@ export function measureTestability(
 }
 
 /** The mean over the bits that are not constant, and whether all of them can be reached. */
-function measureOf({ bits }: Port, effortOf: (bit: Bit, offset: number) => number): [number, boolean] {
+function measureOf({ bits }: RtlPort, effortOf: (bit: NetBit, offset: number) => number): [number, boolean] {
   let [sum, nets, reached] = [0, 0, 0];
   bits.forEach((bit, offset) => {
     if (!isNet(bit)) return;
@@ -103,9 +110,9 @@ function mean(values: readonly number[]): number {
 /** Numbers what has an effort: the design's bits, then for each input port of an element, the whole port and its pins. */
 class Items {
   readonly count: number;
-  private readonly firsts = new Map<Port, number>();
+  private readonly firsts = new Map<RtlPort, number>();
 
-  constructor({ bitCount, elements }: Design) {
+  constructor({ bitCount, elements }: RtlDesign) {
     this.count = bitCount;
     for (const port of elements.flatMap(inputsOf)) {
       this.firsts.set(port, this.count);
@@ -113,17 +120,17 @@ class Items {
     }
   }
 
-  whole(port: Port): number {
+  whole(port: RtlPort): number {
     return this.firsts.get(port) ?? NaN;
   }
 
-  pin(port: Port, offset: number): number {
+  pin(port: RtlPort, offset: number): number {
     return this.whole(port) + 1 + offset;
   }
 }
 
-const inputsOf = ({ ports }: Element): Port[] => ports.filter(({ direction }) => direction === "input");
-const bitsAt = (element: Element, pins: readonly Pin[]): Bit[] =>
+const inputsOf = ({ ports }: Element): RtlPort[] => ports.filter(({ direction }) => direction === "input");
+const bitsAt = (element: Element, pins: readonly PortPin[]): NetBit[] =>
   pins.map(({ port, offset }) => portNamed(element, port).bits[offset]);
 
 function stepOf(element: Element, { cycles }: Passage): number {
@@ -131,7 +138,7 @@ function stepOf(element: Element, { cycles }: Passage): number {
 }
 
 /** Forwards from the primary inputs, through surjections. */
-function effortsToSet(design: Design, items: Items, { testController }: TestabilityOptions): Float64Array {
+function effortsToSet(design: RtlDesign, items: Items, { testController }: TestabilityOptions): Float64Array {
   const rules = new Rules(design.inputs.map(({ bits }) => ({ needs: [], gives: bits, step: 0 })));
   for (const element of design.elements) {
     for (const port of inputsOf(element)) {
@@ -152,7 +159,7 @@ function effortsToSet(design: Design, items: Items, { testController }: Testabil
 }
 
 /** Backwards from the primary outputs, through injections whose controls can be set. */
-function effortsToSee(design: Design, items: Items, setting: Float64Array): Float64Array {
+function effortsToSee(design: RtlDesign, items: Items, setting: Float64Array): Float64Array {
   const rules = new Rules(design.outputs.map(({ bits }) => ({ needs: [], gives: bits, step: 0 })));
   for (const element of design.elements) {
     for (const passage of passagesOf(element)) {

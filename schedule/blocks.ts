@@ -1,7 +1,7 @@
 import { zeroMatrix, type BitMatrix } from "../circuit/data/bit-matrix.js";
-import { addConflict, isIn, longestFirst, rivalsOf, type Test, type TestSet } from "./problem.js";
+import { addConflict, isIn, longestFirst, conflictsOf, type Test, type CoreTests } from "./problem.js";
 
-export interface Blocks extends TestSet {
+export interface Blocks extends CoreTests {
   /** For each block, the tests in it. */
   readonly members: readonly (readonly number[])[];
 }
@@ -10,19 +10,23 @@ export interface Blocks extends TestSet {
  * Groups tests that all conflict with each other into blocks, which are applied as one test. Long tests are
  * grouped first, since a block saves the time of all its members but the longest.
  */
-export function groupIntoBlocks({ tests, conflicts }: TestSet, size: number, powerLimit = Infinity): Blocks {
+export function groupIntoBlocks(
+  { tests, conflicts }: CoreTests,
+  size: number,
+  powerLimit = Infinity,
+): Blocks {
   if (!conflicts || size === 1) return { tests, conflicts, members: tests.map((_, test) => [test]) };
   const waiting = new Set(longestFirst(tests));
   const members: number[][] = [];
   for (const first of waiting) {
     const block = [first];
-    const candidates = rivalsOf(conflicts, first).slice();
+    const candidates = conflictsOf(conflicts, first).slice();
     let { power } = tests[first];
     waiting.delete(first);
     for (const test of waiting) {
       if (block.length === size) break;
       if (!isIn(candidates, test) || power + tests[test].power > powerLimit) continue;
-      rivalsOf(conflicts, test).forEach((rivals, word) => (candidates[word] &= rivals));
+      conflictsOf(conflicts, test).forEach((conflicting, word) => (candidates[word] &= conflicting));
       power += tests[test].power;
       block.push(test);
       waiting.delete(test);
@@ -49,10 +53,11 @@ function blockTest(tests: readonly Test[]): Test {
 function conflictsOfBlocks(members: readonly (readonly number[])[], conflicts: BitMatrix): BitMatrix {
   const merged = zeroMatrix(members.length, members.length);
   members.forEach((block, a) => {
-    const rivals = block
-      .map((test) => rivalsOf(conflicts, test))
+    const conflicting = block
+      .map((test) => conflictsOf(conflicts, test))
       .reduce((all, more) => all.map((word, at) => word | more[at]));
-    for (let b = 0; b < a; b++) if (members[b].some((test) => isIn(rivals, test))) addConflict(merged, a, b);
+    for (let b = 0; b < a; b++)
+      if (members[b].some((test) => isIn(conflicting, test))) addConflict(merged, a, b);
   });
   return merged;
 }

@@ -1,6 +1,6 @@
 import { bitAt } from "../circuit/data/bit-matrix.js";
-import { cheapest, type Packer, type Plan } from "./packers.js";
-import { isIn, longestFirst, rivalsOf, type Problem } from "./problem.js";
+import { cheapest, type Packer, type Packing } from "./packers.js";
+import { isIn, longestFirst, conflictsOf, type Problem } from "./problem.js";
 import { Slots } from "./slots.js";
 
 /** Of the longest waiting tests, this many are tried in a session, in up to this many combinations. */
@@ -10,7 +10,7 @@ const COMBINATIONS = 3000;
 const SIZE_EXPONENTS = [1, 1.3];
 
 /** The best of several greedy colourings of the conflict graph. A colour is a session, and is held to the limits. */
-export function colour(packer: Packer): Plan {
+export function colour(packer: Packer): Packing {
   const { problem } = packer;
   const byLength = longestFirst(problem.tests);
   const orders = [
@@ -31,11 +31,11 @@ function saturationOrder(problem: Problem, byLength: readonly number[]): number[
   for (let next = 0; waiting.length > 0;) {
     const [test] = waiting.splice(next, 1);
     const slot = slots.firstFit(test);
-    const rivals = rivalsOf(problem.conflicts, test);
+    const conflicting = conflictsOf(problem.conflicts, test);
     order.push(test);
     next = 0;
     waiting.forEach((other, at) => {
-      if (isIn(rivals, other) && slots.admits(slot, other)) weights[other] += tests[other].length;
+      if (isIn(conflicting, other) && slots.admits(slot, other)) weights[other] += tests[other].length;
       if (weights[other] > weights[waiting[next]]) next = at;
     });
     slots.add(slot, test);
@@ -43,7 +43,7 @@ function saturationOrder(problem: Problem, byLength: readonly number[]): number[
   return order;
 }
 
-/** One colour after another: the longest waiting test, and the company that does the most work beside it. */
+/** One colour after another: the longest waiting test, and the tests that do the most work beside it. */
 function fullestSessionsOrder(problem: Problem, byLength: readonly number[], exponent: number): number[] {
   const { tests, powerLimit, pinLimit } = problem;
   const work = tests.map(({ length, power, pins }) => {
@@ -53,10 +53,10 @@ function fullestSessionsOrder(problem: Problem, byLength: readonly number[], exp
   const waiting = new Set(byLength);
   const order: number[] = [];
   for (const leader of waiting) {
-    const rivals = rivalsOf(problem.conflicts, leader);
+    const conflicting = conflictsOf(problem.conflicts, leader);
     const candidates: number[] = [];
     for (const test of waiting) {
-      if (test !== leader && !isIn(rivals, test) && candidates.push(test) === CANDIDATES) break;
+      if (test !== leader && !isIn(conflicting, test) && candidates.push(test) === CANDIDATES) break;
     }
     const session = fullestSession(problem, leader, candidates, work);
     for (const test of session) waiting.delete(test);

@@ -1,6 +1,6 @@
 import type { Random } from "../circuit/data/random.js";
-import { cheapest, type Plan } from "./packers.js";
-import type { Search } from "./search.js";
+import { cheapest, type Packing } from "./packers.js";
+import type { OrderSearch } from "./search.js";
 
 const LARGEST_POPULATION = 60;
 /** A small budget gets a small population, so that it still lasts for this many generations. */
@@ -8,15 +8,15 @@ const GENERATIONS = 200;
 const MOST_FIRST_MUTATIONS = 15;
 
 /** A steady-state algorithm: a child replaces the worst plan, unless the population has its like. */
-export function geneticSearch(search: Search): Plan {
-  const { random, best: founder } = search;
+export function geneticSearch(search: OrderSearch): Packing {
+  const { random, best: initial } = search;
   const mutated = (order: readonly number[], times: number): readonly number[] =>
     times === 0 ? order : mutated(search.moved(order, random.below(order.length)), times - 1);
   const size = Math.min(2 + Math.floor(search.budget / GENERATIONS), LARGEST_POPULATION);
-  const population = [founder];
+  const population = [initial];
   while (population.length < size && !search.isOver)
-    population.push(search.evaluate(mutated(founder.order, 1 + random.below(MOST_FIRST_MUTATIONS))));
-  const tournament = (): Plan => cheapest([random.pick(population), random.pick(population)]);
+    population.push(search.evaluate(mutated(initial.order, 1 + random.below(MOST_FIRST_MUTATIONS))));
+  const tournament = (): Packing => cheapest([random.pick(population), random.pick(population)]);
   while (!search.isOver) {
     const child = search.evaluate(
       mutated(cross(tournament().order, tournament().order, random), 1 + random.below(2)),

@@ -1,4 +1,4 @@
-import { isIn, longestFirst, rivalsOf, type Problem } from "./problem.js";
+import { isIn, longestFirst, conflictsOf, type Problem } from "./problem.js";
 import type { Mode } from "./settings.js";
 
 /** Word operations that the search for cliques may take. */
@@ -45,12 +45,12 @@ function largestCliques(
   let work = 0;
   for (const seed of order) {
     if (work > CLIQUE_WORK) break;
-    const candidates = rivalsOf(conflicts, seed).slice();
+    const candidates = conflictsOf(conflicts, seed).slice();
     let [size, length] = [0, 0];
     order.forEach((test, at) => {
       if (test === seed || isIn(candidates, test)) {
-        const rivals = rivalsOf(conflicts, test);
-        for (let word = 0; word < rivals.length; word++) candidates[word] &= rivals[word];
+        const conflicting = conflictsOf(conflicts, test);
+        for (let word = 0; word < conflicting.length; word++) candidates[word] &= conflicting[word];
         size++;
         length += tests[test].length;
       }

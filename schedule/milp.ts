@@ -1,7 +1,7 @@
 import { bitAt } from "../circuit/data/bit-matrix.js";
 import { InputError } from "../circuit/io/input-error.js";
 import { LinearProgram, type Term } from "./linear-program.js";
-import { cheapest, type Packer, type Plan } from "./packers.js";
+import { cheapest, type Packer, type Packing } from "./packers.js";
 import { longestFirst, type Problem } from "./problem.js";
 import type { Mode } from "./settings.js";
 
@@ -24,9 +24,9 @@ interface Formulation {
 export async function solveExactly(
   packer: Packer,
   mode: Mode,
-  known: { readonly plan: Plan; readonly bound: number },
+  known: { readonly plan: Packing; readonly bound: number },
   nodeLimit: number,
-): Promise<{ plan: Plan; bound: number }> {
+): Promise<{ plan: Packing; bound: number }> {
   const formulate = mode === "sessions" ? formulateSessions : formulateStarts;
   const { program, unit, ones, keys } = formulate(packer.problem, known.plan, known.bound);
   const { values, bound } = await program.solve(ones, nodeLimit);
@@ -44,7 +44,7 @@ export function tooLargeForMilp(reason: string): InputError {
 }
 
 /** A session is known by its leader, its longest test. That leaves no symmetry, and the objective linear. */
-function formulateSessions(problem: Problem, plan: Plan): Formulation {
+function formulateSessions(problem: Problem, plan: Packing): Formulation {
   const { tests, conflicts } = problem;
   const program = new LinearProgram();
   const order = longestFirst(tests);
@@ -109,7 +109,7 @@ function coveringCliques<T extends { test: number }>(
  * Intervals that overlap pairwise share an instant. So a schedule is valid if, in each set of tests that cannot
  * run at once, one ends before another starts. The time for which each other set runs tightens the relaxation.
  */
-function formulateStarts(problem: Problem, plan: Plan, bound: number): Formulation {
+function formulateStarts(problem: Problem, plan: Packing, bound: number): Formulation {
   const { time: unit } = plan;
   const lengths = problem.tests.map(({ length }) => length / unit);
   const program = new LinearProgram();

@@ -3,7 +3,7 @@ import type { Mode } from "./settings.js";
 import { Slots } from "./slots.js";
 
 /** A valid schedule, and the order of the tests that gives it. */
-export interface Plan {
+export interface Packing {
   readonly order: readonly number[];
   readonly starts: Float64Array;
   readonly time: number;
@@ -21,9 +21,9 @@ export abstract class Packer {
 
   protected abstract place(order: readonly number[]): Float64Array;
   /** For each test, a priority by which the plan can be packed again and get no longer. */
-  protected abstract priorities(plan: Plan): Float64Array;
+  protected abstract priorities(plan: Packing): Float64Array;
 
-  pack(order: readonly number[]): Plan {
+  pack(order: readonly number[]): Packing {
     const { tests } = this.problem;
     this.slots.count = 0;
     const starts = this.place(order);
@@ -39,7 +39,7 @@ export abstract class Packer {
   }
 
   /** Packs twice, which closes many of the gaps that the order leaves. */
-  packTightly(order: readonly number[]): Plan {
+  packTightly(order: readonly number[]): Packing {
     const plan = this.pack(order);
     const priorities = this.priorities(plan);
     const { starts } = plan;
@@ -65,7 +65,7 @@ class SessionPacker extends Packer {
   }
 
   /** The longest sessions first: a test then only moves into a session that it does not lengthen. */
-  protected priorities({ starts }: Plan): Float64Array {
+  protected priorities({ starts }: Packing): Float64Array {
     const lengths = new Map<number, number>();
     this.problem.tests.forEach(({ length }, test) =>
       lengths.set(starts[test], Math.max(lengths.get(starts[test]) ?? 0, length)),
@@ -111,7 +111,7 @@ class TimelinePacker extends Packer {
   }
 
   /** The last to end first: the mirror image of a schedule is one too. */
-  protected priorities({ starts }: Plan): Float64Array {
+  protected priorities({ starts }: Packing): Float64Array {
     return starts.map((start, test) => start + this.problem.tests[test].length);
   }
 }
@@ -120,6 +120,6 @@ export function packerFor(mode: Mode, problem: Problem): Packer {
   return mode === "sessions" ? new SessionPacker(problem) : new TimelinePacker(problem);
 }
 
-export function cheapest(plans: readonly Plan[]): Plan {
+export function cheapest(plans: readonly Packing[]): Packing {
   return plans.reduce((best, plan) => (plan.cost < best.cost ? plan : best));
 }

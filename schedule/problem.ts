@@ -11,7 +11,7 @@ export interface Test {
   readonly pins: number;
 }
 
-export interface TestSet {
+export interface CoreTests {
   readonly tests: readonly Test[];
   /** Symmetric, with a one for each pair that cannot run at once. Without it, any pair can. */
   readonly conflicts?: BitMatrix;
@@ -47,13 +47,13 @@ export function addConflict(conflicts: BitMatrix, a: number, b: number): void {
   setBit(conflicts, b, a);
 }
 
-export function checkTestSet({ tests, sources }: TestSet, limits: Limits): void {
+export function checkTestSet({ tests, sources }: CoreTests, limits: Limits): void {
   checkTestCount(tests.length);
   checkAlone(tests, "power", limits.powerLimit, sources);
   checkAlone(tests, "pins", limits.pinLimit, sources);
 }
 
-export function problemOf({ tests, conflicts: given }: TestSet, limits: Limits): Problem {
+export function problemOf({ tests, conflicts: given }: CoreTests, limits: Limits): Problem {
   const powerLimit = (limits.powerLimit ?? Infinity) * ROUNDING_ALLOWANCE;
   const pinLimit = limits.pinLimit ?? Infinity;
   const conflicts = zeroMatrix(tests.length, tests.length);
@@ -85,7 +85,7 @@ function checkAlone(
 }
 
 /** The tests that conflict with one, as a view into the matrix. */
-export function rivalsOf({ columns, words }: BitMatrix, test: number): Int32Array {
+export function conflictsOf({ columns, words }: BitMatrix, test: number): Int32Array {
   const stride = strideOf(columns);
   return words.subarray(test * stride, (test + 1) * stride);
 }

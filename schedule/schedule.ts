@@ -6,9 +6,9 @@ import { colour } from "./colouring.js";
 import { geneticSearch } from "./genetic.js";
 import { lowerBound } from "./lower-bound.js";
 import { MOST_MILP_TESTS, solveExactly, tooLargeForMilp } from "./milp.js";
-import { packerFor, type Plan } from "./packers.js";
-import { checkTestSet, MOST_TESTS, problemOf, type Problem, type Test, type TestSet } from "./problem.js";
-import { defaultBudget, Search } from "./search.js";
+import { packerFor, type Packing } from "./packers.js";
+import { checkTestSet, MOST_TESTS, problemOf, type Problem, type Test, type CoreTests } from "./problem.js";
+import { defaultBudget, OrderSearch } from "./search.js";
 import { METHODS, MODES, type Method, type Mode, type ScheduleOptions } from "./settings.js";
 import { tabuSearch } from "./tabu-search.js";
 
@@ -46,7 +46,7 @@ export interface TestSchedule {
   readonly profile: readonly { readonly time: number; readonly power: number; readonly pins: number }[];
 }
 
-export async function scheduleTests(set: TestSet, options: ScheduleOptions = {}): Promise<TestSchedule> {
+export async function scheduleTests(set: CoreTests, options: ScheduleOptions = {}): Promise<TestSchedule> {
   const { powerLimit, pinLimit } = options;
   const method = requireChoice("the method", options.method ?? "tabu", METHODS);
   const mode = requireChoice("the mode", options.mode ?? "sessions", MODES);
@@ -96,7 +96,7 @@ export async function scheduleTests(set: TestSet, options: ScheduleOptions = {})
 async function solve(
   problem: Problem,
   { method, mode, seed, budget }: ScheduleOptions & { method: Method; mode: Mode; seed: number },
-): Promise<{ plan: Plan; bound: number }> {
+): Promise<{ plan: Packing; bound: number }> {
   const count = problem.tests.length;
   if (method === "milp" && count > MOST_MILP_TESTS[mode])
     throw tooLargeForMilp(`there are over ${MOST_MILP_TESTS[mode]} tests`);
@@ -105,7 +105,7 @@ async function solve(
   const first = colour(packer);
   if (method === "colouring") return { plan: first, bound };
   const orders = (method === "milp" ? undefined : budget) ?? defaultBudget(count, mode);
-  const search = new Search(packer, first, bound, orders, new Random(seed));
+  const search = new OrderSearch(packer, first, bound, orders, new Random(seed));
   const plan = method === "genetic" ? geneticSearch(search) : tabuSearch(search);
   if (method !== "milp" || plan.time === bound) return { plan, bound };
   return solveExactly(packer, mode, { plan, bound }, budget ?? DEFAULT_NODES);

@@ -1,12 +1,12 @@
 import type { Random } from "../circuit/data/random.js";
-import type { Packer, Plan } from "./packers.js";
+import type { Packer, Packing } from "./packers.js";
 import type { Mode } from "./settings.js";
 
-/** What tabu search and the genetic algorithm share: a budget, the best plan so far, and the move. */
-export class Search {
+/** What tabu search and the genetic algorithm share: a budget, the best packing so far, and the move. */
+export class OrderSearch {
   constructor(
     private readonly packer: Packer,
-    public best: Plan,
+    public best: Packing,
     private readonly lowerBound: number,
     public budget: number,
     readonly random: Random,
@@ -16,7 +16,7 @@ export class Search {
     return this.budget <= 0 || this.best.time <= this.lowerBound;
   }
 
-  evaluate(order: readonly number[]): Plan {
+  evaluate(order: readonly number[]): Packing {
     const plan = this.packer.packTightly(order);
     this.budget--;
     if (plan.cost < this.best.cost) this.best = plan;

@@ -1,13 +1,13 @@
 import { strideOf } from "../circuit/data/bit-matrix.js";
 import type { Problem } from "./problem.js";
 
-/** Stretches of time, each with what its tests use up: power, pins, and the company of their rivals. */
+/** Stretches of time, each with what its tests use up: power, pins, and the tests that they conflict with. */
 export class Slots {
   count = 0;
   private readonly stride: number;
   private readonly power: Float64Array;
   private readonly pins: Float64Array;
-  private readonly barred: Int32Array;
+  private readonly excluded: Int32Array;
 
   constructor(private readonly problem: Problem) {
     // Each test opens at most one slot.
@@ -15,21 +15,22 @@ export class Slots {
     this.stride = strideOf(problem.tests.length);
     this.power = new Float64Array(capacity);
     this.pins = new Float64Array(capacity);
-    this.barred = new Int32Array(capacity * this.stride);
+    this.excluded = new Int32Array(capacity * this.stride);
   }
 
   open(): number {
     const { count: slot, stride } = this;
     this.power[slot] = this.pins[slot] = 0;
-    for (let word = 0; word < stride; word++) this.barred[slot * stride + word] = 0;
+    for (let word = 0; word < stride; word++) this.excluded[slot * stride + word] = 0;
     return this.count++;
   }
 
   copy(original: number): number {
-    const { count: slot, stride, barred } = this;
+    const { count: slot, stride, excluded } = this;
     this.power[slot] = this.power[original];
     this.pins[slot] = this.pins[original];
-    for (let word = 0; word < stride; word++) barred[slot * stride + word] = barred[original * stride + word];
+    for (let word = 0; word < stride; word++)
+      excluded[slot * stride + word] = excluded[original * stride + word];
     return this.count++;
   }
 
@@ -38,7 +39,7 @@ export class Slots {
     return (
       this.power[slot] + tests[test].power <= powerLimit &&
       this.pins[slot] + tests[test].pins <= pinLimit &&
-      ((this.barred[slot * this.stride + (test >>> 5)] >>> test) & 1) === 0
+      ((this.excluded[slot * this.stride + (test >>> 5)] >>> test) & 1) === 0
     );
   }
 
@@ -49,11 +50,11 @@ export class Slots {
   }
 
   add(slot: number, test: number): void {
-    const { stride, barred } = this;
+    const { stride, excluded } = this;
     const { tests, conflicts } = this.problem;
     this.power[slot] += tests[test].power;
     this.pins[slot] += tests[test].pins;
     for (let word = 0; word < stride; word++)
-      barred[slot * stride + word] |= conflicts.words[test * stride + word];
+      excluded[slot * stride + word] |= conflicts.words[test * stride + word];
   }
 }

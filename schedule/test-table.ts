@@ -8,10 +8,10 @@ import {
   addConflict,
   checkTestCount,
   isIn,
-  rivalsOf,
+  conflictsOf,
   type Limits,
   type Test,
-  type TestSet,
+  type CoreTests,
 } from "./problem.js";
 import type { TestSchedule } from "./schedule.js";
 
@@ -66,7 +66,7 @@ function entryOf(
   };
 }
 
-export function parseCsvTests(text: string, file: string, warn: Warn): TestSet {
+export function parseCsvTests(text: string, file: string, warn: Warn): CoreTests {
   const { rows, delimiter } = parseCsvRows(text, file);
   const head = rows.findIndex(({ fields }) =>
     (["name", "length"] as const).every((column) => fields.map(columnOf).includes(column)),
@@ -93,7 +93,7 @@ const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 
 /** A list of tests, or an object with `tests` and perhaps `conflicts`, `powerLimit` and `pinLimit`. */
-export function parseJsonTests(json: unknown, file: string, warn: Warn): TestSet & Limits {
+export function parseJsonTests(json: unknown, file: string, warn: Warn): CoreTests & Limits {
   const { tests, conflicts = [], powerLimit, pinLimit, ...others } = isRecord(json) ? json : { tests: json };
   const at = { file };
   if ("totalTime" in others)
@@ -132,7 +132,7 @@ export function parseJsonTests(json: unknown, file: string, warn: Warn): TestSet
   };
 }
 
-function testSetOf(entries: readonly Entry[], file: string, groups: readonly unknown[][] = []): TestSet {
+function testSetOf(entries: readonly Entry[], file: string, groups: readonly unknown[][] = []): CoreTests {
   if (entries.length === 0)
     throw new InputError("the table has no tests", "Add one for each core or unit", { file });
   checkTestCount(entries.length, { file });
@@ -227,10 +227,10 @@ function numberOf(value: unknown, what: string, at: SourceLocation, isWhole = fa
 
 const CSV_OPTIONS = { header: true, escape_formulas: true };
 
-export function testTableCsv({ tests, conflicts }: TestSet): string {
+export function testTableCsv({ tests, conflicts }: CoreTests): string {
   const rows = tests.map((test, at) => {
-    const rivals = conflicts && rivalsOf(conflicts, at);
-    const later = tests.filter((_, other) => other > at && rivals && isIn(rivals, other));
+    const conflicting = conflicts && conflictsOf(conflicts, at);
+    const later = tests.filter((_, other) => other > at && conflicting && isIn(conflicting, other));
     return { ...test, conflicts: later.map(({ name }) => name).join("|") };
   });
   return stringify(rows, { ...CSV_OPTIONS, columns: COLUMNS.filter((column) => column !== "resources") });

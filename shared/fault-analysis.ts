@@ -14,21 +14,21 @@ export interface TraceEntry {
   readonly cause: number;
 }
 
-export interface Finding {
-  /** Secured, Redundant or Aborted. */
+export interface SearchOutcome {
+  /** DetectedByCube, Redundant or Aborted. */
   readonly status: FaultStatus;
   /** A test, with X for the inputs that do not matter. */
   readonly cube: string;
   readonly steps: readonly TraceEntry[];
 }
 
-export interface Examiner {
+export interface FaultAnalyzer {
   /** Records the first `mostSteps` of the search. */
-  search(fault: number, engine: SearchEngine, limit: number, mostSteps?: number): Finding;
+  search(fault: number, engine: SearchEngine, limit: number, mostSteps?: number): SearchOutcome;
   /** Nothing, unless implication alone shows that the fault has no test. The circuit must have no source of X. */
   refute(fault: number, isTraced?: boolean): TraceEntry[] | undefined;
   /** How many static learning has found, once `refute` has been called. */
   learntImplications(): number;
 }
 
-export type Examine = (logic: Logic, scoap?: Scoap) => Examiner;
+export type CreateAnalyzer = (logic: Logic, scoap?: Scoap) => FaultAnalyzer;

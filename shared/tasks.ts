@@ -45,8 +45,8 @@ export interface SearchBudget {
   readonly fit: number;
   /** Cubes to try for one fault, out of every 128. */
   readonly cubes: number;
-  /** Searches among those that may run out of budget, before the fault counts as stubborn. */
-  readonly patience: number;
+  /** Searches among those that may run out of budget, before the fault counts as hard to fit. */
+  readonly aborts: number;
   /** Steps of hill climbing on a new cube that fixes most inputs. */
   readonly climb: number;
   /** Steps that `auto` lets PODEM take on a new cube, when the solver has found the fault easy. */

@@ -13,7 +13,7 @@ export enum TraceEvent {
   /** The last open decision has failed, and the literal is its other value. */
   Backtrack = 1,
   /** The solver has learnt a clause from a conflict, which implies the literal. */
-  Lesson = 2,
+  Learnt = 2,
   /** These two have a cause: a gate, Cause.ForTheTest, or Cause.LearntFrom less a signal. */
   Implication = 3,
   Contradiction = 4,

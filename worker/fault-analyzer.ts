@@ -2,17 +2,17 @@ import { bitAt } from "../circuit/data/bit-matrix.js";
 import type { Logic } from "../circuit/circuit.js";
 import { computeScoap, type Scoap } from "../circuit/scoap.js";
 import { blankCubes } from "../circuit/data/cubes.js";
-import type { Examiner, Finding, TraceEntry } from "../shared/fault-analysis.js";
+import type { FaultAnalyzer, SearchOutcome, TraceEntry } from "../shared/fault-analysis.js";
 import { Random } from "../circuit/data/random.js";
 import type { SearchEngine } from "../shared/tasks.js";
 import { KernelInstance } from "./kernel-instance.js";
 import { place } from "./task-runner.js";
 
 const MOST_IMPLICATIONS = 1_000_000;
-const BUDGET = { fit: 0, cubes: 0, patience: 0, climb: 0, podemSteps: 0 };
+const BUDGET = { fit: 0, cubes: 0, aborts: 0, climb: 0, podemSteps: 0 };
 
 /** Works on single faults, on the calling thread. */
-export function examine(logic: Logic, scoap: Scoap = computeScoap(logic)): Examiner {
+export function createAnalyzer(logic: Logic, scoap: Scoap = computeScoap(logic)): FaultAnalyzer {
   const kernel = new KernelInstance({ ...logic, ...scoap });
   const { exports } = kernel;
   const readTrace = (): TraceEntry[] =>
@@ -28,7 +28,7 @@ export function examine(logic: Logic, scoap: Scoap = computeScoap(logic)): Exami
       };
     });
   return {
-    search(fault: number, engine: SearchEngine, limit: number, mostSteps = 0): Finding {
+    search(fault: number, engine: SearchEngine, limit: number, mostSteps = 0): SearchOutcome {
       exports.beginTrace(mostSteps);
       const blank = blankCubes(logic.inputCount, 1, new Random(1));
       const { statuses, cubes } = place(kernel, {

@@ -16,7 +16,7 @@ interface KernelExports {
     decide: number,
     fit: number,
     cubes: number,
-    patience: number,
+    aborts: number,
     climb: number,
     podemSteps: number,
   ): void;
@@ -62,13 +62,13 @@ export function adoptKernelModule(module: WebAssembly.Module): void {
   compiled = module;
 }
 
-export class Overdue extends Error {}
+export class DeadlinePassed extends Error {}
 
 /** The WebAssembly kernel, loaded with one subcircuit. */
 export class KernelInstance {
   readonly exports: KernelExports;
   readonly outputCount: number;
-  /** A time of `performance.now()` past which the current task throws an Overdue, and spoils this instance. */
+  /** A time of `performance.now()` past which the current task throws a DeadlinePassed, and spoils this instance. */
   deadline = Infinity;
   private readonly memory = new WebAssembly.Memory({ initial: FIRST_PAGES });
 
@@ -81,7 +81,7 @@ export class KernelInstance {
       inputCount,
       outputCount,
       checkIn: (): void => {
-        if (performance.now() > this.deadline) throw new Overdue();
+        if (performance.now() > this.deadline) throw new DeadlinePassed();
       },
       copyCircuit: (...addresses: Address[]): void =>
         arrays.forEach((array, at) => this.write(addresses[at], array)),

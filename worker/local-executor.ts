@@ -4,7 +4,7 @@ import { requireInteger } from "../circuit/io/input-error.js";
 import { LIMITS } from "../circuit/io/limits.js";
 import type { Subcircuit } from "../shared/subcircuit.js";
 import type { Executor, ResultOf, Task } from "../shared/tasks.js";
-import { Overdue } from "./kernel-instance.js";
+import { DeadlinePassed } from "./kernel-instance.js";
 import { TaskRunner } from "./task-runner.js";
 import { ThreadPool } from "./thread-pool.js";
 
@@ -44,7 +44,7 @@ class LocalExecutor implements Executor {
         return this.runner.run(subcircuit, task, this.inlineUntil);
       } catch (error) {
         // A task is a pure function, so one that overstays can simply start again on a thread.
-        if (!(error instanceof Overdue)) throw error;
+        if (!(error instanceof DeadlinePassed)) throw error;
       }
     }
     return (this.pool ??= new ThreadPool(this.threads)).execute(subcircuit, task);

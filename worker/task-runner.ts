@@ -94,7 +94,7 @@ export function place(kernel: KernelInstance, task: PlaceTask): PlaceResult {
       budget.decide,
       budget.fit,
       budget.cubes,
-      budget.patience,
+      budget.aborts,
       budget.climb,
       budget.podemSteps,
     );

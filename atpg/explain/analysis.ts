@@ -1,7 +1,7 @@
 import { fanoutCount, firstOutput, hasStemFaults, levelize, type Circuit } from "../../circuit/circuit.js";
 import { isRestricted, withoutRestrictions } from "../../circuit/views/restrictions.js";
 import { computeScoap, IMPOSSIBLE } from "../../circuit/scoap.js";
-import type { Examine } from "../../shared/fault-analysis.js";
+import type { CreateAnalyzer } from "../../shared/fault-analysis.js";
 import { collapseFaults } from "../../circuit/faults/fault-list.js";
 import { range, select } from "../../circuit/data/grouping.js";
 import { summaryHeader, type SummaryHeader } from "../flow/summary.js";
@@ -37,7 +37,7 @@ const MOST_NODES_FOR_IMPLICATION = 100_000;
 export function analyzeCircuit(
   circuit: Circuit,
   hardestCount: number,
-  examine: Examine,
+  createAnalyzer: CreateAnalyzer,
 ): { analysis: Analysis; nets: () => Iterable<NetMeasures> } {
   const { controllability, observability } = computeScoap(circuit);
   const levels = levelize(circuit);
@@ -61,7 +61,7 @@ export function analyzeCircuit(
     if (node >= circuit.inputCount) gateKinds[kindOf(node)] = (gateKinds[kindOf(node)] ?? 0) + 1;
   const { faults, collapsed } = collapseFaults(circuit);
   const { redundant, learnt } =
-    circuit.kinds.length <= MOST_NODES_FOR_IMPLICATION ? refuteAll(circuit, collapsed, examine) : {};
+    circuit.kinds.length <= MOST_NODES_FOR_IMPLICATION ? refuteAll(circuit, collapsed, createAnalyzer) : {};
   return {
     analysis: {
       ...summaryHeader(circuit),
@@ -83,13 +83,13 @@ export function analyzeCircuit(
 function refuteAll(
   circuit: Circuit,
   faults: Int32Array,
-  examine: Examine,
+  createAnalyzer: CreateAnalyzer,
 ): { redundant?: number; learnt?: number } {
   const free = isRestricted(circuit) ? withoutRestrictions(circuit) : undefined;
-  const examiner = examine(free?.circuit ?? circuit);
+  const analyzer = createAnalyzer(free?.circuit ?? circuit);
   const redundant = select(
     free?.translate(faults) ?? faults,
-    (fault) => examiner.refute(fault) !== undefined,
+    (fault) => analyzer.refute(fault) !== undefined,
   ).length;
-  return { redundant, learnt: examiner.learntImplications() };
+  return { redundant, learnt: analyzer.learntImplications() };
 }

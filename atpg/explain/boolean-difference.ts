@@ -1,11 +1,6 @@
 import { faultFunctions, shareOf } from "../../circuit/bdd/fault-functions.js";
-import {
-  BddLimitError,
-  FALSE,
-  type Assignment,
-  type Bdd,
-  type BddManager,
-} from "../../circuit/bdd/manager.js";
+import type { BddManager, PartialAssignment } from "../../circuit/bdd/manager.js";
+import { BddLimitError, FALSE, type Bdd } from "../../circuit/bdd/node-table.js";
 import { countSolutions, cubesOf, primeCubeOf } from "../../circuit/bdd/solutions.js";
 import type { Circuit } from "../../circuit/circuit.js";
 
@@ -46,7 +41,7 @@ export function booleanDifference(
       return [...written, ...(terms.isWhole ? [] : ["..."])].join(" | ") || "0";
     };
     const listed = takeSome(cubesOf(manager, tests), mostTerms);
-    const bitsOf = (cube: Assignment): string => {
+    const bitsOf = (cube: PartialAssignment): string => {
       const bits = Array.from(
         { length: circuit.inputCount },
         (_, input) => `${circuit.heldInputs?.get(input) ?? "X"}`,
@@ -79,7 +74,7 @@ function takeSome<T>(all: Iterable<T>, most: number): { items: T[]; isWhole: boo
 }
 
 /** Products from which no literal can be left out, until they cover the function. */
-function* primeCover(manager: BddManager, f: Bdd): Generator<Assignment> {
+function* primeCover(manager: BddManager, f: Bdd): Generator<PartialAssignment> {
   const outside = manager.not(f);
   for (let left = f; left !== FALSE;) {
     const cube = new Map(primeCubeOf(manager, left));

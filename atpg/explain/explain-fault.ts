@@ -1,7 +1,7 @@
 import { fanoutConeOf } from "../../circuit/bdd/fault-functions.js";
 import { firstOutput, hasUnknowns, type Circuit } from "../../circuit/circuit.js";
 import { isRestricted, withoutRestrictions } from "../../circuit/views/restrictions.js";
-import type { Examine, Examiner, TraceEntry } from "../../shared/fault-analysis.js";
+import type { CreateAnalyzer, FaultAnalyzer, TraceEntry } from "../../shared/fault-analysis.js";
 import { collapseFaults, FAULT_MODEL, siteOf } from "../../circuit/faults/fault-list.js";
 import { FaultNames } from "../../circuit/faults/fault-names.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
@@ -41,11 +41,11 @@ export function explainFault(
   circuit: Circuit,
   fault: number,
   request: ExplainRequest,
-  examine: Examine,
+  createAnalyzer: CreateAnalyzer,
 ): { explanation: Explanation; draw: () => Drawing } {
   const { engine, limit, mostSteps } = request;
-  const examiner = examine(circuit);
-  const finding = examiner.search(fault, engine, limit, mostSteps);
+  const analyzer = createAnalyzer(circuit);
+  const outcome = analyzer.search(fault, engine, limit, mostSteps);
   const names = new FaultNames(circuit);
   const head = {
     faultModel: FAULT_MODEL,
@@ -53,9 +53,9 @@ export function explainFault(
     class: names.of(collapseFaults(circuit, Int32Array.of(fault)).collapsed[0]),
     engine,
   };
-  const steps = mostSteps > 0 ? finding.steps.map((step) => describeStep(circuit, step)) : undefined;
-  if (finding.status === FaultStatus.Secured) {
-    const test = Array.from(finding.cube, (bit, input) => circuit.heldInputs?.get(input) ?? bit).join("");
+  const steps = mostSteps > 0 ? outcome.steps.map((step) => describeStep(circuit, step)) : undefined;
+  if (outcome.status === FaultStatus.DetectedByCube) {
+    const test = Array.from(outcome.cube, (bit, input) => circuit.heldInputs?.get(input) ?? bit).join("");
     const effect = new FaultEffect(circuit, fault, test);
     const nodes = effect.sensitizedPath();
     const assignments = Object.fromEntries(
@@ -71,16 +71,16 @@ export function explainFault(
       draw: () => drawCone(circuit, fault, { title: `A test of ${head.fault}`, marked: nodes, valueOf }),
     };
   }
-  const isAborted = finding.status !== FaultStatus.Redundant;
+  const isAborted = outcome.status !== FaultStatus.Redundant;
   const status = isAborted
     ? "aborted"
-    : isBlockedByRestrictions(circuit, fault, limit, examine)
+    : isBlockedByRestrictions(circuit, fault, limit, createAnalyzer)
       ? "untestable"
       : "redundant";
-  const proof = isAborted ? undefined : findProof(circuit, fault, examiner, examine);
+  const proof = isAborted ? undefined : findProof(circuit, fault, analyzer, createAnalyzer);
   const view = {
     title: `${head.fault} is ${status}`,
-    marked: proof?.culprits ?? [],
+    marked: proof?.conflictNodes ?? [],
     valueOf: (node: number) => proof?.values.get(node)?.toString(),
   };
   return {
@@ -89,27 +89,37 @@ export function explainFault(
   };
 }
 
-function isBlockedByRestrictions(circuit: Circuit, fault: number, limit: number, examine: Examine): boolean {
+function isBlockedByRestrictions(
+  circuit: Circuit,
+  fault: number,
+  limit: number,
+  createAnalyzer: CreateAnalyzer,
+): boolean {
   if (!isRestricted(circuit)) return false;
   const free = withoutRestrictions(circuit);
   return (
-    examine(free.circuit).search(free.translate(Int32Array.of(fault))[0], "auto", limit).status !==
+    createAnalyzer(free.circuit).search(free.translate(Int32Array.of(fault))[0], "auto", limit).status !==
     FaultStatus.Redundant
   );
 }
 
-function findProof(circuit: Circuit, fault: number, examiner: Examiner, examine: Examine): Proof {
+function findProof(
+  circuit: Circuit,
+  fault: number,
+  analyzer: FaultAnalyzer,
+  createAnalyzer: CreateAnalyzer,
+): Proof {
   const cone = fanoutConeOf(circuit, siteOf(circuit, fault));
   if (cone[cone.length - 1] < firstOutput(circuit))
     return {
       lines: ["no path leads from it to an output or a scanned flip-flop"],
       values: new Map(),
-      culprits: [],
+      conflictNodes: [],
     };
-  const trace = hasUnknowns(circuit) ? undefined : examiner.refute(fault, true);
+  const trace = hasUnknowns(circuit) ? undefined : analyzer.refute(fault, true);
   const proof = trace && proofOf(circuit, fault, trace);
   // A constant blocks without any implication, which leaves nothing to point at.
-  return proof && proof.culprits.length > 0 ? proof : proofBySearch(circuit, fault, examine);
+  return proof && proof.conflictNodes.length > 0 ? proof : proofBySearch(circuit, fault, createAnalyzer);
 }
 
 function describeStep(circuit: Circuit, { event, aspect, node, value }: TraceEntry): string {

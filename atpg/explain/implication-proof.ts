@@ -17,7 +17,7 @@ export interface Proof {
   /** The good values that it speaks of. */
   readonly values: ReadonlyMap<number, number>;
   /** Where it ends. */
-  readonly culprits: readonly number[];
+  readonly conflictNodes: readonly number[];
 }
 
 /** Puts into words those of the implications that lead to the contradiction, or that block the error's paths. */
@@ -91,8 +91,8 @@ export function proofOf(circuit: Circuit, fault: number, trace: readonly TraceEn
       "so no path is left for the error",
     );
   }
-  const culprits = contradiction ? [contradiction.node] : blocks.map(({ gate }) => gate);
-  return { lines, values: new Map(steps.map(({ node, value }) => [node, value])), culprits };
+  const conflictNodes = contradiction ? [contradiction.node] : blocks.map(({ gate }) => gate);
+  return { lines, values: new Map(steps.map(({ node, value }) => [node, value])), conflictNodes };
 }
 
 /** The first gates on the error's ways that an input from outside its reach controls. */

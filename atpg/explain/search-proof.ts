@@ -1,7 +1,7 @@
 import { fanoutConeOf } from "../../circuit/bdd/fault-functions.js";
 import { faninsOf, type Circuit } from "../../circuit/circuit.js";
 import { Embedding } from "../../circuit/views/embedding.js";
-import type { Examine } from "../../shared/fault-analysis.js";
+import type { CreateAnalyzer } from "../../shared/fault-analysis.js";
 import { siteOf, sourceOf, stemFault } from "../../circuit/faults/fault-list.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import type { Proof } from "./implication-proof.js";
@@ -12,7 +12,7 @@ const CONFLICTS_PER_PROBE = 10_000;
 const MOST_GATES_SHOWN = 12;
 
 /** Where implication is not enough: asks the solver, gate by gate, how far the error can get. */
-export function proofBySearch(circuit: Circuit, fault: number, examine: Examine): Proof {
+export function proofBySearch(circuit: Circuit, fault: number, createAnalyzer: CreateAnalyzer): Proof {
   const { inputCount } = circuit;
   const site = siteOf(circuit, fault);
   const source = sourceOf(circuit, fault);
@@ -22,7 +22,8 @@ export function proofBySearch(circuit: Circuit, fault: number, examine: Examine)
     const probed = embedding.finish([embedding.copyOf(node)]);
     const [translated] = probed.translate(Int32Array.of(shown));
     return (
-      examine(probed.circuit).search(translated, "sat", CONFLICTS_PER_PROBE).status !== FaultStatus.Redundant
+      createAnalyzer(probed.circuit).search(translated, "sat", CONFLICTS_PER_PROBE).status !==
+      FaultStatus.Redundant
     );
   };
   const values = new Map([[source, (fault & 1) ^ 1]]);
@@ -30,7 +31,7 @@ export function proofBySearch(circuit: Circuit, fault: number, examine: Examine)
     return {
       lines: [`${nodeName(circuit, source)} is never ${(fault & 1) ^ 1}, so the fault cannot be excited`],
       values,
-      culprits: [source],
+      conflictNodes: [source],
     };
 
   const reached = new Set<number>();
@@ -51,5 +52,9 @@ export function proofBySearch(circuit: Circuit, fault: number, examine: Examine)
   const last = isWhole
     ? "so it reaches no output"
     : `and it ends further on too, past the ${MOST_PROBES} gates that were tried`;
-  return { lines: [`the error can reach ${reached.size} gates`, ...lines, last], values, culprits: ends };
+  return {
+    lines: [`the error can reach ${reached.size} gates`, ...lines, last],
+    values,
+    conflictNodes: ends,
+  };
 }

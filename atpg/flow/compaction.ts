@@ -2,7 +2,7 @@ import { cubeCount, keepCubes, NO_PATTERN } from "../../circuit/data/cubes.js";
 import { gather, select } from "../../circuit/data/grouping.js";
 import type { Random } from "../../circuit/data/random.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
-import type { Crew } from "./distributor.js";
+import type { Distributor } from "./distributor.js";
 import { DetectionTable } from "./detection-table.js";
 import { isDetected, type TestSet } from "./test-set.js";
 
@@ -15,9 +15,13 @@ const REMOVED_SHARE = 0.4;
 const MOST_REMOVED_SHARE = 0.6;
 
 /** Removes the patterns that no fault needs. */
-export async function prune(crew: Crew, set: TestSet, order: Int32Array): Promise<void> {
-  const { faults, table } = await tabulate(crew, set, order);
-  table.removeNeedless();
+export async function removeRedundantPatterns(
+  distributor: Distributor,
+  set: TestSet,
+  order: Int32Array,
+): Promise<void> {
+  const { faults, table } = await tabulate(distributor, set, order);
+  table.removeRedundant();
   dropRemoved(set, faults, table);
 }
 
@@ -25,39 +29,39 @@ export async function prune(crew: Crew, set: TestSet, order: Int32Array): Promis
  * Removes the patterns that have the fewest faults of their own, which leaves those faults waiting. In the other
  * patterns it frees every bit that no such fault needs, which makes room for them.
  */
-export async function loosen(
-  crew: Crew,
+export async function removeAndRelax(
+  distributor: Distributor,
   set: TestSet,
   order: Int32Array,
   pass: number,
   random: Random,
 ): Promise<void> {
-  const { faults, table } = await tabulate(crew, set, order);
-  table.removeNeedless();
+  const { faults, table } = await tabulate(distributor, set, order);
+  table.removeRedundant();
   // The weakest patterns are often those that no other can stand in for, so every second pass chooses more freely.
   if (pass % 2 === 1) table.removeWeakest(REMOVED_SHARE, 1, random);
   else table.removeWeakest(MOST_REMOVED_SHARE * random.fraction(), 0, random);
   dropRemoved(set, faults, table);
   const essential = gather(faults, table.essentialFaults());
   const { value } = set.cubes;
-  const { care, patterns } = await crew.relax({
+  const { care, patterns } = await distributor.relax({
     faults: essential,
-    patterns: gather(set.witnesses, essential),
+    patterns: gather(set.detectingPatterns, essential),
     value,
   });
   set.cubes = { value, care };
   for (let at = 0; at < essential.length; at++) {
-    if (patterns[at] !== NO_PATTERN) set.statuses[essential[at]] = FaultStatus.Secured;
+    if (patterns[at] !== NO_PATTERN) set.statuses[essential[at]] = FaultStatus.DetectedByCube;
   }
 }
 
 async function tabulate(
-  crew: Crew,
+  distributor: Distributor,
   { cubes, statuses }: TestSet,
   order: Int32Array,
 ): Promise<{ faults: Int32Array; table: DetectionTable }> {
   const faults = select(order, (fault) => isDetected(statuses[fault]));
-  const { patterns } = await crew.simulate({
+  const { patterns } = await distributor.simulate({
     faults,
     value: cubes.value,
     enough: LISTED,
@@ -68,14 +72,14 @@ async function tabulate(
 }
 
 function dropRemoved(set: TestSet, faults: Int32Array, table: DetectionTable): void {
-  const { cubes, statuses, witnesses } = set;
+  const { cubes, statuses, detectingPatterns } = set;
   const renumbered = new Int32Array(cubeCount(cubes));
   for (let pattern = 1; pattern < renumbered.length; pattern++)
     renumbered[pattern] = renumbered[pattern - 1] + 1 - table.isRemoved[pattern - 1];
   set.cubes = keepCubes(cubes, (pattern) => !table.isRemoved[pattern]);
   for (let at = 0; at < faults.length; at++) {
-    const witness = table.witnessOf(at);
-    witnesses[faults[at]] = witness === NO_PATTERN ? NO_PATTERN : renumbered[witness];
-    statuses[faults[at]] = witness === NO_PATTERN ? FaultStatus.Waiting : FaultStatus.Detected;
+    const pattern = table.detectingPatternOf(at);
+    detectingPatterns[faults[at]] = pattern === NO_PATTERN ? NO_PATTERN : renumbered[pattern];
+    statuses[faults[at]] = pattern === NO_PATTERN ? FaultStatus.Waiting : FaultStatus.Detected;
   }
 }

@@ -17,9 +17,9 @@ import type { Embedded } from "../../circuit/views/embedding.js";
 import type { Executor } from "../../shared/tasks.js";
 import { holdInputs } from "./fill.js";
 import { generateTests, type Job, type Supervision, type TestResult } from "./generate-tests.js";
-import { gradingCrew, simulateResponses } from "./grade-patterns.js";
+import { simulationDistributor, simulateResponses } from "./grade-patterns.js";
 import { roundSeconds, summarizeFaults, summarizeScan, type RunSummary } from "./summary.js";
-import { joinTraces } from "./timeline.js";
+import { joinTimelines } from "./timeline.js";
 
 /** What outlasts this in the compressed mode is left to the bypass mode. */
 const COMPRESSED_LIMIT = 1000;
@@ -40,7 +40,11 @@ export async function generateCompressedTests(
   const list = collapseFaults(circuit, job.faults);
   const view = new CompressedView(circuit, mode);
   const compacted = view.throughCompactor();
-  const grader = await gradingCrew(compacted.circuit, compacted.translate(list.collapsed), executor);
+  const grader = await simulationDistributor(
+    compacted.circuit,
+    compacted.translate(list.collapsed),
+    executor,
+  );
   const firstPatterns = new Int32Array(list.collapsed.length).fill(NO_PATTERN);
   const undetected = (faults: Int32Array): Int32Array =>
     select(faults, (fault) => firstPatterns[fault] === NO_PATTERN);
@@ -98,7 +102,7 @@ export async function generateCompressedTests(
     parts: stages[0].summary.parts,
     seconds: { ...sumSeconds(stages), total: roundSeconds((performance.now() - start) / 1000) },
   };
-  const tasks = joinTraces(stages.map((stage) => stage.tasks));
+  const tasks = joinTimelines(stages.map((stage) => stage.tasks));
   return {
     summary,
     patterns,

@@ -33,7 +33,7 @@ export class DetectionTable {
   }
 
   /** The first remaining pattern of the fault, or NO_PATTERN. */
-  witnessOf(fault: number): number {
+  detectingPatternOf(fault: number): number {
     if (this.remaining[fault] === 0) return NO_PATTERN;
     let entry = fault * this.listed;
     while (this.isRemoved[this.patterns[entry]]) entry++;
@@ -46,7 +46,7 @@ export class DetectionTable {
   }
 
   /** Removes patterns as long as that loses no fault. */
-  removeNeedless(): void {
+  removeRedundant(): void {
     const { essentials } = this;
     for (let pattern = 0; pattern < essentials.length; pattern++)
       if (essentials[pattern] === 0) this.remove(pattern);
@@ -54,11 +54,11 @@ export class DetectionTable {
 
   /**
    * Removes a share of the patterns: those with the fewest essential faults, after each count is
-   * multiplied by a random number between `steadiness` and `steadiness` + 1.
+   * multiplied by a random number between `leastFactor` and `leastFactor` + 1.
    */
-  removeWeakest(share: number, steadiness: number, random: Random): void {
+  removeWeakest(share: number, leastFactor: number, random: Random): void {
     const kept = [...this.isRemoved.keys()].filter((pattern) => !this.isRemoved[pattern]);
-    const weights = [...this.essentials].map((count) => count * (steadiness + random.fraction()));
+    const weights = [...this.essentials].map((count) => count * (leastFactor + random.fraction()));
     kept.sort((a, b) => weights[a] - weights[b]);
     for (const pattern of kept.slice(0, Math.ceil(share * kept.length))) this.remove(pattern);
   }
@@ -67,7 +67,7 @@ export class DetectionTable {
     this.isRemoved[pattern] = 1;
     for (const entry of membersOf(this.entries, pattern)) {
       const fault = Math.floor(entry / this.listed);
-      if (--this.remaining[fault] === 1) this.essentials[this.witnessOf(fault)]++;
+      if (--this.remaining[fault] === 1) this.essentials[this.detectingPatternOf(fault)]++;
     }
   }
 }

@@ -14,7 +14,7 @@ import type {
   Task,
 } from "../../shared/tasks.js";
 import type { Division } from "../partition/closure.js";
-import { Trace } from "./timeline.js";
+import { TimelineRecorder } from "./timeline.js";
 
 export interface PartWork {
   tasks: number;
@@ -40,13 +40,13 @@ const NODES_PER_RELAXED_FAULT = 240;
  * Turns questions about the whole circuit into tasks for its parts, and merges their answers. Here a fault is
  * an index into the division's list, and a pattern has a row for every input of the circuit.
  */
-export class Crew {
+export class Distributor {
   readonly work: PartWork[];
 
   constructor(
     readonly division: Division,
     readonly executor: Executor,
-    readonly trace = new Trace(),
+    readonly timeline = new TimelineRecorder(),
   ) {
     this.work = division.parts.map(() => ({ tasks: 0, seconds: 0, backtracks: 0, conflicts: 0, settled: 0 }));
   }
@@ -106,7 +106,7 @@ export class Crew {
       putRows(responses.value, outputs, result.responses.value);
       putRows(responses.care, outputs, result.responses.care);
     };
-    this.trace.beginStep();
+    this.timeline.beginStep();
     await Promise.all(this.slices(faults, NODES_PER_SIMULATED_FAULT).map(simulateSlice));
     return { detections, patterns, responses };
   }
@@ -117,13 +117,13 @@ export class Crew {
       .patterns;
   }
 
-  /** Places faults of one part. The request's cubes are changed in place. `after` and `traced` are tasks of the trace. */
+  /** Places faults of one part. The request's cubes are changed in place. `after` and `traced` are tasks of the timeline. */
   async place(
     part: number,
     request: Omit<PlaceTask, "kind">,
     after: readonly number[],
   ): Promise<Omit<PlaceResult, "cubes"> & { traced: number }> {
-    const traced = this.trace.tasks.length;
+    const traced = this.timeline.tasks.length;
     const { inputs } = this.division.parts[part];
     const { cubes, faults } = request;
     const result = await this.execute(
@@ -143,7 +143,7 @@ export class Crew {
   }
 
   async relax({ faults, patterns, value }: Omit<RelaxTask, "kind">): Promise<RelaxResult> {
-    const secured = new Int32Array(faults.length);
+    const relaxed = new Int32Array(faults.length);
     const care = zeroMatrix(value.rows, value.columns);
     const relaxSlice = async ({ part, positions }: Slice): Promise<void> => {
       if (positions.length === 0) return;
@@ -155,11 +155,11 @@ export class Crew {
         value: selectRows(value, inputs),
       });
       putRows(care, inputs, result.care, true);
-      for (let at = 0; at < positions.length; at++) secured[positions[at]] = result.patterns[at];
+      for (let at = 0; at < positions.length; at++) relaxed[positions[at]] = result.patterns[at];
     };
-    this.trace.beginStep();
+    this.timeline.beginStep();
     await Promise.all(this.slices(faults, NODES_PER_RELAXED_FAULT).map(relaxSlice));
-    return { patterns: secured, care };
+    return { patterns: relaxed, care };
   }
 
   private local(faults: Int32Array): Int32Array {
@@ -171,9 +171,9 @@ export class Crew {
     task: T,
     after: readonly number[] = [],
   ): Promise<ResultOf<T>> {
-    const traced = this.trace.noteSent(part, task.kind, after);
+    const traced = this.timeline.noteSent(part, task.kind, after);
     const result = await this.executor.execute(this.division.parts[part].subcircuit, task);
-    this.trace.noteAnswered(traced, result.cost);
+    this.timeline.noteAnswered(traced, result.cost);
     const work = this.work[part];
     work.tasks++;
     work.seconds += result.cost.seconds;
@@ -185,6 +185,7 @@ export class Crew {
 
 function countSettled(statuses: Uint8Array): number {
   let count = 0;
-  for (const status of statuses) if (status >= FaultStatus.Secured && status <= FaultStatus.Aborted) count++;
+  for (const status of statuses)
+    if (status >= FaultStatus.DetectedByCube && status <= FaultStatus.Aborted) count++;
   return count;
 }

@@ -5,7 +5,7 @@ import type { Random } from "../../circuit/data/random.js";
 import { siteOf } from "../../circuit/faults/fault-list.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import { conesOf } from "./output-cones.js";
-import type { PatternSieve } from "./pattern-filter.js";
+import type { PatternFilter } from "./pattern-filter.js";
 import { restate, stillWaiting } from "./test-set.js";
 
 // An output depends only on the inputs of its cone. So a fault that all their combinations miss, in every cone that
@@ -16,12 +16,12 @@ const BATCH = 4096;
 const COUNTING_WORDS = [0xaaaaaaaa, 0xcccccccc, 0xf0f0f0f0, 0xff00ff00, 0xffff0000];
 
 export async function exhaustCones(
-  sieve: PatternSieve,
+  filter: PatternFilter,
   circuit: Circuit,
   faults: Int32Array,
   random: Random,
 ): Promise<void> {
-  const { statuses } = sieve.set;
+  const { statuses } = filter.set;
   const faultsAt = groupIndices(
     faults.map((fault) => siteOf(circuit, fault)),
     circuit.kinds.length,
@@ -37,7 +37,7 @@ export async function exhaustCones(
       // The other inputs are random, so the first batch may spare other cones their turn.
       const patterns = randomMatrix(circuit.inputCount, Math.min(BATCH, 2 ** inputs.length), random);
       countOn(patterns, inputs, first);
-      await sieve.sift(patterns, first === 0 ? all : own);
+      await filter.keepDetecting(patterns, first === 0 ? all : own);
     }
   }
   restate(statuses, all, FaultStatus.Waiting, FaultStatus.Redundant);

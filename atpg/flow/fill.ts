@@ -2,7 +2,7 @@ import type { Circuit } from "../../circuit/circuit.js";
 import { putRows, strideOf, zeroMatrix, type BitMatrix } from "../../circuit/data/bit-matrix.js";
 import { NO_PATTERN, type Cubes } from "../../circuit/data/cubes.js";
 import { gather, range, select } from "../../circuit/data/grouping.js";
-import type { Crew } from "./distributor.js";
+import type { Distributor } from "./distributor.js";
 import type { Settings } from "./settings.js";
 import { isDetected, type TestSet } from "./test-set.js";
 
@@ -12,12 +12,12 @@ import { isDetected, type TestSet } from "./test-set.js";
 /** Runs of pattern bits that follow each other through a scan chain. */
 export type FillOrder = readonly Int32Array[];
 
-const FIRST_WAVE = 256;
-const WAVE_GROWTH = 3;
+const FIRST_TARGETS = 256;
+const TARGET_GROWTH = 3;
 
 /** The patterns as they are to be written. */
 export async function fillPatterns(
-  crew: Crew,
+  distributor: Distributor,
   set: TestSet,
   order: Int32Array,
   { circuit, settings: { fill }, fillOrder }: { circuit: Circuit; settings: Settings; fillOrder?: FillOrder },
@@ -28,7 +28,7 @@ export async function fillPatterns(
     fill === "random"
       ? whole
       : await findNeededBits(
-          crew,
+          distributor,
           value,
           select(order, (fault) => isDetected(set.statuses[fault])),
         );
@@ -50,16 +50,20 @@ export function holdInputs({ value, care }: Cubes, { heldInputs = new Map(), sca
 }
 
 /** Hardest faults first: the bits of a few of those detect most of the others. */
-async function findNeededBits(crew: Crew, value: BitMatrix, faults: Int32Array): Promise<BitMatrix> {
+async function findNeededBits(
+  distributor: Distributor,
+  value: BitMatrix,
+  faults: Int32Array,
+): Promise<BitMatrix> {
   const care = zeroMatrix(value.rows, value.columns);
-  for (let size = FIRST_WAVE; faults.length > 0; size *= WAVE_GROWTH) {
-    const [wave, rest] = [faults.subarray(0, size), faults.subarray(size)];
-    const witnesses = await crew.firstDetections(wave, value);
-    const relaxed = await crew.relax({ faults: wave, patterns: witnesses, value });
+  for (let size = FIRST_TARGETS; faults.length > 0; size *= TARGET_GROWTH) {
+    const [targets, rest] = [faults.subarray(0, size), faults.subarray(size)];
+    const detectingPatterns = await distributor.firstDetections(targets, value);
+    const relaxed = await distributor.relax({ faults: targets, patterns: detectingPatterns, value });
     putRows(care, range(care.rows), relaxed.care, true);
-    for (const pattern of new Set(witnesses.filter((_, at) => relaxed.patterns[at] === NO_PATTERN)))
+    for (const pattern of new Set(detectingPatterns.filter((_, at) => relaxed.patterns[at] === NO_PATTERN)))
       keepWhole(care, pattern);
-    const found = await crew.firstDetections(rest, value, care);
+    const found = await distributor.firstDetections(rest, value, care);
     faults = gather(
       rest,
       select(range(rest.length), (at) => found[at] === NO_PATTERN),

@@ -10,7 +10,7 @@ import type { Executor } from "../../shared/tasks.js";
 import { divide } from "../partition/closure.js";
 import { partitionForRun, type Partition, type PartitionRequest } from "../partition/partition.js";
 import { QUICK_SCHEDULE } from "../partition/schedule.js";
-import { Crew, type PartWork } from "./distributor.js";
+import { Distributor, type PartWork } from "./distributor.js";
 import { fillPatterns, type FillOrder } from "./fill.js";
 import { PhaseClock } from "./phase-clock.js";
 import { gradeFaults } from "./ranking.js";
@@ -34,7 +34,7 @@ import {
   type RunSummary,
 } from "./summary.js";
 import { isDetected, tally } from "./test-set.js";
-import { Trace, type TaskSpan } from "./timeline.js";
+import { TimelineRecorder, type TaskSpan } from "./timeline.js";
 
 export interface Job {
   readonly circuit: Circuit;
@@ -98,7 +98,7 @@ export async function generateTests(
 ): Promise<TestResult> {
   const { circuit, settings } = job;
   const clock = new PhaseClock(resumeFrom?.seconds);
-  const trace = new Trace();
+  const timeline = new TimelineRecorder();
   let cuts = 0;
   const list = collapseFaults(circuit, job.faults);
   const faultCount = list.collapsed.length;
@@ -125,25 +125,25 @@ export async function generateTests(
     (await partitionForRun(circuit, { k, method, seed, schedule: job.schedule ?? QUICK_SCHEDULE, signal }));
   cuts = partition.cuts;
   const scoap = computeScoap(circuit);
-  const crew = new Crew(divide(circuit, scoap, partition, list.collapsed), executor, trace);
+  const distributor = new Distributor(divide(circuit, scoap, partition, list.collapsed), executor, timeline);
 
   enter("rank");
-  const state = await firstRound(crew, gradeFaults(circuit, scoap, list.collapsed), settings);
-  const simulated = await simulateFirst(crew, state, { circuit, faults: list.collapsed, settings });
+  const state = await firstRound(distributor, gradeFaults(circuit, scoap, list.collapsed), settings);
+  const simulated = await simulateFirst(distributor, state, { circuit, faults: list.collapsed, settings });
   if (resumeFrom) {
     restoreState(state, resumeFrom.state);
-    resumeFrom.work.forEach((work, part) => (crew.work[part] = { ...work }));
+    resumeFrom.work.forEach((work, part) => (distributor.work[part] = { ...work }));
   }
   while (!state.isDone) {
     enter(state.best ? "compact" : "generate", state);
-    await nextRound(crew, state, settings);
-    onRound?.({ state, work: crew.work, seconds: clock.read() });
+    await nextRound(distributor, state, settings);
+    onRound?.({ state, work: distributor.work, seconds: clock.read() });
   }
 
   enter("verify", state);
   const set = state.best ?? state.set;
-  const patterns = await fillPatterns(crew, set, state.order, job);
-  const { responses, firstPatterns } = await verify(crew, patterns, set.statuses);
+  const patterns = await fillPatterns(distributor, set, state.order, job);
+  const { responses, firstPatterns } = await verify(distributor, patterns, set.statuses);
   const faults = { list, statuses: set.statuses, firstPatterns };
   const summary: RunSummary = {
     ...summaryHeader(circuit),
@@ -154,20 +154,20 @@ export async function generateTests(
     cuts,
     ...(simulated && { simulated }),
     rounds: state.round,
-    parts: summarizeParts(crew, partition),
+    parts: summarizeParts(distributor, partition),
     seconds: clock.read(),
   };
-  return { summary, patterns, responses, faults, partition, tasks: trace.tasks };
+  return { summary, patterns, responses, faults, partition, tasks: timeline.tasks };
 }
 
 /** Simulates every fault on the patterns as they will be written. What is reported comes from here. */
 async function verify(
-  crew: Crew,
+  distributor: Distributor,
   cubes: Cubes,
   statuses: Uint8Array,
 ): Promise<{ responses: Cubes; firstPatterns: Int32Array }> {
   const faults = range(statuses.length);
-  const { patterns, responses } = await crew.simulate({
+  const { patterns, responses } = await distributor.simulate({
     faults,
     ...cubes,
     enough: 1,
@@ -186,15 +186,15 @@ async function verify(
   return { responses, firstPatterns: patterns };
 }
 
-function summarizeParts(crew: Crew, { sizes }: Partition): PartSummary[] {
-  const { parts, owners, cutNets } = crew.division;
-  const faults = crew.split(range(owners.length));
+function summarizeParts(distributor: Distributor, { sizes }: Partition): PartSummary[] {
+  const { parts, owners, cutNets } = distributor.division;
+  const faults = distributor.split(range(owners.length));
   return parts.map(({ nodeCount, inputs, outputs }, part) => ({
     gates: sizes[part],
     cutNets: cutNets[part],
     faults: faults[part].length,
     subcircuit: { nodes: nodeCount, inputs: inputs.length, outputs: outputs.length },
-    ...crew.work[part],
-    seconds: roundSeconds(crew.work[part].seconds),
+    ...distributor.work[part],
+    seconds: roundSeconds(distributor.work[part].seconds),
   }));
 }

@@ -10,7 +10,7 @@ import type { Executor } from "../../shared/tasks.js";
 import { divide } from "../partition/closure.js";
 import { partitionForRun } from "../partition/partition.js";
 import { QUICK_SCHEDULE } from "../partition/schedule.js";
-import { Crew } from "./distributor.js";
+import { Distributor } from "./distributor.js";
 import type { Supervision } from "./generate-tests.js";
 import { defaultK } from "./settings.js";
 import { coverageOf, summaryHeader, type FaultsimSummary } from "./summary.js";
@@ -28,11 +28,15 @@ export interface GradingResult {
 
 const PATTERNS_PER_ROUND = 2048;
 
-/** A crew for simulating these faults. */
-export async function gradingCrew(circuit: Circuit, faults: Int32Array, executor: Executor): Promise<Crew> {
+/** A distributor for simulating these faults. */
+export async function simulationDistributor(
+  circuit: Circuit,
+  faults: Int32Array,
+  executor: Executor,
+): Promise<Distributor> {
   const request = { k: defaultK(circuit), method: "output", seed: 0, schedule: QUICK_SCHEDULE } as const;
   const partition = await partitionForRun(circuit, request);
-  return new Crew(divide(circuit, computeScoap(circuit), partition, faults), executor);
+  return new Distributor(divide(circuit, computeScoap(circuit), partition, faults), executor);
 }
 
 export async function simulateResponses(
@@ -41,8 +45,9 @@ export async function simulateResponses(
   executor: Executor,
 ): Promise<Cubes> {
   const faults = new Int32Array();
-  const crew = await gradingCrew(circuit, faults, executor);
-  return (await crew.simulate({ faults, ...patterns, enough: 1, listed: 0, wantsResponses: true })).responses;
+  const distributor = await simulationDistributor(circuit, faults, executor);
+  return (await distributor.simulate({ faults, ...patterns, enough: 1, listed: 0, wantsResponses: true }))
+    .responses;
 }
 
 /** Fault simulation of given patterns. An X detects nothing that would depend on its value. */
@@ -54,7 +59,7 @@ export async function gradePatterns(
   const { circuit, rows } = job;
   const list = collapseFaults(circuit, job.faults);
   const collapsed = list.collapsed.length;
-  const crew = await gradingCrew(circuit, list.collapsed, executor);
+  const distributor = await simulationDistributor(circuit, list.collapsed, executor);
   const firstPatterns = new Int32Array(collapsed).fill(NO_PATTERN);
   let faults = range(collapsed);
   let wrongResponses = 0;
@@ -62,7 +67,7 @@ export async function gradePatterns(
     signal?.throwIfAborted();
     const round = rows.slice(first, first + PATTERNS_PER_ROUND);
     const cubes = cubesOfRows(round, circuit.inputCount);
-    const { patterns, responses } = await crew.simulate({
+    const { patterns, responses } = await distributor.simulate({
       faults,
       ...cubes,
       enough: 1,

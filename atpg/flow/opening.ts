@@ -2,9 +2,9 @@ import { blankCubes, sliceCubes, type Cubes } from "../../circuit/data/cubes.js"
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import { gather, splitByValue, sum } from "../../circuit/data/grouping.js";
 import type { Random } from "../../circuit/data/random.js";
-import type { Crew } from "./distributor.js";
+import type { Distributor } from "./distributor.js";
 import type { Arrival } from "./overlay.js";
-import type { Search } from "./ring.js";
+import type { SearchSettings } from "./ring.js";
 import { recordOutcomes, restate } from "./test-set.js";
 
 interface Slice {
@@ -23,52 +23,52 @@ const SLICES_PER_PART = 2;
  * cubes as well as a single part would, while nothing is known yet of how many the circuit needs.
  */
 export async function openInTurn(
-  crew: Crew,
+  distributor: Distributor,
   faults: Int32Array,
   quota: number,
   statuses: Uint8Array,
-  search: Search,
+  search: SearchSettings,
   random: Random,
 ): Promise<Cubes> {
-  const cubes = blankCubes(crew.division.inputCount, quota, random);
+  const cubes = blankCubes(distributor.division.inputCount, quota, random);
   let used = 0;
-  for (const [part, own] of crew.split(faults).entries()) {
+  for (const [part, own] of distributor.split(faults).entries()) {
     if (own.length === 0) continue;
-    crew.trace.beginStep();
-    const result = await crew.place(part, { faults: own, cubes, used, ...search }, []);
+    distributor.timeline.beginStep();
+    const result = await distributor.place(part, { faults: own, cubes, used, ...search }, []);
     recordOutcomes(statuses, own, result.statuses);
     used = result.used;
   }
-  restate(statuses, faults, FaultStatus.Stubborn, FaultStatus.Waiting);
+  restate(statuses, faults, FaultStatus.HardToFit, FaultStatus.Waiting);
   return sliceCubes(cubes, 0, used);
 }
 
 /** Shares out this many blank cubes among the faults, and fills them side by side. */
 export async function openCubes(
-  crew: Crew,
+  distributor: Distributor,
   faults: Int32Array,
   quota: number,
   statuses: Uint8Array,
-  search: Search,
+  search: SearchSettings,
   random: Random,
 ): Promise<Arrival[]> {
-  const { inputCount, parts } = crew.division;
-  const slices = slicesOf(crew, faults);
+  const { inputCount, parts } = distributor.division;
+  const slices = slicesOf(distributor, faults);
   const counts = apportion(
     quota,
     slices.map((slice) => slice.faults.length),
   );
-  crew.trace.beginStep();
+  distributor.timeline.beginStep();
   const arrivals = await Promise.all(
     slices.map(async ({ part, faults: own }, at) => {
       if (counts[at] === 0) return [];
       const cubes = blankCubes(inputCount, counts[at], random);
-      const result = await crew.place(part, { faults: own, cubes, used: 0, ...search }, []);
+      const result = await distributor.place(part, { faults: own, cubes, used: 0, ...search }, []);
       recordOutcomes(statuses, own, result.statuses);
       return [{ cubes: sliceCubes(cubes, 0, result.used), inputs: parts[part].inputs }];
     }),
   );
-  restate(statuses, faults, FaultStatus.Stubborn, FaultStatus.Waiting);
+  restate(statuses, faults, FaultStatus.HardToFit, FaultStatus.Waiting);
   return arrivals.flat();
 }
 
@@ -76,10 +76,10 @@ export async function openCubes(
  * The hard searches happen here, and they crowd into a few parts. Such a part's faults are split over several tasks,
  * by how hard its faults have been so far. The costliest tasks come first, so that none of them starts last.
  */
-function slicesOf(crew: Crew, faults: Int32Array): Slice[] {
-  const parts = crew.split(faults);
+function slicesOf(distributor: Distributor, faults: Int32Array): Slice[] {
+  const parts = distributor.split(faults);
   if (parts.length === 1) return [{ part: 0, faults, cost: 0 }];
-  const costs = crew.work.map(
+  const costs = distributor.work.map(
     ({ conflicts, settled }, part) => parts[part].length * (BASE_COST + conflicts / Math.max(settled, 1)),
   );
   const fairCost = Math.max(sum(costs) / (SLICES_PER_PART * parts.length), SMALLEST_SLICE_COST);

@@ -1,31 +1,31 @@
 import type { BitMatrix } from "../../circuit/data/bit-matrix.js";
 import { joinCubes, keepCubes, NO_PATTERN, wholeSpan, type CubeSpan } from "../../circuit/data/cubes.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
-import type { Crew } from "./distributor.js";
+import type { Distributor } from "./distributor.js";
 import type { SimulationSummary } from "./summary.js";
 import { stillWaiting, type TestSet } from "./test-set.js";
 
 /** Simulates patterns, and keeps those that are the first to detect a fault. */
-export class PatternSieve {
+export class PatternFilter {
   tried = 0;
   private detected = 0;
   private readonly curve: [number, number][] = [];
   private readonly kept: CubeSpan[] = [];
 
   constructor(
-    readonly crew: Crew,
+    readonly distributor: Distributor,
     readonly set: TestSet,
   ) {}
 
   /** Returns how many of the faults were waiting and are detected now. */
-  async sift(value: BitMatrix, candidates: Int32Array): Promise<number> {
+  async keepDetecting(value: BitMatrix, candidates: Int32Array): Promise<number> {
     const faults = stillWaiting(candidates, this.set.statuses);
-    const patterns = await this.crew.firstDetections(faults, value);
+    const patterns = await this.distributor.firstDetections(faults, value);
     const gains = new Int32Array(value.columns);
     faults.forEach((fault, at) => {
       if (patterns[at] === NO_PATTERN) return;
       gains[patterns[at]]++;
-      this.set.statuses[fault] = FaultStatus.Secured;
+      this.set.statuses[fault] = FaultStatus.DetectedByCube;
     });
     const before = this.detected;
     gains.forEach(
@@ -40,7 +40,7 @@ export class PatternSieve {
   /** Makes the kept patterns the set's cubes. All their bits are care bits, so the search leaves them as they are. */
   finish(reweighted: readonly number[] = []): SimulationSummary {
     const { tried, detected, curve } = this;
-    this.set.cubes = joinCubes(this.crew.division.inputCount, this.kept);
+    this.set.cubes = joinCubes(this.distributor.division.inputCount, this.kept);
     return { tried, kept: curve.length, detected, curve, reweighted };
   }
 }

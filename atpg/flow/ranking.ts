@@ -4,7 +4,7 @@ import type { Scoap } from "../../circuit/scoap.js";
 import { siteOf, sourceOf } from "../../circuit/faults/fault-list.js";
 import { groupIndices, range } from "../../circuit/data/grouping.js";
 import type { Random } from "../../circuit/data/random.js";
-import type { Crew } from "./distributor.js";
+import type { Distributor } from "./distributor.js";
 
 const RANDOM_PATTERNS = 512;
 /** Faults that this many random patterns detect are all equally easy. */
@@ -36,10 +36,14 @@ export function gradeFaults(
 }
 
 /** Ranks by how few random patterns detect a fault, then by grade. Keeping those patterns would inflate the set. */
-export async function rankFaults(crew: Crew, grades: Int32Array, random: Random): Promise<Ranking> {
-  const { detections } = await crew.simulate({
+export async function rankFaults(
+  distributor: Distributor,
+  grades: Int32Array,
+  random: Random,
+): Promise<Ranking> {
+  const { detections } = await distributor.simulate({
     faults: range(grades.length),
-    value: randomMatrix(crew.division.inputCount, RANDOM_PATTERNS, random),
+    value: randomMatrix(distributor.division.inputCount, RANDOM_PATTERNS, random),
     enough: PLENTY,
     listed: 0,
     wantsResponses: false,

@@ -1,17 +1,17 @@
 import { cubeCount, joinCubes, sliceCubes, wholeSpan, type Cubes } from "../../circuit/data/cubes.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import type { SearchBudget, SearchEngine } from "../../shared/tasks.js";
-import type { Crew } from "./distributor.js";
+import type { Distributor } from "./distributor.js";
 import { recordOutcomes, restate, stillWaiting } from "./test-set.js";
 
-export interface Search {
+export interface SearchSettings {
   readonly engine: SearchEngine;
   readonly budget: SearchBudget;
 }
 
 /** What a task of the ring waits for: the last one of the same part, and the last one on the same cubes. */
 interface Turn {
-  /** In the trace; empty before the first. */
+  /** In the timeline; empty before the first. */
   lastTask: number[];
   free: Promise<void>;
 }
@@ -35,13 +35,13 @@ const FAULTS_PER_BATCH = 256;
  * never changes a result.
  */
 export async function passRound(
-  crew: Crew,
+  distributor: Distributor,
   cubes: Cubes,
   targets: Int32Array,
   statuses: Uint8Array,
-  search: Search,
+  search: SearchSettings,
 ): Promise<Cubes> {
-  const stations: Station[] = crew
+  const stations: Station[] = distributor
     .split(targets)
     .flatMap((faults, part) =>
       faults.length > 0 ? [{ part, faults, lastTask: [], free: Promise.resolve() }] : [],
@@ -63,13 +63,13 @@ export async function passRound(
     const { part, faults } = station;
     if (faults.length === 0) return;
     const request = { faults, cubes: batch.cubes, used: cubeCount(batch.cubes), ...search };
-    const result = await crew.place(part, request, [...station.lastTask, ...batch.lastTask]);
+    const result = await distributor.place(part, request, [...station.lastTask, ...batch.lastTask]);
     recordOutcomes(statuses, faults, result.statuses);
     station.faults = stillWaiting(faults, statuses);
     station.lastTask = batch.lastTask = [result.traced];
   }
 
-  crew.trace.beginStep();
+  distributor.timeline.beginStep();
   for (let step = 0; step < stations.length; step++) {
     batches.forEach((batch, at) => {
       const station = stations[(Math.floor((at * stations.length) / batchCount) + step) % stations.length];
@@ -77,7 +77,7 @@ export async function passRound(
     });
   }
   await Promise.all(batches.map(({ free }) => free));
-  restate(statuses, targets, FaultStatus.Stubborn, FaultStatus.Waiting);
+  restate(statuses, targets, FaultStatus.HardToFit, FaultStatus.Waiting);
   return joinCubes(
     cubes.value.rows,
     batches.map((batch) => wholeSpan(batch.cubes)),

@@ -2,21 +2,21 @@ import { blankCubes, cubeCount, NO_PATTERN } from "../../circuit/data/cubes.js";
 import { Random } from "../../circuit/data/random.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import { searchEngineOf } from "../../shared/tasks.js";
-import { loosen, prune } from "./compaction.js";
-import type { Crew } from "./distributor.js";
+import { removeAndRelax, removeRedundantPatterns } from "./compaction.js";
+import type { Distributor } from "./distributor.js";
 import { rankFaults } from "./ranking.js";
 import { planEffort, type Settings } from "./settings.js";
 import { restate, tally, type TestSet } from "./test-set.js";
-import { nextWave, placeWave } from "./targets.js";
+import { nextTargets, placeTargets } from "./targets.js";
 
 /** All that one round leaves to the next, as plain data. */
 export interface FlowState {
   round: number;
-  /** The faults, hardest first, and how many of them the waves draw from. */
+  /** The faults, hardest first, and how many of them the rounds target. */
   readonly order: Int32Array;
   admitted: number;
   /** Whether searches get the full limit, which is so while deferred faults have their second try. */
-  isPatient: boolean;
+  hasFullLimit: boolean;
   /** Passes of static compaction begun. */
   passes: number;
   set: TestSet;
@@ -25,9 +25,9 @@ export interface FlowState {
   isDone: boolean;
 }
 
-export type SavedSet = Omit<TestSet, "witnesses">;
+export type SavedSet = Omit<TestSet, "detectingPatterns">;
 
-/** A state without what can be worked out again: the order by the first round, and witnesses by simulation. */
+/** A state without what can be worked out again: the order by the first round, and the detecting patterns by simulation. */
 export interface SavedState extends Omit<FlowState, "order" | "set" | "best"> {
   readonly set: SavedSet;
   readonly best?: SavedSet;
@@ -36,7 +36,7 @@ export interface SavedState extends Omit<FlowState, "order" | "set" | "best"> {
 export function restoreState(state: FlowState, saved: SavedState): void {
   const revive = (set: SavedSet): TestSet => ({
     ...set,
-    witnesses: new Int32Array(state.order.length).fill(NO_PATTERN),
+    detectingPatterns: new Int32Array(state.order.length).fill(NO_PATTERN),
   });
   Object.assign(state, saved, { set: revive(saved.set), best: saved.best && revive(saved.best) });
 }
@@ -44,52 +44,64 @@ export function restoreState(state: FlowState, saved: SavedState): void {
 /** Backtracks or conflicts after which a fault is deferred. */
 const FIRST_TRY = 1000;
 
-export async function firstRound(crew: Crew, grades: Int32Array, { seed }: Settings): Promise<FlowState> {
+export async function firstRound(
+  distributor: Distributor,
+  grades: Int32Array,
+  { seed }: Settings,
+): Promise<FlowState> {
   const random = new Random(seed, 0);
-  const { order, resistant } = await rankFaults(crew, grades, random);
-  crew.executor.expectHardFaults?.(resistant);
+  const { order, resistant } = await rankFaults(distributor, grades, random);
+  distributor.executor.expectHardFaults?.(resistant);
   const set = {
-    cubes: blankCubes(crew.division.inputCount, 0, random),
+    cubes: blankCubes(distributor.division.inputCount, 0, random),
     statuses: new Uint8Array(order.length),
-    witnesses: new Int32Array(order.length).fill(NO_PATTERN),
+    detectingPatterns: new Int32Array(order.length).fill(NO_PATTERN),
   };
-  return { round: 1, order, admitted: resistant, isPatient: false, passes: 0, set, isDone: false };
+  return { round: 1, order, admitted: resistant, hasFullLimit: false, passes: 0, set, isDone: false };
 }
 
-/** Places one wave of faults; or, when none is left, moves on to the next stage. */
-export async function nextRound(crew: Crew, state: FlowState, settings: Settings): Promise<void> {
+/** Places the next target faults; or, when none is left, moves on to the next stage. */
+export async function nextRound(
+  distributor: Distributor,
+  state: FlowState,
+  settings: Settings,
+): Promise<void> {
   const { order, set } = state;
   const random = new Random(settings.seed, state.round++);
   const plan = planEffort(settings.effort, order.length);
-  const wave = await nextWave(crew, set, order.subarray(0, state.admitted));
-  if (wave.length > 0) {
-    const decide = state.isPatient ? settings.limit : Math.min(settings.limit, FIRST_TRY);
+  const targets = await nextTargets(distributor, set, order.subarray(0, state.admitted));
+  if (targets.length > 0) {
+    const decide = state.hasFullLimit ? settings.limit : Math.min(settings.limit, FIRST_TRY);
     const budget = { ...plan.budget, decide, fit: Math.min(plan.budget.fit, decide) };
-    await placeWave(
-      crew,
+    await placeTargets(
+      distributor,
       set,
-      wave,
+      targets,
       { engine: searchEngineOf(settings.engine), budget },
       plan.leastGrowth,
       random,
     );
-    if (decide < settings.limit) restate(set.statuses, wave, FaultStatus.Aborted, FaultStatus.Deferred);
+    if (decide < settings.limit) restate(set.statuses, targets, FaultStatus.Aborted, FaultStatus.Deferred);
   } else if (state.admitted < order.length) {
     state.admitted = order.length;
   } else if (set.statuses.includes(FaultStatus.Deferred)) {
     restate(set.statuses, order, FaultStatus.Deferred, FaultStatus.Waiting);
-    state.isPatient = true;
+    state.hasFullLimit = true;
   } else {
-    state.isPatient = false;
+    state.hasFullLimit = false;
     const best = betterOf(set, state.best);
     state.best = best;
     state.isDone = state.passes >= plannedPasses(state, settings);
     if (state.isDone) {
-      await prune(crew, best, order);
+      await removeRedundantPatterns(distributor, best, order);
     } else {
       state.passes++;
-      state.set = { cubes: best.cubes, statuses: best.statuses.slice(), witnesses: best.witnesses.slice() };
-      await loosen(crew, state.set, order, state.passes, random);
+      state.set = {
+        cubes: best.cubes,
+        statuses: best.statuses.slice(),
+        detectingPatterns: best.detectingPatterns.slice(),
+      };
+      await removeAndRelax(distributor, state.set, order, state.passes, random);
     }
   }
 }

@@ -84,19 +84,19 @@ export function planEffort(effort: Effort, faultCount: number, patternCount = In
   const scaled = (faultVisits: number, least: number, most: number): number =>
     Math.min(Math.max(Math.floor(faultVisits / faultCount), least), most);
   if (effort === "fast")
-    return { budget: { fit: 3, cubes: 4, patience: 1, climb: 0, podemSteps: 0 }, leastGrowth: 1, passes: 0 };
+    return { budget: { fit: 3, cubes: 4, aborts: 1, climb: 0, podemSteps: 0 }, leastGrowth: 1, passes: 0 };
   if (effort === "normal") {
     const podemSteps = faultCount <= MOST_FAULTS_FOR_PODEM ? PODEM_STEPS : 0;
     // In a very small set, each pattern is a large share.
     const fewestPasses = patternCount < 32 ? 4 : 1;
     return {
-      budget: { fit: 10, cubes: 8, patience: 2, climb: scaled(30_000, 0, 3), podemSteps },
+      budget: { fit: 10, cubes: 8, aborts: 2, climb: scaled(30_000, 0, 3), podemSteps },
       leastGrowth: 0.1,
       passes: scaled(42_000, fewestPasses, 4),
     };
   }
   return {
-    budget: { fit: 100, cubes: 32, patience: 8, climb: scaled(100_000, 0, 9), podemSteps: PODEM_STEPS },
+    budget: { fit: 100, cubes: 32, aborts: 8, climb: scaled(100_000, 0, 9), podemSteps: PODEM_STEPS },
     leastGrowth: 0.05,
     passes: scaled(2_000_000, 4, 400),
   };

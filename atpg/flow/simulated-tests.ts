@@ -4,10 +4,10 @@ import { cubeCount } from "../../circuit/data/cubes.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import { Random } from "../../circuit/data/random.js";
 import { searchEngineOf } from "../../shared/tasks.js";
-import type { Crew } from "./distributor.js";
+import type { Distributor } from "./distributor.js";
 import { exhaustCones } from "./exhaustive.js";
 import { openCubes } from "./opening.js";
-import { PatternSieve } from "./pattern-filter.js";
+import { PatternFilter } from "./pattern-filter.js";
 import type { FlowState } from "./rounds.js";
 import { planEffort, type Settings } from "./settings.js";
 import type { SimulationSummary } from "./summary.js";
@@ -15,7 +15,7 @@ import { stillWaiting } from "./test-set.js";
 
 const BATCH = 256;
 /** A set of weights is used until so many batches in a row detect nothing, or for the most batches. */
-const PATIENCE = 2;
+const IDLE_BATCHES = 2;
 const MOST_BATCHES = 64;
 const MOST_WEIGHT_SETS = 16;
 /** Weights are sixteenths, as in a generator on the chip. */
@@ -26,42 +26,42 @@ const CONFLICTS_FOR_WEIGHTS = 1000;
 
 /** The part of an engine that needs no search. Nothing for an engine that has none. */
 export async function simulateFirst(
-  crew: Crew,
+  distributor: Distributor,
   { set, order }: FlowState,
   { circuit, faults, settings }: { circuit: Circuit; faults: Int32Array; settings: Settings },
 ): Promise<SimulationSummary | undefined> {
   const { engine, seed } = settings;
   if (searchEngineOf(engine) === engine) return undefined;
-  const sieve = new PatternSieve(crew, set);
+  const filter = new PatternFilter(distributor, set);
   // Rounds and ranking use the other streams.
   const random = new Random(seed, -1);
   if (engine === "exhaustive") {
-    await exhaustCones(sieve, circuit, faults, random);
-    return sieve.finish();
+    await exhaustCones(filter, circuit, faults, random);
+    return filter.finish();
   }
-  await useWeights(sieve, order, new Uint8Array(circuit.inputCount).fill(WHOLE / 2), random);
+  await useWeights(filter, order, new Uint8Array(circuit.inputCount).fill(WHOLE / 2), random);
   const reweighted: number[] = [];
   while (engine === "weighted" && reweighted.length < MOST_WEIGHT_SETS) {
     const left = stillWaiting(order, set.statuses);
     // Each set of weights is for other faults, so that one which no weights help holds nothing up.
     const from = (reweighted.length * FAULTS_PER_WEIGHT_SET) % Math.max(left.length, 1);
     if (left.length === 0) break;
-    const weights = await weightsFor(sieve, left.subarray(from, from + FAULTS_PER_WEIGHT_SET), random);
-    reweighted.push(sieve.tried);
-    if (weights) await useWeights(sieve, order, weights, random);
+    const weights = await weightsFor(filter, left.subarray(from, from + FAULTS_PER_WEIGHT_SET), random);
+    reweighted.push(filter.tried);
+    if (weights) await useWeights(filter, order, weights, random);
   }
-  return sieve.finish([...new Set(reweighted)].filter((tried) => tried < sieve.tried));
+  return filter.finish([...new Set(reweighted)].filter((tried) => tried < filter.tried));
 }
 
 async function useWeights(
-  sieve: PatternSieve,
+  filter: PatternFilter,
   faults: Int32Array,
   weights: Uint8Array,
   random: Random,
 ): Promise<void> {
-  const isAnyLeft = (): boolean => sieve.set.statuses.includes(FaultStatus.Waiting);
-  for (let batch = 0, idle = 0; batch < MOST_BATCHES && idle < PATIENCE && isAnyLeft(); batch++)
-    idle = (await sieve.sift(weightedPatterns(weights, random), faults)) > 0 ? 0 : idle + 1;
+  const isAnyLeft = (): boolean => filter.set.statuses.includes(FaultStatus.Waiting);
+  for (let batch = 0, idle = 0; batch < MOST_BATCHES && idle < IDLE_BATCHES && isAnyLeft(); batch++)
+    idle = (await filter.keepDetecting(weightedPatterns(weights, random), faults)) > 0 ? 0 : idle + 1;
 }
 
 /** From the lowest bit of the weight up, each random word halves the chance of a one, or that of a zero. */
@@ -78,16 +78,23 @@ function weightedPatterns(weights: Uint8Array, random: Random): BitMatrix {
 
 /** Each input leans as it does in test cubes of these faults. Nothing if they have none. */
 async function weightsFor(
-  { crew, set }: PatternSieve,
+  { distributor, set }: PatternFilter,
   faults: Int32Array,
   random: Random,
 ): Promise<Uint8Array | undefined> {
   const statuses = set.statuses.slice();
   const budget = { ...planEffort("fast", statuses.length).budget, decide: CONFLICTS_FOR_WEIGHTS };
-  const arrivals = await openCubes(crew, faults, faults.length, statuses, { engine: "auto", budget }, random);
+  const arrivals = await openCubes(
+    distributor,
+    faults,
+    faults.length,
+    statuses,
+    { engine: "auto", budget },
+    random,
+  );
   for (const fault of faults)
     if (statuses[fault] === FaultStatus.Redundant) set.statuses[fault] = FaultStatus.Redundant;
-  const votes = Array.from({ length: crew.division.inputCount }, () => [0, 0]);
+  const votes = Array.from({ length: distributor.division.inputCount }, () => [0, 0]);
   for (const { cubes } of arrivals) {
     votes.forEach((counts, input) => {
       for (let cube = 0; cube < cubeCount(cubes); cube++)

@@ -7,11 +7,11 @@ export interface TestSet {
   cubes: Cubes;
   readonly statuses: Uint8Array;
   /** For a Detected fault, a pattern that detected it and has not changed since; else NO_PATTERN. */
-  readonly witnesses: Int32Array;
+  readonly detectingPatterns: Int32Array;
 }
 
 export function isDetected(status: FaultStatus): boolean {
-  return status === FaultStatus.Detected || status === FaultStatus.Secured;
+  return status === FaultStatus.Detected || status === FaultStatus.DetectedByCube;
 }
 
 export interface FaultTally {
@@ -29,7 +29,7 @@ export function countStatuses(statuses: Uint8Array): Int32Array {
 export function tally(statuses: Uint8Array): FaultTally {
   const counts = countStatuses(statuses);
   return {
-    detected: counts[FaultStatus.Detected] + counts[FaultStatus.Secured],
+    detected: counts[FaultStatus.Detected] + counts[FaultStatus.DetectedByCube],
     redundant: counts[FaultStatus.Redundant],
     aborted: counts[FaultStatus.Aborted],
   };

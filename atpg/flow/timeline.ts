@@ -22,7 +22,7 @@ export interface Timeline {
 }
 
 /** Records when each task ran, and what it had to wait for. */
-export class Trace {
+export class TimelineRecorder {
   readonly tasks: TaskSpan[] = [];
   private step = -1;
 
@@ -49,9 +49,9 @@ export class Trace {
 }
 
 /** The tasks of several runs, as if each had begun when the one before it ended. */
-export function joinTraces(traces: readonly (readonly TaskSpan[])[]): TaskSpan[] {
+export function joinTimelines(timelines: readonly (readonly TaskSpan[])[]): TaskSpan[] {
   const joined: TaskSpan[] = [];
-  for (const tasks of traces) {
+  for (const tasks of timelines) {
     const first = joined.length;
     const steps = (joined.at(-1)?.step ?? -1) + 1;
     const start = joined.reduce((last, { answered }) => Math.max(last, answered), 0);

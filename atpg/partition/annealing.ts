@@ -1,6 +1,12 @@
 import type { Random } from "../../circuit/data/random.js";
 import { NO_PART, type CostModel } from "./cost-model.js";
-import { iterateSearch, type Incumbent, type Search, type StoppingRules, type StopReason } from "./search.js";
+import {
+  iterateSearch,
+  type Incumbent,
+  type PartitionSearch,
+  type StoppingRules,
+  type StopReason,
+} from "./search.js";
 import { TabuList } from "./tabu-list.js";
 
 export interface Cooling extends StoppingRules {
@@ -25,7 +31,7 @@ export function anneal(
   cooling: Cooling,
   random: Random,
   mayLeave?: (gate: number) => boolean,
-): Search<StopReason> {
+): PartitionSearch<StopReason> {
   const tabu = new TabuList(model.parts.length, cooling.tenure);
   let temperature = cooling.t0;
   return iterateSearch(model, cooling, (best) => {
@@ -51,7 +57,7 @@ function sweep(
     if (!model.isBoundary(gate)) continue;
     const from = parts[gate];
     const to = neighbouringPart(model, gate, random);
-    if (to === NO_PART || to === tabu.barredPart(gate) || sizes[from] === gateWeights[gate]) continue;
+    if (to === NO_PART || to === tabu.tabuPart(gate) || sizes[from] === gateWeights[gate]) continue;
     const increase = model.costOfMove(gate, to);
     if (increase > HOPELESS * temperature) continue;
     if (increase > 0 && random.fraction() >= Math.exp(-increase / temperature)) continue;

@@ -71,7 +71,7 @@ class Clusters {
       bestRating = rating;
     }
     if (partner === NO_GATE && candidateCount <= 1)
-      partner = this.fellowLeaf(gate, candidateCount === 1 ? candidates[0] : this.graph.gateCount);
+      partner = this.siblingLeaf(gate, candidateCount === 1 ? candidates[0] : this.graph.gateCount);
     if (partner === NO_GATE) return;
     this.leaders[gate] = partner;
     weights[partner] += weights[gate];
@@ -95,7 +95,7 @@ class Clusters {
   }
 
   /** The leaves round a full cluster join each other, as do gates on no net. Else they would never shrink. */
-  private fellowLeaf(gate: number, hub: number): number {
+  private siblingLeaf(gate: number, hub: number): number {
     const waiting = this.waitingAt[hub];
     if (waiting !== NO_GATE && this.fits(gate, waiting)) return waiting;
     this.waitingAt[hub] = gate;

@@ -5,7 +5,7 @@ import { anneal } from "./annealing.js";
 import { NO_PART, type CostModel } from "./cost-model.js";
 import type { Hypergraph } from "./hypergraph.js";
 import { rebalance } from "./refinement.js";
-import { silently, type Search } from "./search.js";
+import { silently, type PartitionSearch } from "./search.js";
 
 /** The connected components of all parts. */
 interface Pieces {
@@ -51,7 +51,7 @@ const ITERATIONS_PER_ROUND = 60;
 const TEMPERATURE = 0.25;
 
 /** Makes the parts of a balanced partition connected. Where it finds no way that keeps the balance, it gets nearer. */
-export function* connect(model: CostModel, random: Random): Search<void> {
+export function* connect(model: CostModel, random: Random): PartitionSearch<void> {
   const { graph, parts, k } = model;
   const guard = new ConnectionGuard(model);
   const cooling = {
@@ -135,13 +135,13 @@ class ConnectionGuard {
   }
 
   /** Searches breadth first from one of the nets that the part keeps, for the others. */
-  mayLeave(leaver: number): boolean {
+  mayLeave(leaving: number): boolean {
     const { model, reachedIn, wantedIn, queue } = this;
     const { netsOfGates, gatesOfNets } = model.graph;
-    const part = model.parts[leaver];
+    const part = model.parts[leaving];
     const query = ++this.query;
     let missing = -1;
-    for (let at = netsOfGates.start[leaver]; at < netsOfGates.start[leaver + 1]; at++) {
+    for (let at = netsOfGates.start[leaving]; at < netsOfGates.start[leaving + 1]; at++) {
       const net = netsOfGates.members[at];
       if (model.gatesIn(net, part) === 1) continue;
       wantedIn[net] = query;
@@ -153,7 +153,7 @@ class ConnectionGuard {
       const end = gatesOfNets.start[queue[head] + 1];
       for (let entry = gatesOfNets.start[queue[head]]; entry < end && visits++ < MOST_VISITS; entry++) {
         const gate = gatesOfNets.members[entry];
-        if (gate === leaver || model.parts[gate] !== part) continue;
+        if (gate === leaving || model.parts[gate] !== part) continue;
         for (let at = netsOfGates.start[gate]; at < netsOfGates.start[gate + 1]; at++) {
           const net = netsOfGates.members[at];
           if (reachedIn[net] === query) continue;

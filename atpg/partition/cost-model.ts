@@ -125,8 +125,8 @@ export class CostModel {
     return shrinking + (this.penalty(entered + weight) - this.penalty(entered));
   }
 
-  /** The cheapest part for the gate among those on its nets, other than `barred`; or NO_PART. */
-  bestMove(gate: number, barred: number): number {
+  /** The cheapest part for the gate among those on its nets, other than `tabuPart`; or NO_PART. */
+  bestMove(gate: number, tabuPart: number): number {
     const { netsOfGates, gatesOfNets, netWeights } = this.graph;
     const { spans, spanParts, spanGates, sharedWith, neighbours, isBalanced } = this;
     const { alpha, beta } = this.weights;
@@ -140,7 +140,7 @@ export class CostModel {
         const part = spanParts[slot];
         if (part === from) {
           if (spanGates[slot] > 1) staying += netWeights[net];
-        } else if (part !== barred) {
+        } else if (part !== tabuPart) {
           if (sharedWith[part] === 0) neighbours[neighbourCount++] = part;
           sharedWith[part] += netWeights[net];
         }

@@ -1,7 +1,7 @@
 import type { Random } from "../../circuit/data/random.js";
 import { neighbouringPart } from "./annealing.js";
 import { CostModel, NO_PART } from "./cost-model.js";
-import type { Search, StopReason } from "./search.js";
+import type { PartitionSearch, StopReason } from "./search.js";
 
 export interface Breeding {
   readonly population: number;
@@ -28,20 +28,20 @@ export function* evolve(
   starts: readonly Int32Array[],
   breeding: Breeding,
   random: Random,
-): Search<StopReason> {
+): PartitionSearch<StopReason> {
   let population: Individual[] = [];
   while (population.length < breeding.population) {
     model.assign(starts[population.length] ?? randomParts(model, random));
     population.push(individualOf(model));
     yield;
   }
-  const breeder = new Breeder(model, breeding, random);
+  const reproduction = new Reproduction(model, breeding, random);
   let best = fittest(population);
   let hasConverged = false;
   for (let iteration = 1; iteration <= breeding.generations && !hasConverged; iteration++) {
     const children: Individual[] = [];
     while (children.length < population.length) {
-      children.push(...breeder.breed(select(population, random), select(population, random)));
+      children.push(...reproduction.breed(select(population, random), select(population, random)));
       yield;
     }
     children.length = population.length;
@@ -90,7 +90,7 @@ function select(population: readonly Individual[], random: Random): Individual {
 /** How many gates a mutation tries before it takes the boundary to be empty. */
 const MUTATION_TRIES = 1000;
 
-class Breeder {
+class Reproduction {
   private readonly models: readonly [CostModel, CostModel];
 
   constructor(
@@ -112,18 +112,20 @@ class Breeder {
 
   /** Within a random interval, exchanges the parts of the gates that are on the boundary in both mates. */
   private cross(mother: Individual, father: Individual): Individual[] {
-    const [daughter, son] = this.models;
+    const [firstChild, secondChild] = this.models;
     const first = this.random.below(mother.genes.length);
     const end = Math.min(first + this.breeding.rank, mother.genes.length);
     const differing: number[] = [];
     for (let gate = first; gate < end; gate++)
       if (mother.genes[gate] !== father.genes[gate]) differing.push(gate);
     if (differing.length === 0) return [mother, father];
-    daughter.assign(mother.genes);
-    son.assign(father.genes);
-    for (const gate of differing.filter((gate) => daughter.isBoundary(gate) && son.isBoundary(gate))) {
-      daughter.move(gate, father.genes[gate]);
-      son.move(gate, mother.genes[gate]);
+    firstChild.assign(mother.genes);
+    secondChild.assign(father.genes);
+    for (const gate of differing.filter(
+      (gate) => firstChild.isBoundary(gate) && secondChild.isBoundary(gate),
+    )) {
+      firstChild.move(gate, father.genes[gate]);
+      secondChild.move(gate, mother.genes[gate]);
     }
     return this.models.map(individualOf);
   }

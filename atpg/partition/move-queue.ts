@@ -95,7 +95,7 @@ export class MoveQueue {
     const { model, heads } = this;
     this.remove(gate);
     const isLastOfPart = model.sizes[model.parts[gate]] === model.graph.gateWeights[gate];
-    this.target = isLastOfPart ? NO_PART : model.bestMove(gate, this.tabu?.barredPart(gate) ?? NO_PART);
+    this.target = isLastOfPart ? NO_PART : model.bestMove(gate, this.tabu?.tabuPart(gate) ?? NO_PART);
     if (this.target === NO_PART) return;
     const cuts = Math.max(-REACH, Math.min(model.costOfBestMove / model.weights.alpha, REACH));
     const bucket = (REACH + cuts + 0.5) | 0;

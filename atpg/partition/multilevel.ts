@@ -5,7 +5,7 @@ import { cluster, contract } from "./coarsening.js";
 import { CostModel } from "./cost-model.js";
 import type { Hypergraph } from "./hypergraph.js";
 import { rebalance, refine } from "./refinement.js";
-import { silently, type Search, type StopReason } from "./search.js";
+import { silently, type PartitionSearch, type StopReason } from "./search.js";
 
 export interface Cycling {
   /** How often to coarsen and refine. By default, as often as the circuit's size affords. */
@@ -42,18 +42,18 @@ interface Solution {
 }
 
 /** Fills a pool with multilevel partitions, then improves the best by combining them. Leaves the model at the best. */
-export function* multilevel(model: CostModel, cycling: Cycling, random: Random): Search<StopReason> {
+export function* multilevel(model: CostModel, cycling: Cycling, random: Random): PartitionSearch<StopReason> {
   const { graph, k } = model;
   const affordable = Math.floor(PIN_BUDGET / (graph.gatesOfNets.members.length + PINS_PER_PART * k));
   const cycles = cycling.cycles ?? Math.max(1, Math.min(affordable, MOST_CYCLES));
   const poolSize = Math.ceil(FRESH_SHARE * Math.min(cycles, MOST_CYCLES));
-  const cycler = new Cycler(model, cycling, random);
+  const vCycles = new VCycles(model, cycling, random);
   const pool: Solution[] = [];
   let best: Solution = model;
   for (let iteration = 1; iteration <= cycles; iteration++) {
     let found: CostModel;
     if (pool.length < poolSize) {
-      found = yield* cycler.cycle(graph);
+      found = yield* vCycles.cycle(graph);
       pool.push({ parts: found.parts, cuts: found.cuts });
     } else {
       // The choice of parents narrows to the best as the cycles run out.
@@ -61,7 +61,7 @@ export function* multilevel(model: CostModel, cycling: Cycling, random: Random):
       const choices = Math.min(poolSize, Math.max(2, Math.ceil(poolSize * (1 - iteration / cycles))));
       const [better, worse] = [random.below(choices), random.below(choices)].sort((a, b) => a - b);
       const colours = pool[better].parts.map((part, gate) => part * k + pool[worse].parts[gate]);
-      found = yield* cycler.cycle(graph, colours);
+      found = yield* vCycles.cycle(graph, colours);
       if (found.cuts <= pool[better].cuts) pool[better] = { parts: found.parts, cuts: found.cuts };
     }
     if (found.cuts < best.cuts) best = found;
@@ -71,7 +71,7 @@ export function* multilevel(model: CostModel, cycling: Cycling, random: Random):
   return "iterations";
 }
 
-class Cycler {
+class VCycles {
   private readonly coarsest: number;
   private readonly heaviest: number;
 
@@ -89,7 +89,7 @@ class Cycler {
    * is K times its part in the first plus its part in the second: only gates that both keep together are merged,
    * and the search starts from the first.
    */
-  *cycle(graph: Hypergraph, colours?: Int32Array): Search<CostModel> {
+  *cycle(graph: Hypergraph, colours?: Int32Array): PartitionSearch<CostModel> {
     const { random, heaviest } = this;
     const fewest = Math.max(this.coarsest, LEAST_SHARE_KEPT * graph.gateCount);
     const clustering = cluster(graph, { heaviest, fewest, colours }, random);
@@ -109,7 +109,7 @@ class Cycler {
     return model;
   }
 
-  private *partitionCoarsest(graph: Hypergraph, colours?: Int32Array): Search<CostModel> {
+  private *partitionCoarsest(graph: Hypergraph, colours?: Int32Array): PartitionSearch<CostModel> {
     const { k, weights } = this.finest;
     const model = this.balancedModel(
       graph,

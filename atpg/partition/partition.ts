@@ -10,7 +10,7 @@ import { buildHypergraph, NO_GATE, numberGates } from "./hypergraph.js";
 import { inputPartition, outputPartition } from "./initial.js";
 import { multilevel } from "./multilevel.js";
 import type { Schedule } from "./schedule.js";
-import type { Search, SearchStep, StopReason } from "./search.js";
+import type { PartitionSearch, SearchStep, StopReason } from "./search.js";
 import { tabuSearch } from "./tabu-search.js";
 
 export { FULL_SCHEDULE, QUICK_SCHEDULE } from "./schedule.js";
@@ -76,7 +76,7 @@ export async function partitionCircuit(circuit: Circuit, request: PartitionReque
   }
 }
 
-function* findPartition(circuit: Circuit, request: PartitionRequest): Search<FoundPartition> {
+function* findPartition(circuit: Circuit, request: PartitionRequest): PartitionSearch<FoundPartition> {
   const { k, method, schedule } = request;
   const random = new Random(request.seed);
   const gateOf = numberGates(circuit);
@@ -85,7 +85,7 @@ function* findPartition(circuit: Circuit, request: PartitionRequest): Search<Fou
   const model = starts
     .map((parts) => new CostModel(graph, parts.slice(), k, schedule))
     .reduce((a, b) => (b.cost < a.cost ? b : a));
-  const searches: Partial<Record<Partitioner, () => Search<StopReason>>> = {
+  const searches: Partial<Record<Partitioner, () => PartitionSearch<StopReason>>> = {
     sa: () => anneal(model, { ...schedule, tenure: 0 }, random),
     ts: () => tabuSearch(model, schedule, random),
     ga: () => evolve(model, starts, schedule, random),

@@ -1,14 +1,14 @@
 import type { Random } from "../../circuit/data/random.js";
 import { NO_PART, type CostModel } from "./cost-model.js";
 import { MoveQueue } from "./move-queue.js";
-import { Incumbent, type Search } from "./search.js";
+import { Incumbent, type PartitionSearch } from "./search.js";
 
 /** A pass gives up after this many moves without a gain, and this share of the boundary's gates more. */
-const PATIENCE = 30;
-const PATIENCE_SHARE = 0.25;
+const FRUITLESS_MOVES = 30;
+const FRUITLESS_SHARE = 0.25;
 
 /** Fiduccia-Mattheyses passes: make the best moves, uphill too, then go back to the best partition met. */
-export function* refine(model: CostModel, mostPasses: number, random: Random): Search<void> {
+export function* refine(model: CostModel, mostPasses: number, random: Random): PartitionSearch<void> {
   const best = new Incumbent(model);
   const queue = new MoveQueue(model);
   for (let pass = 0; pass < mostPasses; pass++) {
@@ -18,9 +18,9 @@ export function* refine(model: CostModel, mostPasses: number, random: Random): S
 }
 
 function improveOnce(queue: MoveQueue, best: Incumbent, random: Random): boolean {
-  const patience = PATIENCE + PATIENCE_SHARE * queue.beginPass(random);
+  const mostFailures = FRUITLESS_MOVES + FRUITLESS_SHARE * queue.beginPass(random);
   const before = best.improvements;
-  for (let failures = 0; failures < patience;) {
+  for (let failures = 0; failures < mostFailures;) {
     const { improvements } = best;
     if (queue.makeBestMove(best) === undefined) break;
     failures = best.improvements > improvements ? 0 : failures + 1;

@@ -13,10 +13,10 @@ export interface SearchStep {
 export type StopReason = "temperature" | "failures" | "iterations" | "converged";
 
 /** Yields a step after each iteration, and nothing wherever else it can pause. */
-export type Search<Result> = Generator<SearchStep | undefined, Result>;
+export type PartitionSearch<Result> = Generator<SearchStep | undefined, Result>;
 
 /** Runs a search inside another, whose steps alone are reported. */
-export function* silently<Result>(search: Search<Result>): Search<Result> {
+export function* silently<Result>(search: PartitionSearch<Result>): PartitionSearch<Result> {
   for (;;) {
     const step = search.next();
     if (step.done) return step.value;
@@ -88,7 +88,7 @@ export function* iterateSearch(
   model: CostModel,
   { maxIterations, maxFailures }: StoppingRules,
   iterate: (best: Incumbent) => boolean,
-): Search<StopReason> {
+): PartitionSearch<StopReason> {
   const best = new Incumbent(model);
   let reason: StopReason | undefined;
   for (let iteration = 1, failures = 0; !reason; iteration++) {

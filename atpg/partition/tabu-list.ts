@@ -24,7 +24,7 @@ export class TabuList {
     this.until[gate] = this.pass + 1 + this.tenure;
   }
 
-  barredPart(gate: number): number {
+  tabuPart(gate: number): number {
     return this.pass < this.until[gate] ? this.parts[gate] : NO_PART;
   }
 }

@@ -1,7 +1,7 @@
 import type { Random } from "../../circuit/data/random.js";
 import type { CostModel } from "./cost-model.js";
 import { MoveQueue } from "./move-queue.js";
-import { iterateSearch, type Search, type StoppingRules, type StopReason } from "./search.js";
+import { iterateSearch, type PartitionSearch, type StoppingRules, type StopReason } from "./search.js";
 import { TabuList } from "./tabu-list.js";
 
 /** An iteration makes the best admissible move again and again, until K moves have gone uphill. */
@@ -9,7 +9,7 @@ export function tabuSearch(
   model: CostModel,
   rules: StoppingRules & { readonly tenure: number },
   random: Random,
-): Search<StopReason> {
+): PartitionSearch<StopReason> {
   const tabu = new TabuList(model.parts.length, rules.tenure);
   const queue = new MoveQueue(model, tabu);
   return iterateSearch(model, rules, (best) => {

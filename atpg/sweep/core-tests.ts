@@ -1,6 +1,6 @@
 // The tests that the result of a sweep or a run offers for scheduling.
 import { InputError } from "../../circuit/io/input-error.js";
-import type { Test, TestSet } from "../../schedule/problem.js";
+import type { Test, CoreTests } from "../../schedule/problem.js";
 import type { Row } from "./rows.js";
 
 /** Each circuit is a core, with the shortest test among its rows. */
@@ -15,7 +15,7 @@ export function testsOfRows(rows: readonly Row[]): Test[] {
 }
 
 /** From the content of result.json or sweep.json. Nothing if it is neither. */
-export function storedTests(json: unknown, file: string): TestSet | undefined {
+export function storedTests(json: unknown, file: string): CoreTests | undefined {
   const { faultModel, tests: ofParts, rows } = Object(json) as Record<string, unknown>;
   if (faultModel === undefined) return undefined;
   const objects = <T>(list: unknown): T[] =>

@@ -1,20 +1,21 @@
 import pLimit from "p-limit";
 import type { Circuit } from "../../circuit/circuit.js";
 import { sum } from "../../circuit/data/grouping.js";
+import { circuitTest, type CoreTest } from "../../schedule/core-tests.js";
 import type { Executor } from "../../shared/tasks.js";
 import { generateTests, type Job, type Progress, type TestResult } from "../flow/generate-tests.js";
 import { resolveSettings } from "../flow/settings.js";
 import type { RunSummary } from "../flow/summary.js";
 import { separateUntestable } from "../flow/untestable.js";
-import { FULL_SCHEDULE, partitionCircuit } from "../partition/partition.js";
-import { circuitTest, type CoreTest } from "../../schedule/core-tests.js";
+import { partitionCircuit } from "../partition/partition.js";
+import { FULL_SCHEDULE } from "../partition/schedule.js";
 import type { RowPlan, SweepSpec } from "./plan.js";
 import { project, type Projection } from "./projection.js";
 import type { Figures } from "./rows.js";
 import { median, rounded, spread } from "./statistics.js";
 
 /** Where a sweep's tasks run. */
-export interface Bench {
+export interface TaskSlots {
   readonly executor: Executor;
   /** How many tasks can really run at once now. */
   readonly slots: () => number;
@@ -44,16 +45,16 @@ export async function measureRow(
   circuit: Circuit,
   plan: RowPlan,
   spec: SweepSpec,
-  bench: Bench,
+  taskSlots: TaskSlots,
 ): Promise<Figures> {
-  if (plan.kind === "run") return measureRun(circuit, plan, spec, bench);
+  if (plan.kind === "run") return measureRun(circuit, plan, spec, taskSlots);
   const samples = await repeat(spec.repeats, async () => {
     const start = performance.now();
     const { cuts } = await partitionCircuit(circuit, {
       ...plan,
       method: plan.partitioner,
       schedule: FULL_SCHEDULE,
-      signal: bench.signal,
+      signal: taskSlots.signal,
     });
     return { cuts, seconds: (performance.now() - start) / 1000 };
   });
@@ -66,21 +67,26 @@ export async function measureRow(
   };
 }
 
-async function measureRun(circuit: Circuit, plan: RowPlan, spec: SweepSpec, bench: Bench): Promise<Figures> {
+async function measureRun(
+  circuit: Circuit,
+  plan: RowPlan,
+  spec: SweepSpec,
+  taskSlots: TaskSlots,
+): Promise<Figures> {
   const settings = resolveSettings(circuit, { ...plan, effort: spec.effort, limit: spec.limit });
   const job = { circuit, settings, schedule: spec.schedule === "full" ? FULL_SCHEDULE : undefined };
-  const { sample, result } = await sampleRun(job, bench);
+  const { sample, result } = await sampleRun(job, taskSlots);
   const outcome = {
-    counts: (await separateUntestable(job, result, bench.executor, bench.signal)).summary.faults,
+    counts: (await separateUntestable(job, result, taskSlots.executor, taskSlots.signal)).summary.faults,
     test: circuitTest(circuit, result.patterns.value),
   };
-  const others = await repeat(spec.repeats - 1, async () => (await sampleRun(job, bench)).sample);
+  const others = await repeat(spec.repeats - 1, async () => (await sampleRun(job, taskSlots)).sample);
   return summarize([sample, ...others], outcome, plan, spec);
 }
 
 async function sampleRun(
   job: Job,
-  { executor, slots: slotsNow, signal }: Bench,
+  { executor, slots: slotsNow, signal }: TaskSlots,
 ): Promise<{ sample: Sample; result: TestResult }> {
   const { k } = job.settings;
   // Opening cubes can send more than K tasks at once, which on a larger machine would flatter S(K).

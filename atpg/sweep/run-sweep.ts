@@ -8,7 +8,7 @@ import { circuitNameOf, readCircuitOf } from "../../netlist/netlist-file.js";
 import type { StoredSource } from "../../netlist/netlist-paths.js";
 import { scheduleUnder } from "../../schedule/result-schedules.js";
 import { testsOfRows } from "./core-tests.js";
-import { measureRow, type Bench } from "./measure-row.js";
+import { measureRow, type TaskSlots } from "./measure-row.js";
 import { planRows, type RowPlan, type SweepSpec } from "./plan.js";
 import {
   keyOf,
@@ -27,7 +27,7 @@ export interface SweepProgress {
   readonly speedups: MeanSpeedup[];
 }
 
-export interface SweepContext extends Bench {
+export interface SweepContext extends TaskSlots {
   /** Rows that an interrupted sweep of the same spec has done. */
   readonly finished: readonly Row[];
   /** Called at the start, after each row and after scheduling, with the sweep so far. */
@@ -53,14 +53,14 @@ export async function runSweep(
     spec,
     sources.netlists.map(({ name }) => name),
   );
-  const shelf = new Shelf(sources, context.warn);
+  const circuits = new CircuitCache(sources, context.warn);
   // Rows of earlier releases lack what a schedule needs.
   const isUsable = ({ status, kind, testLength }: Row): boolean =>
     status === "done" && (spec.powerLimit === undefined || kind !== "run" || testLength !== undefined);
   const finished = new Map(context.finished.filter(isUsable).map((row) => [keyOf(row), row]));
   const rows = plans.map((plan) => {
     const row = finished.get(keyOf(plan));
-    return row?.fileHash === shelf.hashOf(plan.file) ? row : undefined;
+    return row?.fileHash === circuits.hashOf(plan.file) ? row : undefined;
   });
   const soFar = (): Sweep => ({
     formatVersion: SWEEP_FORMAT_VERSION,
@@ -75,9 +75,9 @@ export async function runSweep(
 
   const warmed = new Set<string>();
   async function doRow(plan: RowPlan): Promise<Row> {
-    const known = { circuit: circuitNameOf(plan.file), ...plan, fileHash: shelf.hashOf(plan.file) };
+    const known = { circuit: circuitNameOf(plan.file), ...plan, fileHash: circuits.hashOf(plan.file) };
     try {
-      const circuit = shelf.circuitOf(plan.file);
+      const circuit = circuits.circuitOf(plan.file);
       // Code that is still being compiled would slow the first row, which is the baseline, and flatter all the others.
       if (spec.mode === "timing" && !warmed.has(plan.kind))
         await measureRow(circuit, plan, { ...spec, repeats: 1 }, context);
@@ -120,7 +120,7 @@ export function contextHashOf({
 }
 
 /** The sweep's files. Rows come file by file, so only the circuit asked for last is kept. */
-class Shelf {
+class CircuitCache {
   private readonly files: Map<string, { bytes: Uint8Array; hash: string }>;
   private current?: { file: string; circuit?: Circuit; error?: unknown };
 

@@ -3,7 +3,7 @@ import { BddLimitError, FALSE, hashOf, NodeTable, TRUE, type Bdd } from "./node-
 export { BddLimitError, FALSE, TRUE, type Bdd };
 
 /** Values for some of the variables. */
-export type Assignment = ReadonlyMap<number, boolean>;
+export type PartialAssignment = ReadonlyMap<number, boolean>;
 
 export interface BddLimits {
   /** Nodes held at once; each takes up to 72 bytes. */
@@ -93,7 +93,7 @@ export class BddManager {
   }
 
   /** The cofactor. */
-  restrict(f: Bdd, assignment: Assignment): Bdd {
+  restrict(f: Bdd, assignment: PartialAssignment): Bdd {
     return this.apply(Operation.Restrict, f, this.cube(assignment));
   }
 

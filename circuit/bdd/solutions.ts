@@ -1,4 +1,5 @@
-import { FALSE, TRUE, type Assignment, type Bdd, type BddManager } from "./manager.js";
+import type { BddManager, PartialAssignment } from "./manager.js";
+import { FALSE, TRUE, type Bdd } from "./node-table.js";
 
 /** The inner nodes of the diagrams, children before parents. */
 function nodesOf({ table }: BddManager, roots: readonly Bdd[]): Int32Array {
@@ -29,7 +30,7 @@ export function countSolutions(manager: BddManager, f: Bdd): bigint {
 }
 
 /** Disjoint cubes that together are f, zeros before ones. */
-export function* cubesOf({ table }: BddManager, f: Bdd): Generator<Assignment> {
+export function* cubesOf({ table }: BddManager, f: Bdd): Generator<PartialAssignment> {
   const path: { node: Bdd; value: boolean }[] = [];
   for (let node = f; ;) {
     for (; node > TRUE; node = table.lows[node]) path.push({ node, value: false });
@@ -43,7 +44,7 @@ export function* cubesOf({ table }: BddManager, f: Bdd): Generator<Assignment> {
 }
 
 /** A solution from which no value can be left out, or none if f is false. It starts from a shortest path. */
-export function primeCubeOf(manager: BddManager, f: Bdd): Assignment | undefined {
+export function primeCubeOf(manager: BddManager, f: Bdd): PartialAssignment | undefined {
   if (f === FALSE) return undefined;
   const { variables, lows, highs } = manager.table;
   const distances = new Map([[TRUE, 0]]);

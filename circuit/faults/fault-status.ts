@@ -6,13 +6,13 @@ export enum FaultStatus {
   /** A pattern detects it, perhaps thanks to bits that are still free to change. */
   Detected = 1,
   /** A pattern's care bits detect it, whatever becomes of the other bits. */
-  Secured = 2,
+  DetectedByCube = 2,
   Redundant = 3,
   /** It outlasted a small budget. It gets the full one at the end, unless a pattern detects it by chance. */
   Deferred = 4,
   Aborted = 5,
   /** Searches in cubes have run out of budget on it, so it is offered no more cubes in this ring. Never stored. */
-  Stubborn = 6,
+  HardToFit = 6,
   /** It has no test, but only because of a constraint or an unknown value. Told from Redundant at the very end. */
   Untestable = 7,
 }

@@ -6,7 +6,7 @@ import { writtenFormatOf } from "../../netlist/design-file.js";
 import { protectInputs, writeFiles } from "../../circuit/io/files.js";
 import { readCircuitOf } from "../../netlist/netlist-file.js";
 import { InputError } from "../../circuit/io/input-error.js";
-import { examine } from "../../worker/fault-analyzer.js";
+import { createAnalyzer } from "../../worker/fault-analyzer.js";
 import { readForRewriting, writeDesign } from "../files/design-output.js";
 import { withAtpg } from "../dft/local-atpg.js";
 import { inputFilesOf, loadSource, type NetlistFlags } from "../files/netlist-input.js";
@@ -32,7 +32,7 @@ export async function analyzeCommand(netlists: string[], flags: AnalyzeFlags): P
   const { analysis, nets } = analyzeCircuit(
     readCircuitOf(await loadSource(netlists, flags), warn),
     flags.count,
-    examine,
+    createAnalyzer,
   );
   if (csv !== undefined)
     writeFiles([

@@ -7,7 +7,7 @@ import { svgText } from "../../netlist/markup/graph-drawing.js";
 import { readCircuitOf } from "../../netlist/netlist-file.js";
 import { InputError, requireInteger } from "../../circuit/io/input-error.js";
 import type { SearchEngine } from "../../shared/tasks.js";
-import { examine } from "../../worker/fault-analyzer.js";
+import { createAnalyzer } from "../../worker/fault-analyzer.js";
 import { inputFilesOf, loadSource, type NetlistFlags } from "../files/netlist-input.js";
 import { printJson, printTable, warn } from "../terminal/summaries.js";
 
@@ -42,7 +42,7 @@ export async function explainCommand(words: string[], flags: ExplainFlags): Prom
     circuit,
     fault,
     { engine: flags.engine, limit, mostSteps: flags.trace ? rows + 1 : 0 },
-    examine,
+    createAnalyzer,
   );
   const steps = explanation.steps?.map((step, at) => (at < rows ? step : "..."));
   const bdd = flags.bdd ? (booleanDifference(circuit, fault, nodes, rows) ?? null) : undefined;

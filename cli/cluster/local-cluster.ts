@@ -27,7 +27,7 @@ export interface LocalClusterOptions {
 const MOST_WORKERS = 256;
 
 /** One process of the cluster. */
-class Member {
+class ClusterProcess {
   readonly ready: Promise<RegExpExecArray>;
   /** Rejects when the process ends, with its last words. */
   readonly ended: Promise<never>;
@@ -93,15 +93,15 @@ export async function runLocalCluster(options: LocalClusterOptions, stop: AbortS
   };
   writeFileSync(join(scratch, "nats.conf"), JSON.stringify(config, null, 2), { mode: 0o600 });
 
-  const tiers: Member[][] = [];
+  const tiers: ClusterProcess[][] = [];
   const stopped = (stop.aborted ? Promise.resolve() : once(stop, "abort")).then(() =>
     Promise.reject(stop.reason),
   );
-  const startTier = (members: Member[]): Promise<RegExpExecArray[]> => {
+  const startTier = (members: ClusterProcess[]): Promise<RegExpExecArray[]> => {
     tiers.push(members);
     return Promise.race([Promise.all(members.map(({ ready }) => ready)), stopped]);
   };
-  const service = (name: string, index: number, flags: readonly string[]): Member => {
+  const service = (name: string, index: number, flags: readonly string[]): ClusterProcess => {
     const command = [
       process.execPath,
       process.argv[1],
@@ -111,13 +111,13 @@ export async function runLocalCluster(options: LocalClusterOptions, stop: AbortS
       "info",
       ...metricsFlags(options.metrics, index),
     ];
-    return new Member(name, command, env, /^\{.*"msg":"ready"\}$/);
+    return new ClusterProcess(name, command, env, /^\{.*"msg":"ready"\}$/);
   };
   const addressesOf = ([line]: RegExpExecArray): { listen: string; metrics?: string } =>
     JSON.parse(line) as { listen: string; metrics?: string };
 
   try {
-    const broker = new Member(
+    const broker = new ClusterProcess(
       "broker",
       [executable, "--config", join(scratch, "nats.conf")],
       env,

@@ -1,4 +1,4 @@
-import { gradingCrew } from "../../atpg/flow/grade-patterns.js";
+import { simulationDistributor } from "../../atpg/flow/grade-patterns.js";
 import { readJob } from "../../atpg/flow/read-job.js";
 import { findTests } from "../../atpg/flow/test-circuit.js";
 import { randomMatrix } from "../../circuit/data/bit-matrix.js";
@@ -8,7 +8,7 @@ import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import { LIMITS } from "../../circuit/io/limits.js";
 import type { Atpg } from "../../dft/atpg.js";
 import type { Executor } from "../../shared/tasks.js";
-import { examine } from "../../worker/fault-analyzer.js";
+import { createAnalyzer } from "../../worker/fault-analyzer.js";
 import { withLocalExecutor } from "../../worker/local-executor.js";
 import { interruptible } from "../terminal/interruption.js";
 
@@ -19,7 +19,7 @@ export function atpgOn(executor: Executor, signal?: AbortSignal): Atpg {
       return { ...result, coverage: result.summary.coverage, scan: result.summary.scan };
     },
     async sample(circuit, faults, patternCount, seed) {
-      const crew = await gradingCrew(circuit, faults, executor);
+      const distributor = await simulationDistributor(circuit, faults, executor);
       const value = randomMatrix(circuit.inputCount, patternCount, new Random(seed));
       const request = {
         faults: range(faults.length),
@@ -28,10 +28,10 @@ export function atpgOn(executor: Executor, signal?: AbortSignal): Atpg {
         listed: 0,
         wantsResponses: false,
       };
-      return (await crew.simulate(request)).detections;
+      return (await distributor.simulate(request)).detections;
     },
     provesRedundant: (logic, scoap, fault, limit) =>
-      examine(logic, scoap).search(fault, "auto", limit).status === FaultStatus.Redundant,
+      createAnalyzer(logic, scoap).search(fault, "auto", limit).status === FaultStatus.Redundant,
   };
 }
 

@@ -15,7 +15,7 @@ const COMMENT = /\/\/.*|\/\*[^]*?(\*\/|$)/g;
 const MOST_FILES = 10_000;
 
 /** Yosys gets decoded copies under plain names, so that no name of the user's becomes part of its script. */
-class Copies {
+class ScratchCopies {
   readonly texts: Record<string, string> = {};
   readonly originals = new Map<string, string>();
 
@@ -38,15 +38,15 @@ class Copies {
 
 /** The same design, as the gates that Yosys makes of it. */
 export async function synthesize(source: StoredSource): Promise<StoredSource> {
-  const copies = new Copies();
+  const copies = new ScratchCopies();
   const files = [
     ...source.netlists.map((file) => openSource(file, warn, "verilog")),
     ...source.libraries.map((file) => openSource(file, warn, "liberty")),
   ];
-  const stranger = files.find(({ format }) => format !== "verilog" && format !== "liberty");
-  if (stranger)
+  const notVerilog = files.find(({ format }) => format !== "verilog" && format !== "liberty");
+  if (notVerilog)
     throw new InputError("--synth reads only Verilog", "Leave it out for this netlist", {
-      file: stranger.name,
+      file: notVerilog.name,
     });
   if (source.top === undefined) requireOneTop(files, source.netlists.length);
   const libraries = files.filter(({ format }) => format === "liberty");
@@ -104,7 +104,7 @@ function moduleName(name: string): string {
   throw new InputError(`${quote(name)} cannot be passed to Yosys`, "Give a module's plain name");
 }
 
-function failureOf(messages: string, { originals }: Copies, firstFile: string): InputError {
+function failureOf(messages: string, { originals }: ScratchCopies, firstFile: string): InputError {
   const lines = messages.trim().split("\n");
   const message = lines.find((line) => line.includes("ERROR")) ?? lines[lines.length - 1];
   const [, copy = "", line, rest = message] = /^(faultmesh\d+\.\w+):(\d+)[^:]*: (.*)/.exec(message) ?? [];

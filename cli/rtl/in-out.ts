@@ -3,18 +3,18 @@ import { dirname, resolve } from "node:path";
 import { parseDesignFiles } from "../../rtl/design-file.js";
 import { dotText, svgText, type Drawing } from "../../netlist/markup/graph-drawing.js";
 import { Library } from "../../rtl/library/library.js";
-import type { Design } from "../../rtl/model/design.js";
+import type { RtlDesign } from "../../rtl/model/design.js";
 import type { ElaborationOptions } from "../../rtl/structure/elaboration.js";
 import { checkWritable, protectInputs, readText, type OutputFile } from "../../circuit/io/files.js";
 import { InputError } from "../../circuit/io/input-error.js";
 import { printTable, warn } from "../terminal/summaries.js";
 import type { DesignFlags } from "./flags.js";
 
-export function readDesign(file: string, flags: DesignFlags, text = readText(file, warn)): Design {
+export function readDesign(file: string, flags: DesignFlags, text = readText(file, warn)): RtlDesign {
   return parseDesignFiles([{ file, text }], optionsOf(flags));
 }
 
-export function readDesignFiles(files: readonly string[], flags: DesignFlags): Design {
+export function readDesignFiles(files: readonly string[], flags: DesignFlags): RtlDesign {
   return parseDesignFiles(
     files.map((file) => ({ file, text: readText(file, warn) })),
     optionsOf(flags),

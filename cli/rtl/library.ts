@@ -1,4 +1,4 @@
-import type { Passage, Pin } from "../../rtl/library/passage.js";
+import type { Passage, PortPin } from "../../rtl/library/passage.js";
 import { libraryLines, parseLibrary } from "../../rtl/library/library-file.js";
 import { builtInTemplates, Library } from "../../rtl/library/library.js";
 import { chunksOf, readText, writeFiles } from "../../circuit/io/files.js";
@@ -70,7 +70,7 @@ export function passageReports(passages: readonly Passage[]): PassageReport[] {
   }));
 }
 
-function pinsText(pins: readonly Pin[]): string {
+function pinsText(pins: readonly PortPin[]): string {
   const runs: { port: string; low: number; high: number }[] = [];
   for (const { port, offset } of pins) {
     const last = runs.at(-1);

@@ -1,5 +1,5 @@
 import { stringify } from "csv-stringify/sync";
-import type { Design } from "../../rtl/model/design.js";
+import type { RtlDesign } from "../../rtl/model/design.js";
 import {
   countNodes,
   measureTestability,
@@ -45,7 +45,7 @@ export function testability(sources: string[], flags: TestabilityFlags): void {
 /** Only what is 0 reads as 0. */
 const measureText = (value: number): string => (value > 0 ? Math.max(value, 0.001) : 0).toFixed(3);
 
-export const designRow = ({ name, elements }: Design): string[] => [
+export const designRow = ({ name, elements }: RtlDesign): string[] => [
   "Design",
   `${name}: ${elements.length} elements`,
 ];

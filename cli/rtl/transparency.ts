@@ -1,6 +1,6 @@
 import { designFormatOf } from "../../rtl/design-file.js";
 import { isLibrary, libraryLines } from "../../rtl/library/library-file.js";
-import type { Design } from "../../rtl/model/design.js";
+import type { RtlDesign } from "../../rtl/model/design.js";
 import { tableFunction } from "../../rtl/transparency/cube-table.js";
 import { passagesOf } from "../../rtl/transparency/element-passages.js";
 import { extractTransparency, type ExtractionOptions } from "../../rtl/transparency/extraction.js";
@@ -89,7 +89,7 @@ function printMappings(
   ]);
 }
 
-function listElements(design: Design, { output, all, json }: TransparencyFlags): void {
+function listElements(design: RtlDesign, { output, all, json }: TransparencyFlags): void {
   if (output !== undefined)
     throw new InputError("a library is written only for a truth table or a netlist", "Leave -o out", {
       file: design.file,

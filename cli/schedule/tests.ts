@@ -8,10 +8,10 @@ import { readText } from "../../circuit/io/files.js";
 import { InputError, messageOf } from "../../circuit/io/input-error.js";
 import { withoutEndMark } from "../../circuit/io/text.js";
 import { designFormatOf } from "../../rtl/design-file.js";
-import type { Design } from "../../rtl/model/design.js";
+import type { RtlDesign } from "../../rtl/model/design.js";
 import { analyseConflicts, type ConflictOptions } from "../../rtl/petri/conflicts.js";
 import { unitTests } from "../../rtl/petri/unit-tests.js";
-import type { Limits, TestSet } from "../../schedule/problem.js";
+import type { Limits, CoreTests } from "../../schedule/problem.js";
 import { parseCsvTests, parseJsonTests } from "../../schedule/test-table.js";
 import { warnOfLimit } from "../rtl/conflicts.js";
 import type { DesignFlags } from "../rtl/flags.js";
@@ -32,7 +32,7 @@ export function fileOf(input: string): string {
   });
 }
 
-export function readTests(file: string, flags: InputFlags): TestSet & Limits {
+export function readTests(file: string, flags: InputFlags): CoreTests & Limits {
   const text = readText(file, warn);
   const isJson = /^\s*[[{]/.test(text) || /\.json(\.gz)?$/i.test(file);
   if (isJson ? designFormatOf("", text) === "yosys" : designFormatOf(file, text))
@@ -52,7 +52,7 @@ function parseJson(text: string, file: string): unknown {
   }
 }
 
-function designTests(design: Design, flags: InputFlags): TestSet {
+function designTests(design: RtlDesign, flags: InputFlags): CoreTests {
   const analysis = analyseConflicts(design, flags);
   const set = unitTests(analysis, flags.patterns);
   const untestable = analysis.units.length + analysis.unreachable.length - set.tests.length;

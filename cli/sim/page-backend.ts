@@ -6,7 +6,7 @@ import { cellOf, type Probe } from "../../rtl/simulation/catalog.js";
 import { execute } from "../../rtl/simulation/commands.js";
 import { complete } from "../../rtl/simulation/completion.js";
 import type { Session } from "../../rtl/simulation/session.js";
-import type { Trace } from "../../rtl/simulation/trace.js";
+import type { ValueTrace } from "../../rtl/simulation/trace.js";
 import { RADIXES } from "../../rtl/simulation/value.js";
 import { textOf, waveformOf } from "../../rtl/simulation/waveform.js";
 import { LineSplitter } from "../../rtl/simulation/words.js";
@@ -176,7 +176,7 @@ export class PageBackend {
     return { entries, hasMore: false };
   }
 
-  private traceOf({ kind, name }: ProbeName): Trace {
+  private traceOf({ kind, name }: ProbeName): ValueTrace {
     const { catalog, history } = this.session;
     return history.traceOf(catalog[kind](name));
   }

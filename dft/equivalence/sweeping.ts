@@ -13,7 +13,7 @@ import { FALSE, LogicGraph, valueOf } from "./logic-graph.js";
 
 export type Pair = readonly [number, number];
 
-export type Verdict =
+export type SweepVerdict =
   | { readonly equivalent: true }
   /** The values of the inputs under which some pair differs. */
   | { readonly equivalent: false; readonly inputs: number[] }
@@ -28,7 +28,7 @@ export async function compareBySweeping(
   pairs: readonly Pair[],
   limit: number,
   atpg: Atpg,
-): Promise<Verdict> {
+): Promise<SweepVerdict> {
   const classes = new Classes(graph, pairs);
   const random = new Random(1);
   for (let word = 0; word < RANDOM_WORDS && !classes.counterexample; word++)

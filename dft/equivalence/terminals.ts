@@ -11,15 +11,15 @@ import { assumeFullScan } from "../../netlist/scan/test-setup.js";
 export type Matching = "name" | "order";
 
 /** A port or a flip-flop, and its place among the circuit's inputs or outputs. */
-export interface Terminal {
+export interface ComparePoint {
   readonly name: string;
   readonly place: number;
 }
 
 export interface Side {
   readonly circuit: Circuit;
-  readonly inputs: readonly Terminal[];
-  readonly outputs: readonly Terminal[];
+  readonly inputs: readonly ComparePoint[];
+  readonly outputs: readonly ComparePoint[];
 }
 
 export interface Pairing {
@@ -49,7 +49,7 @@ export function pairTerminals(designs: readonly [Design, Design], matching: Matc
   const flipFlops =
     orderOf(first.flipFlops[0], second.flipFlops[0]) ?? orderOf(first.flipFlops[1], second.flipFlops[1]);
   if (!ports || !flipFlops) {
-    if (matching === "name") throw strangerError(first, second);
+    if (matching === "name") throw unmatchedNameError(first, second);
     requireSameShape(first, second, matching === undefined);
   }
   return {
@@ -86,7 +86,7 @@ function withoutLoneClocks(reading: Reading, other: Reading): Reading {
   return { ...reading, inputs };
 }
 
-function namesOf(terminals: readonly Terminal[]): string[] {
+function namesOf(terminals: readonly ComparePoint[]): string[] {
   return terminals.map(({ name }) => name);
 }
 
@@ -104,7 +104,7 @@ function sideOf(
   flipFlops = [...range(reading.circuit.flipFlopCount)],
 ): Side {
   const { circuit } = reading;
-  const terminalsOf = (kind: "inputs" | "outputs", count: number): Terminal[] => [
+  const terminalsOf = (kind: "inputs" | "outputs", count: number): ComparePoint[] => [
     ...(ports?.[kind].map((at) => reading[kind][at]) ?? reading[kind]),
     ...flipFlops.map((at) => ({ name: reading.flipFlops[0][at], place: count - circuit.flipFlopCount + at })),
   ];
@@ -125,16 +125,16 @@ function requireSameShape(first: Reading, second: Reading, isGuess: boolean): vo
   throw new InputError(problem, "Compare circuits with the same ports", { file: second.file });
 }
 
-function strangerError(first: Reading, second: Reading): InputError {
+function unmatchedNameError(first: Reading, second: Reading): InputError {
   const [ours, theirs] = [first, second].map(
     ({ inputs, outputs, flipFlops }) => new Set([...namesOf([...inputs, ...outputs]), ...flipFlops[0]]),
   );
-  const stranger = [...ours, ...theirs].find((name) => ours.has(name) !== theirs.has(name));
+  const unmatched = [...ours, ...theirs].find((name) => ours.has(name) !== theirs.has(name));
   return new InputError(
-    stranger === undefined
+    unmatched === undefined
       ? "the same names are different kinds of port"
-      : `nothing here is named ${quote(stranger)}`,
+      : `nothing here is named ${quote(unmatched)}`,
     "Rename it, or use --match order",
-    { file: (stranger === undefined || ours.has(stranger) ? second : first).file },
+    { file: (unmatched === undefined || ours.has(unmatched) ? second : first).file },
   );
 }

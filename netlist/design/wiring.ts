@@ -65,8 +65,8 @@ export class Wiring {
     if (pin.direction === "input" || (pin.direction === "inout" && !pin.function)) return;
     const [other] = this.driversOf(net);
     if (net < FIRST_NET || (other && !(pin.isOff && pinAt(other).isOff))) {
-      const rival = other ? `cell ${quote(labelOf(this.design, other.cell))}` : "a constant";
-      throw this.clash(net, rival, terminal.cell);
+      const otherDriver = other ? `cell ${quote(labelOf(this.design, other.cell))}` : "a constant";
+      throw this.clash(net, otherDriver, terminal.cell);
     }
     append(this.drivers, net, terminal);
   }

@@ -66,7 +66,7 @@ export function findInactiveResets(state: SteadyState, flipFlops: readonly Cell[
   const values = justifyAll(state, flipFlops, forcingOf, 0);
   for (const cell of flipFlops) {
     for (const control of controlsOf(cell))
-      for (const [net, value] of leaningsOf(inTermsOfInputs(state, cell, control) ?? constant(0), 0))
+      for (const [net, value] of objectivesOf(inTermsOfInputs(state, cell, control) ?? constant(0), 0))
         if (!values.has(net)) values.set(net, value);
   }
   return values;
@@ -77,16 +77,16 @@ export function controlsOf({ type: { storage } }: Cell): Expression[] {
 }
 
 /** The values by which the variables push the expression towards this one. In a parity, both do. */
-function leaningsOf(expression: Expression, value: Bit): [number, Bit][] {
+function objectivesOf(expression: Expression, value: Bit): [number, Bit][] {
   if (expression.op === "constant") return [];
   if (expression.op === "variable") return [[expression.index, value]];
-  if (expression.op === "not") return leaningsOf(expression.operand, value ? 0 : 1);
+  if (expression.op === "not") return objectivesOf(expression.operand, value ? 0 : 1);
   if (expression.op === "xor")
     return supportOf(expression).flatMap((net): [number, Bit][] => [
       [net, 0],
       [net, 1],
     ]);
-  return expression.operands.flatMap((operand) => leaningsOf(operand, value));
+  return expression.operands.flatMap((operand) => objectivesOf(operand, value));
 }
 
 /**
@@ -100,7 +100,9 @@ export function cannotGlitch(
   control: Expression,
 ): boolean {
   const expanded = inTermsOfInputs(capture, cell, control);
-  return expanded !== undefined && leaningsOf(expanded, 0).every(([net, off]) => shift.valueOf(net) === off);
+  return (
+    expanded !== undefined && objectivesOf(expanded, 0).every(([net, off]) => shift.valueOf(net) === off)
+  );
 }
 
 /** Whether every pulse reaches the flip-flop, and nothing else changes it. In `shift` the clocks are unknown. */

@@ -29,15 +29,15 @@ export function modelDesign(design: Design, options: TestOptions, warn: Warn): T
     );
   const compiled = compileWithNodes(netlist);
   const circuit = { ...compiled.circuit, heldInputs, scan: setup.scan };
-  for (const [names, doubt] of doubtsAbout(setup)) {
+  for (const [names, warning] of warningsAbout(setup)) {
     const shown = `${names.slice(0, MOST_NAMES_SHOWN).map(quote).join(", ")}${names.length > MOST_NAMES_SHOWN ? ", ..." : ""}`;
-    if (names.length > 0) warn(`${design.file}: ${doubt}: ${names.length} (${shown}).`);
+    if (names.length > 0) warn(`${design.file}: ${warning}: ${names.length} (${shown}).`);
   }
   return { setup, circuit, nodeOf: (net) => compiled.nodeOf[nets.get(net) ?? -1] };
 }
 
 /** What lowers the coverage without the user having asked for it. */
-function doubtsAbout({ wiring, uses, clockTree, scan }: TestSetup): [names: string[], doubt: string][] {
+function warningsAbout({ wiring, uses, clockTree, scan }: TestSetup): [names: string[], warning: string][] {
   const { design } = wiring;
   const used = (use: StorageUse): string[] =>
     [...uses].filter((entry) => entry[1] === use).map(([cell]) => labelOf(design, cell));

@@ -105,8 +105,8 @@ export function parseRow(
 ): PatternRow {
   const groups = content.split(/[#*]|\/\//, 1)[0].split(/[\s,;]+/);
   const bits = groups.join("");
-  const stranger = NOT_A_BIT.exec(bits)?.[0];
-  if (stranger !== undefined) throw new InputError(`${quote(stranger)} is not a bit`, "Use 0, 1 and X", at);
+  const character = NOT_A_BIT.exec(bits)?.[0];
+  if (character !== undefined) throw new InputError(`${quote(character)} is not a bit`, "Use 0, 1 and X", at);
   let width = 0;
   for (const group of groups) if (width < inputCount) width += group.length;
   const flipFlopHint = "count a bit for each flip-flop too";

@@ -1,7 +1,8 @@
 import { quote } from "../../circuit/io/input-error.js";
+import type { Direction } from "../design/cell-type.js";
 import { Behavioural, behaviourError } from "./behaviour.js";
 import { parseExpression, parseOperand, parseRange } from "./expression-parser.js";
-import type { Direction, VerilogArgument, VerilogModule, VerilogRange } from "./syntax.js";
+import type { VerilogArgument, VerilogModule, VerilogRange } from "./syntax.js";
 import { Tokens, type Include, type Macros } from "./tokens.js";
 
 const wordsOf = (list: string): Set<string> => new Set(list.split(" "));

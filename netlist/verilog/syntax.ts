@@ -1,3 +1,5 @@
+import type { Direction } from "../design/cell-type.js";
+
 // Structural Verilog as it is written. Nothing is evaluated or looked up yet.
 
 export const UNSIZED_WIDTH = 32;
@@ -31,8 +33,6 @@ export interface VerilogRange {
   readonly left: VerilogExpression;
   readonly right: VerilogExpression;
 }
-
-export type Direction = "input" | "output" | "inout";
 
 /** A port's net may be declared twice: once with its direction, and once as a wire. */
 export interface VerilogNet {

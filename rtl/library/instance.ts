@@ -6,7 +6,7 @@ import { RTL_LIMITS } from "../model/limits.js";
 import { evaluateBound, variablesOf } from "./bounds.js";
 import { mappingText, selectionsText } from "./library-file.js";
 import type { MappingTemplate, ModuleTemplate, PortTemplate, Selection } from "./module-type.js";
-import { bundled, type Passage, type Pin } from "./passage.js";
+import { bundled, type Passage, type PortPin } from "./passage.js";
 
 export interface ModulePort {
   readonly name: string;
@@ -156,7 +156,7 @@ class Instance {
   }
 
   /** Nothing if a bit lies outside its port. */
-  private pinsOf(selections: readonly Selection[], values: Values): Pin[] | undefined {
+  private pinsOf(selections: readonly Selection[], values: Values): PortPin[] | undefined {
     const pins = selections.toReversed().flatMap((selection) => {
       const [lowest] = this.ports.get(selection.port) ?? [];
       const isBelow = selection.bounds?.some((bound) => this.evaluate(bound, values) < 0);

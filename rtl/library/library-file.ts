@@ -117,11 +117,15 @@ function mappingOf(word: string, { name, ports }: Draft, at: SourceLocation): Ma
   const [from, to, controls] = fields.map((field, index) =>
     index === 2 && /^[-0]$/.test(field) ? [] : selectionsOf(field, at),
   );
-  const stranger = [...from, ...to, ...controls].find(
+  const undeclared = [...from, ...to, ...controls].find(
     ({ port }) => !ports.some((known) => known.port === port),
   );
-  if (stranger)
-    throw new InputError(`${quote(name)} has no port ${quote(stranger.port)}`, "Add it to the INTERFACE", at);
+  if (undeclared)
+    throw new InputError(
+      `${quote(name)} has no port ${quote(undeclared.port)}`,
+      "Add it to the INTERFACE",
+      at,
+    );
   return { from, to, controls };
 }
 

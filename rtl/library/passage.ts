@@ -1,13 +1,13 @@
 /** One bit of a port, counted from its least significant. */
-export interface Pin {
+export interface PortPin {
   readonly port: string;
   readonly offset: number;
 }
 
 /** One way in which an element lets data through. */
 export interface Passage {
-  readonly from: readonly Pin[];
-  readonly to: readonly Pin[];
+  readonly from: readonly PortPin[];
+  readonly to: readonly PortPin[];
   /** The ports that must be held, or pulsed. */
   readonly controls: readonly string[];
   readonly isSurjective: boolean;
@@ -20,7 +20,7 @@ export interface Passage {
 
 /** Makes one passage of each run of single bits that pass in the same way. */
 export function bundled(passages: readonly Passage[]): Passage[] {
-  const bundles: (Passage & { from: Pin[]; to: Pin[] })[] = [];
+  const bundles: (Passage & { from: PortPin[]; to: PortPin[] })[] = [];
   for (const passage of passages) {
     const { from, to, isSurjective, isInjective } = passage;
     const isBitwise = from.length === 1 && to.length === 1 && isSurjective && isInjective;

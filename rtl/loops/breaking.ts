@@ -1,7 +1,7 @@
 // Chooses where to break loops, by trying the most promising places.
 import { InputError, quote, requireInteger } from "../../circuit/io/input-error.js";
 import { linksOf, type DataPath } from "../data-path.js";
-import type { Design, Element, Port } from "../model/design.js";
+import type { RtlDesign, Element, RtlPort } from "../model/design.js";
 import {
   countNodes,
   measureTestability,
@@ -31,7 +31,7 @@ export interface Break {
 }
 
 export interface BrokenDesign {
-  readonly design: Design;
+  readonly design: RtlDesign;
   readonly before: NodeCounts;
   readonly breaks: readonly Break[];
 }
@@ -47,15 +47,15 @@ interface Candidate extends BreakPoint {
 }
 
 interface Stage {
-  readonly design: Design;
-  readonly measured: ReadonlyMap<Port, PortTestability>;
+  readonly design: RtlDesign;
+  readonly measured: ReadonlyMap<RtlPort, PortTestability>;
 }
 
 export function breakLoops(path: DataPath, analysis: LoopAnalysis, options: BreakOptions): BrokenDesign {
   const technique = options.with ?? "mux";
   const most =
     options.at?.length ?? requireInteger("--breaks", options.breaks ?? DEFAULT_BREAKS, 0, MOST_BREAKS);
-  const stageOf = (design: Design): Stage => ({ design, measured: measureTestability(design, options) });
+  const stageOf = (design: RtlDesign): Stage => ({ design, measured: measureTestability(design, options) });
   const first = stageOf(path.design);
   const candidates = candidatesOf(path, analysis.loops);
   const usable = candidates.filter(({ element }) => technique === "mux" || canScan(element));
@@ -101,7 +101,7 @@ const isStorage = ({ kind }: Element): boolean =>
 
 /** The ports by which the loops enter their registers, or in a loop without one, any element. */
 function candidatesOf(path: DataPath, loops: readonly Loop[]): Candidate[] {
-  const candidates = new Map<Port, Candidate>();
+  const candidates = new Map<RtlPort, Candidate>();
   for (const loop of loops) {
     const hasStorage = loop.elements.some(isStorage);
     loop.nodes.forEach((node, at) => {
@@ -126,7 +126,7 @@ function mostPromising(
 ): Candidate[] {
   const isInnermost = new Set(innermost);
   const present = new Set(stage.design.elements);
-  const isUntestable = (port: Port): boolean => {
+  const isUntestable = (port: RtlPort): boolean => {
     const measured = stage.measured.get(port);
     return !measured?.isControllable || !measured.isObservable;
   };
@@ -140,7 +140,11 @@ function mostPromising(
     .map(({ point }) => point);
 }
 
-function namedPoint(name: string, { elements, file }: Design, candidates: readonly Candidate[]): Candidate {
+function namedPoint(
+  name: string,
+  { elements, file }: RtlDesign,
+  candidates: readonly Candidate[],
+): Candidate {
   const points = elements.flatMap((element) =>
     element.ports
       .filter(({ direction, role }) => direction === "input" && role === "data")

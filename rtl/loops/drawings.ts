@@ -1,7 +1,7 @@
 import type { DataPath } from "../data-path.js";
 import type { Drawing, DrawnEdge, DrawnNode } from "../../netlist/markup/graph-drawing.js";
 import { connectionsOf } from "../model/connections.js";
-import type { Element, ElementKind, Port } from "../model/design.js";
+import type { Element, ElementKind, RtlPort } from "../model/design.js";
 import type { Loop, LoopAnalysis } from "./nesting.js";
 
 const COLOURS = { innermost: "#b2182b", loop: "#2166ac", control: "#999999", innermostFill: "#fddbc7" };
@@ -22,7 +22,7 @@ export function dataPathDrawing(path: DataPath, { loops, innermost }: LoopAnalys
   const isWhole = design.elements.length <= most;
   const elements = isWhole ? design.elements : elementsOfFirst(innermost, most);
   const ports = isWhole ? [...design.inputs, ...design.outputs].filter(({ role }) => role !== "clock") : [];
-  const numbers = new Map<Element | Port, number>([...elements, ...ports].map((item, at) => [item, at]));
+  const numbers = new Map<Element | RtlPort, number>([...elements, ...ports].map((item, at) => [item, at]));
   const colours = new Map<string, string>();
   for (const [group, colour] of [
     [loops, COLOURS.loop],

@@ -4,10 +4,10 @@ import { isLibraryElement, Library, type LibraryElement } from "../library/libra
 import {
   bitRange,
   portNamed,
-  type Bit,
-  type Design,
+  type NetBit,
+  type RtlDesign,
   type Element,
-  type Port,
+  type RtlPort,
   type PortRole,
 } from "../model/design.js";
 import { concat, portValue, select } from "../model/expression.js";
@@ -18,12 +18,12 @@ export type Technique = "mux" | "scan";
 /** An input port of an element. */
 export interface BreakPoint {
   readonly element: Element;
-  readonly port: Port;
+  readonly port: RtlPort;
 }
 
 const BUILT_IN = new Library([], () => undefined);
 
-export function insert(design: Design, point: BreakPoint, technique: Technique): Design {
+export function insert(design: RtlDesign, point: BreakPoint, technique: Technique): RtlDesign {
   const editor = new Editor(design);
   return technique === "mux" ? insertMultiplexer(editor, point) : insertScanRegister(editor, point);
 }
@@ -41,7 +41,7 @@ export function canScan(element: Element): boolean {
 }
 
 /** With Sel at 1, the port takes its data from the new input Dx. */
-function insertMultiplexer(editor: Editor, { element, port }: BreakPoint): Design {
+function insertMultiplexer(editor: Editor, { element, port }: BreakPoint): RtlDesign {
   const width = port.bits.length;
   const q = editor.newBits(width);
   const wiring = {
@@ -67,7 +67,7 @@ function insertMultiplexer(editor: Editor, { element, port }: BreakPoint): Desig
 }
 
 /** With ScanMode at 1, the register shifts from ScanIn towards its most significant bit, which ScanOut shows. */
-function insertScanRegister(editor: Editor, { element, port }: BreakPoint): Design {
+function insertScanRegister(editor: Editor, { element, port }: BreakPoint): RtlDesign {
   if (!canScan(element))
     throw new InputError(
       `${quote(element.name)} is no plain register, so it cannot be scanned`,
@@ -96,7 +96,11 @@ function insertScanRegister(editor: Editor, { element, port }: BreakPoint): Desi
   ]);
 }
 
-function builtInElement(name: string, type: string, wiring: Record<string, readonly Bit[]>): LibraryElement {
+function builtInElement(
+  name: string,
+  type: string,
+  wiring: Record<string, readonly NetBit[]>,
+): LibraryElement {
   const module = BUILT_IN.find(type);
   if (!module) throw new Error(`${type} is not built in`);
   const ports = module.ports.map(({ name, direction, role }) => ({
@@ -110,11 +114,11 @@ function builtInElement(name: string, type: string, wiring: Record<string, reado
 
 class Editor {
   private bitCount: number;
-  private readonly added: Port[] = [];
+  private readonly added: RtlPort[] = [];
   /** In lower case, as VHDL compares them. */
   private readonly names: Set<string>;
 
-  constructor(private readonly design: Design) {
+  constructor(private readonly design: RtlDesign) {
     const { bitCount, elements, signals, inputs, outputs } = design;
     this.bitCount = bitCount;
     this.names = new Set(
@@ -122,7 +126,7 @@ class Editor {
     );
   }
 
-  newBits(width: number): Bit[] {
+  newBits(width: number): NetBit[] {
     return bitRange((this.bitCount += width) - width, width);
   }
 
@@ -132,19 +136,19 @@ class Editor {
     return name;
   }
 
-  input(stem: string, role: PortRole, width: number): Bit[] {
+  input(stem: string, role: PortRole, width: number): NetBit[] {
     const bits = this.newBits(width);
     this.added.push({ name: this.newName(stem), direction: "input", role, bits });
     return bits;
   }
 
-  output(stem: string): Bit[] {
+  output(stem: string): NetBit[] {
     const bits = this.newBits(1);
     this.added.push({ name: this.newName(stem), direction: "output", role: "data", bits });
     return bits;
   }
 
-  replace(old: Element, replacements: readonly Element[]): Design {
+  replace(old: Element, replacements: readonly Element[]): RtlDesign {
     const { design, added, bitCount } = this;
     return {
       ...design,

@@ -1,18 +1,18 @@
 // The connections between ports, worked out from the bits that they share.
 import { InputError, quote } from "../../circuit/io/input-error.js";
-import { FIRST_NET_BIT, type Bit, type Design, type Element, type Port } from "./design.js";
+import { FIRST_NET_BIT, type NetBit, type RtlDesign, type Element, type RtlPort } from "./design.js";
 
 /** A port of an element, or without one, a primary port. */
-export interface Terminal {
+export interface ElementPort {
   readonly element?: Element;
-  readonly port: Port;
+  readonly port: RtlPort;
 }
 
 /** `width` adjacent bits that run from a driver to a reader. */
 export interface Connection {
-  readonly from: Terminal;
+  readonly from: ElementPort;
   readonly fromOffset: number;
-  readonly to: Terminal;
+  readonly to: ElementPort;
   readonly toOffset: number;
   readonly width: number;
 }
@@ -22,11 +22,11 @@ const UNDRIVEN = -1;
 /** Knows which port drives each bit. Making one refuses a design in which a bit has two drivers. */
 export class Drivers {
   /** The primary inputs, then the elements' outputs. */
-  readonly terminals: readonly Terminal[];
+  readonly terminals: readonly ElementPort[];
   private readonly terminalOf: Int32Array;
   private readonly offsetOf: Int32Array;
 
-  constructor(design: Design) {
+  constructor(design: RtlDesign) {
     this.terminals = [...design.inputs.map((port) => ({ port })), ...elementTerminals(design, "output")];
     this.terminalOf = new Int32Array(design.bitCount).fill(UNDRIVEN);
     this.offsetOf = new Int32Array(design.bitCount);
@@ -41,12 +41,12 @@ export class Drivers {
   }
 
   /** Nothing for a constant or an undriven bit. */
-  of(bit: Bit): Terminal | undefined {
+  of(bit: NetBit): ElementPort | undefined {
     return this.terminalOf[bit] === UNDRIVEN ? undefined : this.terminals[this.terminalOf[bit]];
   }
 
   /** The longest runs of `bits` that come from one port in order. Constants and undriven bits are in none. */
-  runs(bits: readonly Bit[]): Omit<Connection, "to">[] {
+  runs(bits: readonly NetBit[]): Omit<Connection, "to">[] {
     const runs: Omit<Connection, "to">[] = [];
     for (let toOffset = 0, width; toOffset < bits.length; toOffset += width) {
       const from = this.of(bits[toOffset]);
@@ -61,14 +61,19 @@ export class Drivers {
   }
 }
 
-function elementTerminals(design: Design, direction: Port["direction"]): Terminal[] {
+function elementTerminals(design: RtlDesign, direction: RtlPort["direction"]): ElementPort[] {
   return design.elements.flatMap((element) =>
     element.ports.filter((port) => port.direction === direction).map((port) => ({ element, port })),
   );
 }
 
-function conflict(design: Design, bit: Bit, second: Terminal, first: Terminal | undefined): InputError {
-  const describe = ({ element, port }: Terminal): string =>
+function conflict(
+  design: RtlDesign,
+  bit: NetBit,
+  second: ElementPort,
+  first: ElementPort | undefined,
+): InputError {
+  const describe = ({ element, port }: ElementPort): string =>
     element ? quote(element.name) : `input ${quote(port.name)}`;
   const signal = first && design.signals.find(({ bits }) => bits.includes(bit));
   return new InputError(
@@ -78,10 +83,10 @@ function conflict(design: Design, bit: Bit, second: Terminal, first: Terminal | 
   );
 }
 
-/** Every connection into an element's input or a primary output. One port is always the same Terminal. */
-export function connectionsOf(design: Design): Connection[] {
+/** Every connection into an element's input or a primary output. One port is always the same ElementPort. */
+export function connectionsOf(design: RtlDesign): Connection[] {
   const drivers = new Drivers(design);
-  const readers: Terminal[] = [
+  const readers: ElementPort[] = [
     ...elementTerminals(design, "input"),
     ...design.outputs.map((port) => ({ port })),
   ];
@@ -89,10 +94,10 @@ export function connectionsOf(design: Design): Connection[] {
 }
 
 /** Primary inputs with the role that their readers give them: clock or control if none of those takes data. */
-export function withInputRoles(design: Design): Design {
-  const roles = new Map<Port, Set<Port["role"]>>(design.inputs.map((port) => [port, new Set()]));
+export function withInputRoles(design: RtlDesign): RtlDesign {
+  const roles = new Map<RtlPort, Set<RtlPort["role"]>>(design.inputs.map((port) => [port, new Set()]));
   for (const { from, to } of connectionsOf(design)) roles.get(from.port)?.add(to.port.role);
-  const inputs = [...roles].map(([port, used]): Port => {
+  const inputs = [...roles].map(([port, used]): RtlPort => {
     if (used.has("clock")) return { ...port, role: "clock" };
     return { ...port, role: used.has("control") && !used.has("data") ? "control" : "data" };
   });

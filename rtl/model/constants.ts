@@ -1,12 +1,19 @@
 // What constants decide in a design, which no rule for a single element can see.
-import { FIRST_NET_BIT, portNamed, type Bit, type Design, type Element, type Port } from "./design.js";
+import {
+  FIRST_NET_BIT,
+  portNamed,
+  type NetBit,
+  type RtlDesign,
+  type Element,
+  type RtlPort,
+} from "./design.js";
 import { evaluate } from "./evaluate.js";
 import { portsRead } from "./expression.js";
 
-export const isTied = ({ bits }: Port): boolean => bits.every((bit) => bit < FIRST_NET_BIT);
+export const isTied = ({ bits }: RtlPort): boolean => bits.every((bit) => bit < FIRST_NET_BIT);
 
 /** Of a port's constant bits, with the others at 0. */
-export function tiedValue({ bits }: Port): bigint {
+export function tiedValue({ bits }: RtlPort): bigint {
   return bits.reduce((value, bit, at) => (bit === 1 ? value | (1n << BigInt(at)) : value), 0n);
 }
 
@@ -18,13 +25,16 @@ export function isDecoder({ kind, behaviour, ports }: Element): boolean {
 }
 
 /** Ties the readers of every output that depends on constants alone. */
-export function withConstantsCarried(design: Design): Design {
-  const values = new Map<Bit, Bit>();
+export function withConstantsCarried(design: RtlDesign): RtlDesign {
+  const values = new Map<NetBit, NetBit>();
   const tied = (element: Element): Element => {
-    const isChanged = (port: Port): boolean =>
+    const isChanged = (port: RtlPort): boolean =>
       port.direction === "input" && port.bits.some((bit) => values.has(bit));
     if (!element.ports.some(isChanged)) return element;
-    const tie = (port: Port): Port => ({ ...port, bits: port.bits.map((bit) => values.get(bit) ?? bit) });
+    const tie = (port: RtlPort): RtlPort => ({
+      ...port,
+      bits: port.bits.map((bit) => values.get(bit) ?? bit),
+    });
     return { ...element, ports: element.ports.map((port) => (isChanged(port) ? tie(port) : port)) };
   };
   const due = new Set(design.elements.filter(({ behaviour }) => behaviour?.kind === "function"));
@@ -40,20 +50,20 @@ export function withConstantsCarried(design: Design): Design {
   return { ...design, elements: design.elements.map(tied) };
 }
 
-function readersOf(elements: Iterable<Element>): Map<Bit, Element[]> {
-  const readers = new Map<Bit, Element[]>();
+function readersOf(elements: Iterable<Element>): Map<NetBit, Element[]> {
+  const readers = new Map<NetBit, Element[]>();
   for (const element of elements)
     for (const { bits } of element.ports.filter(({ direction }) => direction === "input"))
       for (const bit of bits) if (!readers.get(bit)?.push(element)) readers.set(bit, [element]);
   return readers;
 }
 
-function constantOutputs(element: Element): [Bit, Bit][] {
+function constantOutputs(element: Element): [NetBit, NetBit][] {
   const { behaviour } = element;
   return [...(behaviour?.kind === "function" ? behaviour.outputs : [])].flatMap(([output, expression]) => {
     if (![...portsRead(expression)].every((port) => isTied(portNamed(element, port)))) return [];
     const value = evaluate(expression, (port) => tiedValue(portNamed(element, port)));
-    return portNamed(element, output).bits.map((bit, at): [Bit, Bit] => [
+    return portNamed(element, output).bits.map((bit, at): [NetBit, NetBit] => [
       bit,
       Number((value >> BigInt(at)) & 1n),
     ]);

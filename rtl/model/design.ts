@@ -1,25 +1,25 @@
 // The register-transfer-level model: elements, their ports, connections, primary inputs and primary outputs.
 import type { SourceLocation } from "../../circuit/io/input-error.js";
-import type { Expression } from "./expression.js";
+import type { WordExpression } from "./expression.js";
 
 /**
  * One wire: a constant, or a number from FIRST_NET_BIT up. Ports are connected where they list the same bit, so
  * slices and concatenations need no elements. A bit has at most one driver; one without reads as 0.
  */
-export type Bit = number;
-export const ZERO: Bit = 0;
-export const ONE: Bit = 1;
-export const FIRST_NET_BIT: Bit = 2;
+export type NetBit = number;
+export const ZERO: NetBit = 0;
+export const ONE: NetBit = 1;
+export const FIRST_NET_BIT: NetBit = 2;
 
 export type PortRole = "data" | "control" | "clock";
 
-export interface Port {
+export interface RtlPort {
   readonly name: string;
   /** As seen from the element; for a primary port, from the design. */
   readonly direction: "input" | "output";
   readonly role: PortRole;
   /** Least significant first. An element's outputs and the primary inputs hold no constants. */
-  readonly bits: readonly Bit[];
+  readonly bits: readonly NetBit[];
 }
 
 export type ElementKind = "register" | "scan-register" | "multiplexer" | "demultiplexer" | "memory" | "unit";
@@ -30,7 +30,7 @@ export interface Element {
   /** The module or cell type, as the source spells it. */
   readonly type: string;
   readonly kind: ElementKind;
-  readonly ports: readonly Port[];
+  readonly ports: readonly RtlPort[];
   /** Missing for a module that is known only by its name. */
   readonly behaviour?: Behaviour;
   readonly at?: SourceLocation;
@@ -42,7 +42,7 @@ export type Behaviour = FunctionBehaviour | RegisterBehaviour | MemoryBehaviour;
 export interface FunctionBehaviour {
   readonly kind: "function";
   /** By the name of the output port. */
-  readonly outputs: ReadonlyMap<string, Expression>;
+  readonly outputs: ReadonlyMap<string, WordExpression>;
 }
 
 export interface Clock {
@@ -55,9 +55,9 @@ export interface RegisterBehaviour {
   readonly kind: "register";
   readonly output: string;
   /** What it stores in the next cycle. */
-  readonly next: Expression;
+  readonly next: WordExpression;
   /** What the output shows within a cycle, if not always the stored value: an asynchronous reset, or a latch. */
-  readonly asynchronous?: Expression;
+  readonly asynchronous?: WordExpression;
   readonly initial: bigint;
   /** Missing where the design has one implied clock, and for a latch. */
   readonly clock?: Clock;
@@ -67,17 +67,17 @@ export interface RegisterBehaviour {
 
 /** Shows the addressed cell within the cycle. Gives 0 while it is disabled, and outside the memory. */
 export interface ReadPort {
-  readonly address: Expression;
-  readonly enable?: Expression;
+  readonly address: WordExpression;
+  readonly enable?: WordExpression;
   readonly output: string;
 }
 
 /** Takes effect in the next cycle. Of two that write one bit, the later wins. */
 export interface WritePort {
-  readonly address: Expression;
-  readonly data: Expression;
+  readonly address: WordExpression;
+  readonly data: WordExpression;
   /** The bits of the cell that are written. */
-  readonly mask: Expression;
+  readonly mask: WordExpression;
   readonly clock?: Clock;
 }
 
@@ -95,27 +95,27 @@ export interface MemoryBehaviour {
 /** A name that the designer gave to some bits. */
 export interface Signal {
   readonly name: string;
-  readonly bits: readonly Bit[];
+  readonly bits: readonly NetBit[];
 }
 
-export interface Design {
+export interface RtlDesign {
   readonly name: string;
   readonly file: string;
   readonly elements: readonly Element[];
-  readonly inputs: readonly Port[];
-  readonly outputs: readonly Port[];
+  readonly inputs: readonly RtlPort[];
+  readonly outputs: readonly RtlPort[];
   /** The named wires, those of the primary ports among them. Several may share bits. */
   readonly signals: readonly Signal[];
   /** Every bit is less than this. */
   readonly bitCount: number;
 }
 
-export function portNamed(element: Element, name: string): Port {
+export function portNamed(element: Element, name: string): RtlPort {
   const found = element.ports.find((port) => port.name === name);
   if (!found) throw new Error(`${element.name} has no port ${name}`);
   return found;
 }
 
-export function bitRange(first: Bit, width: number): Bit[] {
+export function bitRange(first: NetBit, width: number): NetBit[] {
   return Array.from({ length: width }, (_, offset) => first + offset);
 }

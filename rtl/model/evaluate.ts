@@ -1,12 +1,12 @@
 // What the operators mean, on integers of any size.
-import type { Expression, Operation, Operator, WordType } from "./expression.js";
+import type { WordExpression, Operation, WordOperator, WordType } from "./expression.js";
 
 export function wrap({ width, signed }: WordType, value: bigint): bigint {
   return signed ? BigInt.asIntN(width, value) : BigInt.asUintN(width, value);
 }
 
 /** `valueOf` gives a whole port's unsigned value. */
-export function evaluate(expression: Expression, valueOf: (port: string) => bigint): bigint {
+export function evaluate(expression: WordExpression, valueOf: (port: string) => bigint): bigint {
   if (expression.operator === "constant") return expression.value;
   if (expression.operator === "port")
     return wrap(expression, valueOf(expression.port) >> BigInt(expression.low));
@@ -23,7 +23,7 @@ export function apply(operation: Operation, values: readonly bigint[]): bigint {
 const truth = (holds: boolean): bigint => (holds ? 1n : 0n);
 
 /** The amount of a shift is unsigned. Division rounds towards zero; by zero, it and the remainder give 0. */
-const MEANINGS: Record<Operator, (values: readonly bigint[], operation: Operation) => bigint> = {
+const MEANINGS: Record<WordOperator, (values: readonly bigint[], operation: Operation) => bigint> = {
   copy: ([a]) => a,
   not: ([a]) => ~a,
   nonzero: ([a]) => truth(a !== 0n),

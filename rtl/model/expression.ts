@@ -7,7 +7,7 @@ export interface WordType {
   readonly signed: boolean;
 }
 
-export type Operator =
+export type WordOperator =
   | "copy"
   | "not"
   | "nonzero"
@@ -43,11 +43,11 @@ export interface PortValue extends WordType {
 }
 
 export interface Operation extends WordType {
-  readonly operator: Operator;
-  readonly operands: readonly Expression[];
+  readonly operator: WordOperator;
+  readonly operands: readonly WordExpression[];
 }
 
-export type Expression = Constant | PortValue | Operation;
+export type WordExpression = Constant | PortValue | Operation;
 
 export const unsignedType = (width: number): WordType => ({ width, signed: false });
 export const BOOLEAN = unsignedType(1);
@@ -73,21 +73,21 @@ export function portValue(port: string, width: number, low = 0): PortValue {
   return { operator: "port", port, low, width, signed: false };
 }
 
-export function operation(operator: Operator, type: WordType, ...operands: Expression[]): Operation {
+export function operation(operator: WordOperator, type: WordType, ...operands: WordExpression[]): Operation {
   const width = Math.min(type.width, RTL_LIMITS.intermediateWidth);
   return { operator, operands, width, signed: type.signed };
 }
 
 /** Cuts or extends. Extension follows the operand's own sign. */
-export function resize(operand: Expression, width: number, signed = false): Expression {
+export function resize(operand: WordExpression, width: number, signed = false): WordExpression {
   if (operand.width === width && operand.signed === signed) return operand;
   return operation("copy", { width, signed }, operand);
 }
 
-export const asSigned = (operand: Expression): Expression => resize(operand, operand.width, true);
-export const asUnsigned = (operand: Expression): Expression => resize(operand, operand.width);
+export const asSigned = (operand: WordExpression): WordExpression => resize(operand, operand.width, true);
+export const asUnsigned = (operand: WordExpression): WordExpression => resize(operand, operand.width);
 
-export function slice(operand: Expression, low: number, width: number): Expression {
+export function slice(operand: WordExpression, low: number, width: number): WordExpression {
   if (operand.operator === "port" && low + width <= operand.width)
     return portValue(operand.port, width, operand.low + low);
   if (low === 0) return resize(operand, width);
@@ -95,23 +95,26 @@ export function slice(operand: Expression, low: number, width: number): Expressi
 }
 
 /** The most significant part first. */
-export function concat(parts: readonly Expression[]): Expression {
+export function concat(parts: readonly WordExpression[]): WordExpression {
   if (parts.length === 1) return asUnsigned(parts[0]);
   const width = parts.reduce((sum, part) => sum + part.width, 0);
   return { ...operation("concat", unsignedType(width)), operands: parts.map(asUnsigned) };
 }
 
-export const invert = (operand: Expression): Expression => operation("not", operand, operand);
+export const invert = (operand: WordExpression): WordExpression => operation("not", operand, operand);
 
-export function isTrue(operand: Expression): Expression {
+export function isTrue(operand: WordExpression): WordExpression {
   return operand.width === 1 && !operand.signed ? operand : operation("nonzero", BOOLEAN, operand);
 }
 
-export const isFalse = (operand: Expression): Expression => invert(isTrue(operand));
-export const allOnes = (operand: Expression): Expression => isFalse(invert(asUnsigned(operand)));
-export const parity = (operand: Expression): Expression => operation("parity", BOOLEAN, asUnsigned(operand));
-export const equal = (a: Expression, b: Expression): Expression => operation("equal", BOOLEAN, a, b);
-export const less = (a: Expression, b: Expression): Expression => operation("less", BOOLEAN, a, b);
+export const isFalse = (operand: WordExpression): WordExpression => invert(isTrue(operand));
+export const allOnes = (operand: WordExpression): WordExpression => isFalse(invert(asUnsigned(operand)));
+export const parity = (operand: WordExpression): WordExpression =>
+  operation("parity", BOOLEAN, asUnsigned(operand));
+export const equal = (a: WordExpression, b: WordExpression): WordExpression =>
+  operation("equal", BOOLEAN, a, b);
+export const less = (a: WordExpression, b: WordExpression): WordExpression =>
+  operation("less", BOOLEAN, a, b);
 
 /** The narrowest type that holds every value of both. */
 export function commonType(a: WordType, b: WordType): WordType {
@@ -120,21 +123,29 @@ export function commonType(a: WordType, b: WordType): WordType {
   return { width: Math.max(needed(a), needed(b)), signed };
 }
 
-export function bitwise(operator: "and" | "or" | "xor", a: Expression, b: Expression): Expression {
+export function bitwise(
+  operator: "and" | "or" | "xor",
+  a: WordExpression,
+  b: WordExpression,
+): WordExpression {
   return operation(operator, commonType(a, b), a, b);
 }
 
-export function select(condition: Expression, then: Expression, otherwise: Expression): Expression {
+export function select(
+  condition: WordExpression,
+  then: WordExpression,
+  otherwise: WordExpression,
+): WordExpression {
   return operation("select", commonType(then, otherwise), isTrue(condition), then, otherwise);
 }
 
 /** `changed` where `mask` has ones, `kept` elsewhere. All three are equally wide. */
-export function blend(mask: Expression, changed: Expression, kept: Expression): Expression {
+export function blend(mask: WordExpression, changed: WordExpression, kept: WordExpression): WordExpression {
   return bitwise("or", bitwise("and", mask, changed), bitwise("and", invert(mask), kept));
 }
 
 /** The names of the ports that an expression reads. */
-export function portsRead(expression: Expression, found = new Set<string>()): Set<string> {
+export function portsRead(expression: WordExpression, found = new Set<string>()): Set<string> {
   if (expression.operator === "port") found.add(expression.port);
   else if (expression.operator !== "constant")
     for (const operand of expression.operands) portsRead(operand, found);

@@ -19,7 +19,7 @@ function peel(sources: Graph, readers: Graph): { order: number[]; waiting: numbe
 }
 
 /** The nodes that lie on a cycle, or between two. */
-export function entangledNodes(sources: Graph): number[] {
+export function cyclicCore(sources: Graph): number[] {
   const readers = reversed(sources);
   const [forwards, backwards] = [peel(sources, readers), peel(readers, sources)];
   return [...sources.keys()].filter((node) => forwards.waiting[node] > 0 && backwards.waiting[node] > 0);

@@ -2,7 +2,7 @@
 import { setBit, strideOf, zeroMatrix, type BitMatrix } from "../../circuit/data/bit-matrix.js";
 import { InputError, quote, requireInteger } from "../../circuit/io/input-error.js";
 import { DataPath } from "../data-path.js";
-import type { Design, Element } from "../model/design.js";
+import type { RtlDesign, Element } from "../model/design.js";
 import { isWiring } from "../transparency/element-passages.js";
 import { analyseNet, type NetAnalysis } from "./net-analysis.js";
 import { TestNets, type PathChoice, type TestNet } from "./test-net.js";
@@ -37,7 +37,7 @@ const MOST_PLACES = 20_000_000;
 /** By default the nets that need a search share a number of markings, within bounds for each. */
 const STATES = { shared: 300_000, fewest: 1000, usual: 50_000, most: 5_000_000 };
 
-export function analyseConflicts(design: Design, options: ConflictOptions = {}): ConflictAnalysis {
+export function analyseConflicts(design: RtlDesign, options: ConflictOptions = {}): ConflictAnalysis {
   const whole = new DesignNet(new DataPath(design));
   const nets = new TestNets(whole, options.paths ?? "shortest");
   const chosen = chosenUnits(design, options.unit);
@@ -51,14 +51,14 @@ export function analyseConflicts(design: Design, options: ConflictOptions = {}):
     });
   if (reachable.length > MOST_UNITS) throw tooLarge(`there are over ${MOST_UNITS} units to test`);
   let places = 0;
-  const skimmed = reachable.map(({ element, step }) => {
+  const screened = reachable.map(({ element, step }) => {
     const net = nets.netOf(step);
     if ((places += net.places.length) > MOST_PLACES)
       throw tooLarge(`the units' nets have over ${MOST_PLACES} places`);
     return testedUnit(element, net, 1);
   });
   const share = Math.floor(
-    STATES.shared / skimmed.filter((unit) => unit.isTestable && isUndecided(unit)).length,
+    STATES.shared / screened.filter((unit) => unit.isTestable && isUndecided(unit)).length,
   );
   const maxStates = requireInteger(
     "--max-states",
@@ -66,7 +66,7 @@ export function analyseConflicts(design: Design, options: ConflictOptions = {}):
     1,
     STATES.most,
   );
-  const units = skimmed.map((unit) => {
+  const units = screened.map((unit) => {
     // For a unit that is known to be untestable, a search can only add a trace.
     const states = unit.isTestable ? maxStates : (options.maxStates ?? STATES.fewest);
     return isUndecided(unit) ? testedUnit(unit.element, unit.net, states) : unit;
@@ -82,7 +82,7 @@ function testedUnit(element: Element, net: TestNet, maxStates: number): TestedUn
 
 const isUndecided = ({ isExact, deadlock }: TestedUnit): boolean => !isExact || deadlock === "unknown";
 
-function chosenUnits({ elements, file }: Design, names?: readonly string[]): Set<Element> {
+function chosenUnits({ elements, file }: RtlDesign, names?: readonly string[]): Set<Element> {
   const units = elements.filter((element) => element.kind === "unit" && !isWiring(element));
   const byName = new Map(units.map((unit) => [unit.name, unit]));
   const find = (name: string): Element => {

@@ -64,23 +64,23 @@ function suppliable({ places }: Net, moves: readonly Move[]): Move[] {
 /** Without the moves that no returning run has: those that lack a token, or leave one that nothing takes. */
 function pruned(net: Net, all: readonly Move[]): readonly Move[] {
   for (let moves = all; ;) {
-    const kept = withTakers(net, suppliable(net, moves));
+    const kept = withConsumers(net, suppliable(net, moves));
     if (kept.length === moves.length) return kept;
     moves = kept;
   }
 }
 
-function withTakers({ places }: Net, moves: readonly Move[]): Move[] {
-  const takers = new Int32Array(places.length);
-  const givers = places.map((): Move[] => []);
+function withConsumers({ places }: Net, moves: readonly Move[]): Move[] {
+  const consumers = new Int32Array(places.length);
+  const producers = places.map((): Move[] => []);
   for (const move of moves) {
-    for (const place of move.needs) takers[place]++;
-    for (const place of move.gives) givers[place].push(move);
+    for (const place of move.needs) consumers[place]++;
+    for (const place of move.gives) producers[place].push(move);
   }
-  const dropped = new Set(givers.flatMap((list, place) => (takers[place] === 0 ? list : [])));
+  const dropped = new Set(producers.flatMap((list, place) => (consumers[place] === 0 ? list : [])));
   for (const { needs } of dropped) {
     for (const place of needs)
-      if (--takers[place] === 0) for (const giver of givers[place]) dropped.add(giver);
+      if (--consumers[place] === 0) for (const producer of producers[place]) dropped.add(producer);
   }
   return moves.filter((move) => !dropped.has(move));
 }

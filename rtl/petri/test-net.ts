@@ -77,7 +77,7 @@ export class TestNets {
     return this.assemble(unit.name, outputs);
   }
 
-  /** A primary input is marked at first. It offers its token in a second place, and gets it back from the taker. */
+  /** A primary input is marked at first. It offers its token in a second place, and gets it back from the consumer. */
   private assemble(name: string, outputs: ReadonlyMap<Step, ReadonlySet<number>>): TestNet {
     const { whole } = this;
     const steps = [...outputs.keys()];

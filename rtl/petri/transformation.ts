@@ -1,7 +1,7 @@
 // The whole design as places and transitions, by the transformations of Škarvada and Růžička.
 import { sum } from "../../circuit/data/grouping.js";
 import { linksOf, type DataPath, type Link } from "../data-path.js";
-import type { Element, Port } from "../model/design.js";
+import type { Element, RtlPort } from "../model/design.js";
 
 /** Test data can pass a step from one of its places to another. */
 export interface Carry extends Pick<Link, "isSurjective" | "isInjective"> {
@@ -85,7 +85,7 @@ export class DesignNet {
     const links = linksOf(element);
     const width = Math.max(0, ...links.map(({ output }) => output.bits.length));
     const content = this.places.push({ name: element.name, width }) - 1;
-    const isScan = ({ bits }: Port): boolean => element.kind === "scan-register" && bits.length < width;
+    const isScan = ({ bits }: RtlPort): boolean => element.kind === "scan-register" && bits.length < width;
     for (const input of new Set(links.map((link) => link.input))) {
       const name = `${element.name}.${input.name} -> ${element.name}`;
       this.addTransfer(
@@ -122,7 +122,7 @@ export class DesignNet {
     }
   }
 
-  private reading(inputs: readonly Port[]): Pick<Step, "pre" | "isPartial"> {
+  private reading(inputs: readonly RtlPort[]): Pick<Step, "pre" | "isPartial"> {
     const sources = inputs.map((port) => this.path.sourcesOf(port));
     const isPartial = inputs.some(({ bits }, at) => {
       const driven = sum([...sources[at].values()]);

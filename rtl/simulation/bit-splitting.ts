@@ -1,12 +1,12 @@
-import type { Element, Port } from "../model/design.js";
-import { BOOLEAN, constant, operation, slice, type Expression } from "../model/expression.js";
+import type { Element, RtlPort } from "../model/design.js";
+import { BOOLEAN, constant, operation, slice, type WordExpression } from "../model/expression.js";
 
 /** The same function with an output port for each bit, which reads only what that bit depends on. */
 export function splitIntoBits(element: Element): Element {
   const { behaviour } = element;
   if (behaviour?.kind !== "function") return element;
-  const outputs = new Map<string, Expression>();
-  const ports = element.ports.flatMap((port): Port | Port[] => {
+  const outputs = new Map<string, WordExpression>();
+  const ports = element.ports.flatMap((port): RtlPort | RtlPort[] => {
     const value = port.direction === "output" && behaviour.outputs.get(port.name);
     if (!value) return port;
     return port.bits.map((bit, index) => {
@@ -18,10 +18,10 @@ export function splitIntoBits(element: Element): Element {
   return { ...element, ports, behaviour: { kind: "function", outputs } };
 }
 
-function bitOf(expression: Expression, index: number): Expression {
+function bitOf(expression: WordExpression, index: number): WordExpression {
   if (index >= expression.width)
     return expression.signed ? bitOf(expression, expression.width - 1) : constant(0n);
-  const bitsOf = (operands: readonly Expression[]): Expression[] =>
+  const bitsOf = (operands: readonly WordExpression[]): WordExpression[] =>
     operands.map((operand) => bitOf(operand, index));
   switch (expression.operator) {
     case "copy":

@@ -1,10 +1,10 @@
 import type { Slot } from "./slots.js";
-import type { Address, SparseMemory } from "./sparse-memory.js";
+import type { MemoryAddress, SparseMemory } from "./sparse-memory.js";
 import type { Value } from "./value.js";
 
 export interface CellWrite {
   readonly memory: SparseMemory;
-  readonly address: Address;
+  readonly address: MemoryAddress;
   readonly data: Value;
   /** The bits that are written. */
   readonly mask: Value;

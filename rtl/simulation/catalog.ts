@@ -2,7 +2,7 @@
 import { InputError, quote, type SourceLocation } from "../../circuit/io/input-error.js";
 import { parseBounded } from "../vam/numbers.js";
 import type { Slot } from "./slots.js";
-import { toAddress, type Address, type SparseMemory } from "./sparse-memory.js";
+import { toAddress, type MemoryAddress, type SparseMemory } from "./sparse-memory.js";
 import type { Value } from "./value.js";
 
 export interface Wire {
@@ -17,21 +17,21 @@ export interface Register extends Wire {
   readonly initial: Value;
 }
 
-export interface Cell {
+export interface MemoryCell {
   readonly name: string;
   readonly width: number;
   readonly memory: SparseMemory;
-  readonly address: Address;
+  readonly address: MemoryAddress;
 }
 
 /** Anything that has a value. */
-export type Probe = Wire | Cell;
+export type Probe = Wire | MemoryCell;
 
-export function cellOf(memory: SparseMemory, address: Address): Cell {
+export function cellOf(memory: SparseMemory, address: MemoryAddress): MemoryCell {
   return { name: `${memory.name}[${address}]`, width: memory.width, memory, address };
 }
 
-export function parseCell(memory: SparseMemory, address: string, at?: SourceLocation): Cell {
+export function parseCell(memory: SparseMemory, address: string, at?: SourceLocation): MemoryCell {
   const { firstAddress, size } = memory.behaviour;
   return cellOf(
     memory,
@@ -88,7 +88,7 @@ export class Catalog {
   }
 
   /** Written MEMORY[ADDRESS]. */
-  cell(name: string): Cell {
+  cell(name: string): MemoryCell {
     const [, memory, address] = /^(.+)\[(\w+)\]$/.exec(name) ?? [];
     if (!memory) throw new InputError(`${quote(name)} is not a cell`, "Write MEMORY[ADDRESS]");
     return parseCell(this.memory(memory), address);

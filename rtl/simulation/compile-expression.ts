@@ -1,20 +1,20 @@
 // Turns an expression into a closure. Operations that fit a machine word run on numbers, and all others by the
 // model's own definition.
 import { apply } from "../model/evaluate.js";
-import type { Expression, Operation, Operator, PortValue } from "../model/expression.js";
+import type { WordExpression, Operation, WordOperator, PortValue } from "../model/expression.js";
 import { narrow } from "./narrowing.js";
 import { SMALL_WIDTH, toValue, type Reader } from "./value.js";
 
-export type ReadPort = (port: PortValue) => Reader;
+export type PortReader = (port: PortValue) => Reader;
 type SmallReader = () => number;
 
-export function compileExpression(expression: Expression, readPort: ReadPort): Reader {
+export function compileExpression(expression: WordExpression, readPort: PortReader): Reader {
   return compile(narrow(expression), readPort);
 }
 
-const isSmall = ({ width }: Expression): boolean => width <= SMALL_WIDTH;
+const isSmall = ({ width }: WordExpression): boolean => width <= SMALL_WIDTH;
 
-function compile(expression: Expression, readPort: ReadPort): Reader {
+function compile(expression: WordExpression, readPort: PortReader): Reader {
   if (expression.operator === "port") return readPort(expression);
   if (expression.operator === "constant") {
     const value = toValue(expression.value, expression.width);
@@ -33,7 +33,7 @@ function compile(expression: Expression, readPort: ReadPort): Reader {
 /** How many of a word's 32 bits are spare; complemented for a signed result. */
 type Cutter = number;
 
-function cutterOf({ width, signed }: Expression): Cutter {
+function cutterOf({ width, signed }: WordExpression): Cutter {
   return signed ? ~(SMALL_WIDTH - width) : SMALL_WIDTH - width;
 }
 
@@ -69,7 +69,7 @@ function concatenation(parts: readonly SmallReader[], { operands }: Operation): 
 type SmallOperator = (operands: readonly SmallReader[], spare: Cutter, operation: Operation) => SmallReader;
 
 // Dividing by zero gives an infinity or NaN, which `cut` makes the 0 that the model asks for.
-const SMALL: Partial<Record<Operator, SmallOperator>> = {
+const SMALL: Partial<Record<WordOperator, SmallOperator>> = {
   copy: ([a], spare, copy) => (isLossless(copy) ? a : () => cut(a(), spare)),
   not:
     ([a], spare) =>

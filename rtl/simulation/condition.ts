@@ -1,5 +1,5 @@
 // The condition of "run until".
-import { isTrue, portValue, type Expression, type PortValue } from "../model/expression.js";
+import { isTrue, portValue, type WordExpression, type PortValue } from "../model/expression.js";
 import { parseForms, type Word } from "../vam/s-expression.js";
 import { parseExpression } from "../vam/vam-expression.js";
 import { compileExpression } from "./compile-expression.js";
@@ -19,7 +19,7 @@ export function parseCondition(text: string, simulator: Simulator): Condition {
   const { catalog } = simulator;
   const isName = (name: string): boolean => catalog.signals.has(name) || catalog.registers.has(name);
   const variables = new Map<string, Reader>();
-  const resolve = ({ text: name }: Word): Expression => {
+  const resolve = ({ text: name }: Word): WordExpression => {
     const probe = name === TIME && !isName(TIME) ? undefined : catalog.probe(name);
     variables.set(name, probe ? () => simulator.valueOf(probe) : () => simulator.time);
     return portValue(name, probe?.width ?? TIME_WIDTH);

@@ -1,22 +1,22 @@
 // The past of a simulation. Only changes take room.
 import type { Probe } from "./catalog.js";
 import { SIMULATION_LIMITS } from "./limits.js";
-import type { Assignment, Observer, Simulator } from "./simulator.js";
+import type { StateAssignment, Observer, Simulator } from "./simulator.js";
 import type { Slot } from "./slots.js";
-import type { Address, SparseMemory } from "./sparse-memory.js";
-import { Trace } from "./trace.js";
+import type { MemoryAddress, SparseMemory } from "./sparse-memory.js";
+import { ValueTrace } from "./trace.js";
 import { SMALL_WIDTH, type Value } from "./value.js";
 
 /** A memory from one filling to the next. */
 interface Epoch {
   readonly start: number;
   readonly rest: Value;
-  readonly cells: Map<Address, Trace>;
+  readonly cells: Map<MemoryAddress, ValueTrace>;
 }
 
 export interface MemoryContents {
   /** By rising address. */
-  readonly cells: readonly (readonly [Address, Value])[];
+  readonly cells: readonly (readonly [MemoryAddress, Value])[];
   /** What all other cells hold. */
   readonly rest: Value;
 }
@@ -28,7 +28,7 @@ const wordsPerChange = (width: number): number => (width <= SMALL_WIDTH ? 2 : 10
 /** Records from the simulator's present state on, which must be that of time 0. */
 export class History implements Observer {
   /** By slot. Wires without a name have none. */
-  private readonly traces: (Trace | undefined)[];
+  private readonly traces: (ValueTrace | undefined)[];
   private readonly epochs = new Map<SparseMemory, Epoch[]>();
   private words = 0;
 
@@ -36,7 +36,7 @@ export class History implements Observer {
     const { catalog, values } = simulator;
     this.traces = values.map(() => undefined);
     const follow = (slot: Slot, width: number): unknown =>
-      (this.traces[slot] ??= new Trace(width, values[slot]));
+      (this.traces[slot] ??= new ValueTrace(width, values[slot]));
     for (const { slot, width } of [...catalog.inputs.values(), ...catalog.signals.values()])
       follow(slot, width);
     for (const { slot, stored, width } of catalog.registers.values())
@@ -58,11 +58,11 @@ export class History implements Observer {
     if (trace) this.record(trace, value);
   }
 
-  cellChanged(memory: SparseMemory, address: Address, value: Value): void {
+  cellChanged(memory: SparseMemory, address: MemoryAddress, value: Value): void {
     const { cells, rest } = this.epochAt(memory, this.simulator.time);
     let trace = cells.get(address);
     if (!trace) {
-      cells.set(address, (trace = new Trace(memory.width, rest)));
+      cells.set(address, (trace = new ValueTrace(memory.width, rest)));
       this.words += WORDS_PER_CELL_TRACE;
     }
     this.record(trace, value);
@@ -72,7 +72,7 @@ export class History implements Observer {
     this.epochsOf(memory).push({ start: this.simulator.time, rest: memory.rest, cells: new Map() });
   }
 
-  private record(trace: Trace, value: Value): void {
+  private record(trace: ValueTrace, value: Value): void {
     trace.record(this.simulator.time, value);
     this.words += wordsPerChange(trace.width);
   }
@@ -86,11 +86,11 @@ export class History implements Observer {
     return epochs.findLast(({ start }) => start <= time) ?? epochs[0];
   }
 
-  traceOf(probe: Probe): Trace {
+  traceOf(probe: Probe): ValueTrace {
     if ("slot" in probe)
-      return this.traces[probe.slot] ?? new Trace(probe.width, this.simulator.valueOf(probe));
+      return this.traces[probe.slot] ?? new ValueTrace(probe.width, this.simulator.valueOf(probe));
     const epochs = this.epochsOf(probe.memory);
-    const whole = new Trace(probe.width, epochs[0].rest);
+    const whole = new ValueTrace(probe.width, epochs[0].rest);
     if (epochs.length === 1) return epochs[0].cells.get(probe.address) ?? whole;
     for (const { start, rest, cells } of epochs) {
       whole.record(start, rest);
@@ -107,7 +107,7 @@ export class History implements Observer {
   }
 
   /** Every address whose cell has ever differed from the rest, in rising order. */
-  addressesUsed(memory: SparseMemory): Address[] {
+  addressesUsed(memory: SparseMemory): MemoryAddress[] {
     const used = new Set(this.epochsOf(memory).flatMap(({ cells }) => [...cells.keys()]));
     return [...used].sort((a, b) => (a < b ? -1 : 1));
   }
@@ -132,13 +132,13 @@ export class History implements Observer {
   }
 
   /** Returns the length that is left. */
-  private shorten(trace: Trace, time: number): number {
+  private shorten(trace: ValueTrace, time: number): number {
     trace.forgetAfter(time);
     this.words += trace.length * wordsPerChange(trace.width);
     return trace.length;
   }
 
-  private stateAt(time: number): Assignment[] {
+  private stateAt(time: number): StateAssignment[] {
     const { catalog, memories } = this.simulator;
     const held = [
       ...catalog.inputs.values(),

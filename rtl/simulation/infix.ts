@@ -54,9 +54,9 @@ function fromInfix(items: readonly Form[], level: number): Form {
     };
   }
   if (PREFIXES.includes(operatorOf(head))) return { items: [head, fromInfix(items.slice(1), level)] };
-  const culprit = operatorOf(isSymbol(head) ? head : items.at(1));
+  const misplaced = operatorOf(isSymbol(head) ? head : items.at(1));
   throw new InputError(
-    culprit ? `the condition has ${quote(culprit)} out of place` : "the condition is incomplete",
+    misplaced ? `the condition has ${quote(misplaced)} out of place` : "the condition is incomplete",
     "Write it as in cnt == 5 && !busy, or (== cnt 5)",
   );
 }

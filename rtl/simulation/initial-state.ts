@@ -2,14 +2,14 @@
 import { forEachLine } from "../../circuit/io/text.js";
 import { InputError, quote, type SourceLocation } from "../../circuit/io/input-error.js";
 import { parseCell, type Catalog } from "./catalog.js";
-import type { Assignment } from "./simulator.js";
+import type { StateAssignment } from "./simulator.js";
 import { LineSplitter, parseValue, unquoted } from "./words.js";
 
 const FORMS = "Write reg NAME VALUE, mem NAME VALUE, cell NAME ADDRESS VALUE..., or input NAME VALUE";
 
-export function parseInitialState(text: string, file: string, catalog: Catalog): Assignment[] {
+export function parseInitialState(text: string, file: string, catalog: Catalog): StateAssignment[] {
   const splitter = new LineSplitter();
-  const lines: Assignment[][] = [];
+  const lines: StateAssignment[][] = [];
   forEachLine(text, (content, line) => {
     const [kind, ...words] = splitter.split(content, { file, line }).map(unquoted);
     if (kind !== undefined) lines.push(parseAssignments(kind.toLowerCase(), words, catalog, { file, line }));
@@ -24,7 +24,7 @@ export function parseAssignments(
   [name, ...numbers]: readonly string[],
   catalog: Catalog,
   at?: SourceLocation,
-): Assignment[] {
+): StateAssignment[] {
   if (!["reg", "mem", "cell", "input"].includes(kind))
     throw new InputError(`${quote(kind)} is not a kind of line`, FORMS, at);
   if (kind === "cell" ? numbers.length < 2 : numbers.length !== 1)

@@ -1,10 +1,10 @@
-import { constant, type Expression, type Operation } from "../model/expression.js";
+import { constant, type WordExpression, type Operation } from "../model/expression.js";
 
 /**
  * An expression with the same low `demand` bits, whose nodes are no wider than those bits need. VAM widens every
  * intermediate result, and this keeps nearly all of them within a machine word.
  */
-export function narrow(expression: Expression, demand = expression.width): Expression {
+export function narrow(expression: WordExpression, demand = expression.width): WordExpression {
   const cut = demand < expression.width ? { width: demand, signed: false } : {};
   if (expression.operator === "constant")
     return demand < expression.width ? constant(expression.value, demand) : expression;
@@ -13,7 +13,7 @@ export function narrow(expression: Expression, demand = expression.width): Expre
   return { ...narrowed, operands: narrowOperands(narrowed) };
 }
 
-function narrowOperands({ operator, operands, width }: Operation): Expression[] {
+function narrowOperands({ operator, operands, width }: Operation): WordExpression[] {
   const [a, b, c] = operands;
   switch (operator) {
     case "copy":
@@ -38,8 +38,8 @@ function narrowOperands({ operator, operands, width }: Operation): Expression[] 
   }
 }
 
-function lowParts(parts: readonly Expression[], width: number): Expression[] {
-  const kept: Expression[] = [];
+function lowParts(parts: readonly WordExpression[], width: number): WordExpression[] {
+  const kept: WordExpression[] = [];
   for (let at = parts.length - 1, left = width; at >= 0 && left > 0; left -= parts[at--].width)
     kept.push(narrow(parts[at], left));
   return kept.reverse();

@@ -4,13 +4,13 @@ import { groupIndices, gather, type Groups } from "../../circuit/data/grouping.j
 import { InputError, quote } from "../../circuit/io/input-error.js";
 import {
   portNamed,
-  type Design,
+  type RtlDesign,
   type Element,
   type MemoryBehaviour,
   type RegisterBehaviour,
 } from "../model/design.js";
-import type { Expression, PortValue } from "../model/expression.js";
-import { describeCycle, entangledNodes, topologicalOrder } from "../model/topological-order.js";
+import type { WordExpression, PortValue } from "../model/expression.js";
+import { describeCycle, cyclicCore, topologicalOrder } from "../model/topological-order.js";
 import { splitIntoBits } from "./bit-splitting.js";
 import type { Calendar } from "./calendar.js";
 import { Catalog } from "./catalog.js";
@@ -33,7 +33,7 @@ export interface WriteSide {
   readonly schedule: (calendar: Calendar) => void;
 }
 
-export interface Plan {
+export interface EvaluationPlan {
   readonly slots: Slots;
   readonly catalog: Catalog;
   /** Each after all that it reads. */
@@ -43,16 +43,14 @@ export interface Plan {
   readonly readers: Groups;
 }
 
-export function planOf(design: Design): Plan {
+export function planOf(design: RtlDesign): EvaluationPlan {
   let graph = new Graph(design);
   let ordering = topologicalOrder(graph.dependencies());
   if ("cycle" in ordering) {
     // Words may feed themselves where no bit does, as in a carry chain.
-    const entangled = new Set(
-      entangledNodes(graph.dependencies()).map((node) => graph.functions[node].element),
-    );
+    const cyclic = new Set(cyclicCore(graph.dependencies()).map((node) => graph.functions[node].element));
     const elements = design.elements.map((element) =>
-      entangled.has(element) ? splitIntoBits(element) : element,
+      cyclic.has(element) ? splitIntoBits(element) : element,
     );
     graph = new Graph({ ...design, elements });
     ordering = topologicalOrder(graph.dependencies());
@@ -67,7 +65,7 @@ export function planOf(design: Design): Plan {
   return { slots, catalog, functions, writeSides, readers: readersOf([...functions, ...writeSides], slots) };
 }
 
-function cycleError({ file }: Design, cycle: readonly Element[]): InputError {
+function cycleError({ file }: RtlDesign, cycle: readonly Element[]): InputError {
   return new InputError(
     `there is a combinational cycle: ${describeCycle(cycle.map(({ name }) => quote(name)))}`,
     "Put a register into it",
@@ -88,7 +86,7 @@ class Graph {
   readonly functions: FunctionNode[] = [];
   readonly writeSides: WriteSide[] = [];
 
-  constructor(design: Design) {
+  constructor(design: RtlDesign) {
     const slots = (this.slots = new Slots(design));
     for (const port of design.inputs) this.catalog.addInput(port.name, slots.of(port), port.bits.length);
     for (const element of design.elements) this.addElement(element);
@@ -130,7 +128,7 @@ class Graph {
   private compilerOf(
     element: Element,
     stored?: Slot,
-  ): (expression: Expression, sources: Set<Slot>) => Reader {
+  ): (expression: WordExpression, sources: Set<Slot>) => Reader {
     const ports = new Map(element.ports.map((port) => [port.name, port]));
     const read = ({ port, low, width }: PortValue, sources: Set<Slot>): Reader => {
       const { direction, bits } = ports.get(port) ?? portNamed(element, port);

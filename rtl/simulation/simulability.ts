@@ -1,11 +1,11 @@
 // What a design must be like for one step to be one cycle of one clock.
 import type { Warn } from "../../circuit/io/text.js";
 import { InputError, quote } from "../../circuit/io/input-error.js";
-import { portNamed, type Bit, type Clock, type Design, type Element } from "../model/design.js";
+import { portNamed, type NetBit, type Clock, type RtlDesign, type Element } from "../model/design.js";
 
-export function checkSimulable(design: Design, warn: Warn): void {
+export function checkSimulable(design: RtlDesign, warn: Warn): void {
   const inputOf = new Map(design.inputs.flatMap(({ name, bits }) => bits.map((bit) => [bit, name])));
-  const clocks = new Set<Bit>();
+  const clocks = new Set<NetBit>();
   let rising: boolean | undefined;
   for (const element of design.elements) {
     const refuse = (problem: string, remedy: string): InputError =>

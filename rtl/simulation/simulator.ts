@@ -1,26 +1,26 @@
 // The core. It knows nothing of its views: they read it, or listen as an Observer.
 import type { Warn } from "../../circuit/io/text.js";
 import { InputError } from "../../circuit/io/input-error.js";
-import type { Design } from "../model/design.js";
+import type { RtlDesign } from "../model/design.js";
 import { Calendar, type CellWrite, type EventHandler } from "./calendar.js";
 import type { Catalog, Probe } from "./catalog.js";
 import { SIMULATION_LIMITS } from "./limits.js";
 import { NodeSet } from "./node-set.js";
-import { planOf, type Plan } from "./plan.js";
+import { planOf, type EvaluationPlan } from "./plan.js";
 import { checkSimulable } from "./simulability.js";
 import type { Slot } from "./slots.js";
-import type { Address, SparseMemory } from "./sparse-memory.js";
+import type { MemoryAddress, SparseMemory } from "./sparse-memory.js";
 import { toValue, type Value } from "./value.js";
 
 /** Gives a value to an input or a register, to one cell, or without an address to a whole memory. */
-export type Assignment =
+export type StateAssignment =
   | { readonly slot: Slot; readonly value: Value }
-  | { readonly memory: SparseMemory; readonly address?: Address; readonly value: Value };
+  | { readonly memory: SparseMemory; readonly address?: MemoryAddress; readonly value: Value };
 
 /** Told of each change, at the simulator's time. */
 export interface Observer {
   slotChanged(slot: Slot, value: Value): void;
-  cellChanged(memory: SparseMemory, address: Address, value: Value): void;
+  cellChanged(memory: SparseMemory, address: MemoryAddress, value: Value): void;
   memoryFilled(memory: SparseMemory): void;
 }
 
@@ -35,13 +35,13 @@ export class Simulator implements EventHandler {
   steps = 0;
   /** How often a node was evaluated. */
   evaluations = 0;
-  private readonly plan: Plan;
+  private readonly plan: EvaluationPlan;
   /** The nodes that have a changed input. */
   private readonly pending: NodeSet;
   private calendar = new Calendar();
 
   constructor(
-    readonly design: Design,
+    readonly design: RtlDesign,
     warn: Warn,
   ) {
     checkSimulable(design, warn);
@@ -54,7 +54,7 @@ export class Simulator implements EventHandler {
   }
 
   /** Goes back to before the first step, with the design's own initial state and then these assignments. */
-  initialize(assignments: readonly Assignment[]): void {
+  initialize(assignments: readonly StateAssignment[]): void {
     this.calendar = new Calendar();
     this.time = this.steps = 0;
     for (const { slot, width } of this.catalog.inputs.values()) this.update(slot, toValue(0n, width));
@@ -69,14 +69,14 @@ export class Simulator implements EventHandler {
   }
 
   /** Turns time back. `state` is that of every input and storage at that time. */
-  restore(time: number, state: readonly Assignment[]): void {
+  restore(time: number, state: readonly StateAssignment[]): void {
     this.time = time;
     this.steps = time === 0 ? 0 : time + 1;
     this.assign(state);
   }
 
   /** Changes the present step, and works it out again. */
-  assign(assignments: readonly Assignment[]): void {
+  assign(assignments: readonly StateAssignment[]): void {
     for (const assignment of assignments) {
       if ("slot" in assignment) this.update(assignment.slot, assignment.value);
       else if (assignment.address === undefined) this.fill(assignment.memory, assignment.value);
@@ -128,7 +128,7 @@ export class Simulator implements EventHandler {
     this.setCell(memory, address, blended(memory.read(address), data, mask));
   }
 
-  private setCell(memory: SparseMemory, address: Address, value: Value): void {
+  private setCell(memory: SparseMemory, address: MemoryAddress, value: Value): void {
     if (!memory.write(address, value)) return;
     this.wakeReaders(memory.slot);
     this.observer?.cellChanged(memory, address, value);

@@ -1,6 +1,6 @@
 // Where a simulation keeps its values: one slot for each port that drives something.
 import { Drivers } from "../model/connections.js";
-import { ONE, type Bit, type Design, type Port } from "../model/design.js";
+import { ONE, type NetBit, type RtlDesign, type RtlPort } from "../model/design.js";
 import { SMALL_WIDTH, toValue, type Reader, type Value } from "./value.js";
 
 export type Slot = number;
@@ -17,9 +17,9 @@ export class Slots {
   readonly values: Value[] = [];
   readonly widths: number[] = [];
   private readonly drivers: Drivers;
-  private readonly slotOfPort = new Map<Port, Slot>();
+  private readonly slotOfPort = new Map<RtlPort, Slot>();
 
-  constructor(design: Design) {
+  constructor(design: RtlDesign) {
     this.drivers = new Drivers(design);
   }
 
@@ -29,21 +29,21 @@ export class Slots {
   }
 
   /** Of a primary input, or an element's output. */
-  of(port: Port): Slot {
+  of(port: RtlPort): Slot {
     const slot = this.slotOfPort.get(port) ?? this.add(port.bits.length);
     this.slotOfPort.set(port, slot);
     return slot;
   }
 
   /** The slot that is these bits, if there is one. */
-  holding(bits: readonly Bit[]): Slot | undefined {
+  holding(bits: readonly NetBit[]): Slot | undefined {
     const [run] = this.drivers.runs(bits);
     const isWhole = run?.width === bits.length && run.from.port.bits.length === bits.length;
     return isWhole ? this.of(run.from.port) : undefined;
   }
 
   /** Reads any mixture of slices and constants, and adds the slots that it looks at to `sources`. */
-  reader(bits: readonly Bit[], sources: Set<Slot>): Reader {
+  reader(bits: readonly NetBit[], sources: Set<Slot>): Reader {
     const digits = bits.map((bit) => (bit === ONE ? 1 : 0)).reverse();
     return this.fieldReader(this.fieldsOf(bits), BigInt(`0b${digits.join("")}`), bits.length, sources);
   }
@@ -66,7 +66,7 @@ export class Slots {
   }
 
   /** A bit that is repeated, as in a sign extension, is one field. */
-  private fieldsOf(bits: readonly Bit[]): Field[] {
+  private fieldsOf(bits: readonly NetBit[]): Field[] {
     const fields = new Map<string, Field>();
     for (const { from, fromOffset: low, toOffset, width } of this.drivers.runs(bits)) {
       const slot = this.of(from.port);

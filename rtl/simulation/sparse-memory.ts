@@ -5,9 +5,9 @@ import type { Slot } from "./slots.js";
 import { toValue, type Value } from "./value.js";
 
 /** A number wherever that is exact, so that one cell has one key whatever the width of the port. */
-export type Address = number | bigint;
+export type MemoryAddress = number | bigint;
 
-export function toAddress(value: Value): Address {
+export function toAddress(value: Value): MemoryAddress {
   return typeof value === "bigint" && value <= Number.MAX_SAFE_INTEGER ? Number(value) : value;
 }
 
@@ -15,11 +15,11 @@ export function toAddress(value: Value): Address {
 export class SparseMemory {
   readonly width: number;
   readonly zero: Value;
-  readonly cells = new Map<Address, Value>();
+  readonly cells = new Map<MemoryAddress, Value>();
   /** What all other cells hold. */
   rest: Value;
-  private readonly first: Address;
-  private readonly end: Address;
+  private readonly first: MemoryAddress;
+  private readonly end: MemoryAddress;
 
   /** `slot` has no value: it stands for the contents among a node's sources. */
   constructor(
@@ -34,22 +34,22 @@ export class SparseMemory {
   }
 
   /** Every address, if there are few enough to list. */
-  listedAddresses(): Address[] | undefined {
+  listedAddresses(): MemoryAddress[] | undefined {
     const { size, firstAddress } = this.behaviour;
     if (size > SIMULATION_LIMITS.listedCells) return undefined;
     return Array.from({ length: Number(size) }, (_, offset) => toAddress(firstAddress + BigInt(offset)));
   }
 
-  has(address: Address): boolean {
+  has(address: MemoryAddress): boolean {
     return address >= this.first && address < this.end;
   }
 
-  read(address: Address): Value {
+  read(address: MemoryAddress): Value {
     return this.cells.get(address) ?? (this.has(address) ? this.rest : this.zero);
   }
 
   /** Tells whether that changed it. */
-  write(address: Address, value: Value): boolean {
+  write(address: MemoryAddress, value: Value): boolean {
     if (!this.has(address) || this.read(address) === value) return false;
     if (value === this.rest) this.cells.delete(address);
     else this.cells.set(address, value);

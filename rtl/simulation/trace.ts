@@ -4,7 +4,7 @@ import { SMALL_WIDTH, type Value } from "./value.js";
 const SHORT = 64;
 
 /** The changes of one value, by rising time. Before the first, it is `initial`. */
-export class Trace {
+export class ValueTrace {
   length = 0;
   private times: number[] | Uint32Array = [];
   private values: Value[] | Uint32Array = [];

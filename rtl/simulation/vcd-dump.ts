@@ -4,13 +4,13 @@ import { cellOf, type Probe } from "./catalog.js";
 import type { History } from "./history.js";
 import type { Observer, Simulator } from "./simulator.js";
 import type { Slot } from "./slots.js";
-import type { Address, SparseMemory } from "./sparse-memory.js";
+import type { MemoryAddress, SparseMemory } from "./sparse-memory.js";
 import type { Value } from "./value.js";
 
 /** The probes are the writer's variables, in order. `someOf` picks from a memory that is too large to list. */
 function startDump(
   { catalog, memories }: Simulator,
-  someOf: (memory: SparseMemory) => Address[],
+  someOf: (memory: SparseMemory) => MemoryAddress[],
 ): { writer: VcdWriter; probes: Probe[] } {
   const cells = memories.flatMap((memory) =>
     (memory.listedAddresses() ?? someOf(memory)).map((address) => cellOf(memory, address)),
@@ -31,7 +31,7 @@ export class VcdStream implements Observer {
   readonly writer: VcdWriter;
   private readonly probes: readonly Probe[];
   private readonly variablesOfSlot: number[][];
-  private readonly variablesOfCells = new Map<SparseMemory, Map<Address, number>>();
+  private readonly variablesOfCells = new Map<SparseMemory, Map<MemoryAddress, number>>();
 
   constructor(private readonly simulator: Simulator) {
     ({ writer: this.writer, probes: this.probes } = startDump(simulator, () => []));
@@ -56,7 +56,7 @@ export class VcdStream implements Observer {
       this.writer.change(this.simulator.time, variable, value);
   }
 
-  cellChanged(memory: SparseMemory, address: Address, value: Value): void {
+  cellChanged(memory: SparseMemory, address: MemoryAddress, value: Value): void {
     const variable = this.variablesOfCells.get(memory)?.get(address);
     if (variable !== undefined) this.writer.change(this.simulator.time, variable, value);
   }

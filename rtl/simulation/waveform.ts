@@ -1,5 +1,5 @@
 // A stretch of a trace at the resolution of a screen. The work grows with the columns, not with the cycles.
-import type { Trace } from "./trace.js";
+import type { ValueTrace } from "./trace.js";
 import { digitsOf, type Radix } from "./value.js";
 
 /** Lasts until the next one starts. It has no text where the value changes more often than can be shown. */
@@ -18,7 +18,7 @@ export interface Window {
 const NARROWEST = 2;
 const LONGEST_TEXT = 256;
 
-export function waveformOf(trace: Trace, { from, to, columns }: Window, radix: Radix): Segment[] {
+export function waveformOf(trace: ValueTrace, { from, to, columns }: Window, radix: Radix): Segment[] {
   const grain = ((to - from) / columns) * NARROWEST;
   const segments: Segment[] = [];
   for (let start = Math.floor(from); start < to;) {
@@ -37,7 +37,7 @@ export function waveformOf(trace: Trace, { from, to, columns }: Window, radix: R
   return segments;
 }
 
-export function textOf(trace: Trace, time: number, radix: Radix): string {
+export function textOf(trace: ValueTrace, time: number, radix: Radix): string {
   const text = digitsOf(trace.valueAt(time), trace.width, radix);
   return text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text;
 }

@@ -4,7 +4,7 @@ import { describeLocation, InputError, quote, type SourceLocation } from "../../
 import { roleOf, type Module, type ModulePort } from "../library/instance.js";
 import type { Generic, Library, LibraryElement } from "../library/library.js";
 import { withInputRoles } from "../model/connections.js";
-import type { Bit, Design, Port } from "../model/design.js";
+import type { NetBit, RtlDesign, RtlPort } from "../model/design.js";
 import { RTL_LIMITS } from "../model/limits.js";
 import type {
   Association,
@@ -15,7 +15,7 @@ import type {
   Statement,
   Structure,
 } from "./structure.js";
-import { Scope, Wiring } from "./wiring.js";
+import { Scope, BitAssignments } from "./wiring.js";
 
 export interface ElaborationOptions {
   readonly library: Library;
@@ -26,7 +26,7 @@ export interface ElaborationOptions {
 /** What an instance or a turn of a repetition counts as, in bits, towards the limit on a design's size. */
 const BITS_PER_STATEMENT = 10;
 
-export function elaborate(structure: Structure, options: ElaborationOptions): Design {
+export function elaborate(structure: Structure, options: ElaborationOptions): RtlDesign {
   return new Elaborator(structure, options).design();
 }
 
@@ -34,7 +34,7 @@ const isBody = (body: ModuleDeclaration["body"]): body is Body =>
   body !== undefined && !(body instanceof InputError);
 
 class Elaborator {
-  private readonly wiring = new Wiring();
+  private readonly wiring = new BitAssignments();
   private readonly elements = new Map<string, LibraryElement>();
   private readonly modules: ReadonlyMap<string, ModuleDeclaration>;
   private readonly warned = new Set<string>();
@@ -47,19 +47,19 @@ class Elaborator {
     this.modules = new Map(structure.modules.map((module) => [structure.keyOf(module.name), module]));
   }
 
-  design(): Design {
+  design(): RtlDesign {
     const { wiring } = this;
     const top = this.top();
     if (!isBody(top.body))
       throw top.body ?? new InputError(`${quote(top.name)} has no body`, "Give the file that has it", top.at);
     const scope = this.scopeOf(top, "", []);
-    const ports = top.ports.map((port): Port => {
+    const ports = top.ports.map((port): RtlPort => {
       const bits = scope.declare(port);
       if (port.direction === "input") wiring.drive(bits, port.at);
       return { name: port.name, direction: port.direction ?? "input", role: "data", bits };
     });
     this.expand(top.body, scope);
-    const rooted = <T extends { bits: readonly Bit[] }>(item: T): T => ({
+    const rooted = <T extends { bits: readonly NetBit[] }>(item: T): T => ({
       ...item,
       bits: item.bits.map((bit) => wiring.rootOf(bit)),
     });
@@ -209,7 +209,7 @@ class Elaborator {
   private addElement(instance: Instance, module: Module, generics: readonly Generic[], scope: Scope): void {
     const { name, type, at } = instance;
     const connections = this.associated(instance.connections, module.ports, type, at);
-    const ports = module.ports.map((port, index): Port => {
+    const ports = module.ports.map((port, index): RtlPort => {
       const bits = this.connect(connections[index], port, scope, instance);
       if (port.direction === "output") this.wiring.drive(bits, at);
       return { name: port.name, direction: port.direction, role: port.role, bits };
@@ -227,9 +227,9 @@ class Elaborator {
     });
   }
 
-  private opaque(declared: ModuleDeclaration, scope: Scope, namesake?: Module): Module {
-    const ownPorts = namesake
-      ? ` with these ports (${namesake.name} has ${namesake.ports.map(({ name }) => name).join(", ")})`
+  private opaque(declared: ModuleDeclaration, scope: Scope, sameNamed?: Module): Module {
+    const ownPorts = sameNamed
+      ? ` with these ports (${sameNamed.name} has ${sameNamed.ports.map(({ name }) => name).join(", ")})`
       : "";
     const reason =
       declared.body instanceof InputError ? ` Its body is not read: ${declared.body.message}` : "";
@@ -254,7 +254,7 @@ class Elaborator {
     port: Omit<ModulePort, "role">,
     scope: Scope,
     { name, at }: Instance,
-  ): Bit[] {
+  ): NetBit[] {
     const bits = scope.bitsOf(operand, at, port.width);
     const subject = `port ${quote(port.name)} of ${quote(name)}`;
     if (bits.length === 0) {

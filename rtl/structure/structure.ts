@@ -41,7 +41,7 @@ export interface Instance {
   readonly at: SourceLocation;
 }
 
-export interface Assignment {
+export interface WireAssignment {
   readonly kind: "assignment";
   readonly target: Operand;
   readonly source: Operand;
@@ -58,7 +58,7 @@ export interface Repetition {
   readonly at: SourceLocation;
 }
 
-export type Statement = Instance | Assignment | Repetition;
+export type Statement = Instance | WireAssignment | Repetition;
 
 export interface Constant {
   readonly name: string;

@@ -4,14 +4,14 @@ import { InputError, quote } from "../../circuit/io/input-error.js";
 import { isLibraryElement } from "../library/library.js";
 import {
   portNamed,
-  type Bit,
+  type NetBit,
   type Clock,
-  type Design,
+  type RtlDesign,
   type Element,
   type MemoryBehaviour,
   type RegisterBehaviour,
 } from "../model/design.js";
-import type { Expression, Operator } from "../model/expression.js";
+import type { WordExpression, WordOperator } from "../model/expression.js";
 import { SCAN_PORTS } from "../transparency/element-passages.js";
 import { WireNames, type Piece } from "./wire-names.js";
 
@@ -39,7 +39,7 @@ const dividing =
   ([a, b]) =>
     `${b} == 0 ? 0 : ${a} ${sign} ${b}`;
 
-const SPELLINGS: Record<Operator, Spelling> = {
+const SPELLINGS: Record<WordOperator, Spelling> = {
   copy: ([a]) => a,
   not: ([a]) => `~${a}`,
   nonzero: (_, [a]) => `|${a}`,
@@ -61,7 +61,7 @@ const SPELLINGS: Record<Operator, Spelling> = {
   concat: (_, parts) => `{${parts.join(", ")}}`,
 };
 
-export function verilogLines(design: Design): string[] {
+export function verilogLines(design: RtlDesign): string[] {
   return new Writer(design).lines();
 }
 
@@ -72,7 +72,7 @@ class Writer {
   /** The input that is added for storages without a clock port. */
   private impliedClock?: string;
 
-  constructor(private readonly design: Design) {
+  constructor(private readonly design: RtlDesign) {
     this.names = new WireNames(design, identifier);
   }
 
@@ -195,13 +195,13 @@ class Writer {
     return `${clock.rising ? "posedge" : "negedge"} ${this.bitsText(portNamed(element, clock.port).bits)}`;
   }
 
-  private bitsText(bits: readonly Bit[]): string {
+  private bitsText(bits: readonly NetBit[]): string {
     const pieces = this.names.piecesOf(bits).map(pieceText);
     return pieces.length === 1 ? pieces[0] : `{${pieces.join(", ")}}`;
   }
 
   /** Right once it is assigned to something of the expression's width. */
-  private formula(element: Element, expression: Expression): string {
+  private formula(element: Element, expression: WordExpression): string {
     if (expression.operator === "constant") return literal(expression.width, expression.value);
     if (expression.operator === "port") {
       const { port, low, width } = expression;
@@ -216,7 +216,7 @@ class Writer {
     return SPELLINGS[operator](exact, plain);
   }
 
-  private operand(element: Element, expression: Expression): string {
+  private operand(element: Element, expression: WordExpression): string {
     const text = this.formula(element, expression);
     return "operands" in expression ? this.wire(expression.width, text) : text;
   }

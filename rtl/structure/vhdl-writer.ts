@@ -1,6 +1,6 @@
 import { InputError } from "../../circuit/io/input-error.js";
 import { isLibraryElement, type LibraryElement } from "../library/library.js";
-import type { Design, Port } from "../model/design.js";
+import type { RtlDesign, RtlPort } from "../model/design.js";
 import { WireNames, type Piece } from "./wire-names.js";
 
 const RESERVED = new Set(
@@ -17,9 +17,9 @@ function identifier(name: string): string {
   return isPlain ? name : `\\${name.replace(/[^ -~]/gu, "_").replaceAll("\\", "\\\\")}\\`;
 }
 
-const typeOf = ({ bits }: Port): string =>
+const typeOf = ({ bits }: RtlPort): string =>
   bits.length === 1 ? "std_logic" : `std_logic_vector(${bits.length - 1} downto 0)`;
-const portText = (name: string, port: Port): string =>
+const portText = (name: string, port: RtlPort): string =>
   `${name} : ${port.direction === "input" ? "in" : "out"} ${typeOf(port)}`;
 
 function pieceText(piece: Piece): string {
@@ -29,7 +29,7 @@ function pieceText(piece: Piece): string {
 }
 
 /** One flat architecture over the library's modules, in VHDL-93. */
-export function vhdlLines(design: Design): string[] {
+export function vhdlLines(design: RtlDesign): string[] {
   const elements = design.elements.filter(isLibraryElement);
   if (elements.length < design.elements.length)
     throw new InputError(
@@ -39,7 +39,7 @@ export function vhdlLines(design: Design): string[] {
   const names = new WireNames(design, identifier);
   const signals: string[] = [];
   const statements: string[] = [];
-  const actualOf = (element: LibraryElement, port: Port): string => {
+  const actualOf = (element: LibraryElement, port: RtlPort): string => {
     const pieces = names.piecesOf(port.bits).map(pieceText);
     if (port.direction === "input" && pieces.length === 1) return pieces[0];
     const name = port.direction === "output" ? names.of(port) : names.fresh(`${element.name}_${port.name}`);

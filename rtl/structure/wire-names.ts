@@ -1,6 +1,6 @@
 // The names under which a design is written out.
 import { Drivers } from "../model/connections.js";
-import { ONE, type Bit, type Design, type Element, type Port } from "../model/design.js";
+import { ONE, type NetBit, type RtlDesign, type Element, type RtlPort } from "../model/design.js";
 
 /** Some bits of a named wire, or constant digits. */
 export type Piece =
@@ -11,12 +11,12 @@ export type Piece =
 export class WireNames {
   private readonly taken = new Set<string>();
   private readonly counts = new Map<string, number>();
-  private readonly names = new Map<Port | Element, string>();
+  private readonly names = new Map<RtlPort | Element, string>();
   private readonly drivers: Drivers;
 
   /** `spell` makes an identifier of a name of printable ASCII. */
   constructor(
-    design: Design,
+    design: RtlDesign,
     private readonly spell: (name: string) => string,
   ) {
     this.drivers = new Drivers(design);
@@ -29,7 +29,7 @@ export class WireNames {
         this.names.set(port, this.fresh(signals.get(port.bits.join()) ?? `${element.name}_${port.name}`));
   }
 
-  of(item: Port | Element): string {
+  of(item: RtlPort | Element): string {
     return this.names.get(item) ?? "";
   }
 
@@ -45,7 +45,7 @@ export class WireNames {
   }
 
   /** The most significant first. An undriven bit is 0. */
-  piecesOf(bits: readonly Bit[]): Piece[] {
+  piecesOf(bits: readonly NetBit[]): Piece[] {
     const pieces: Piece[] = [];
     let done = 0;
     const constantUpTo = (end: number): void => {

@@ -1,17 +1,17 @@
 import { InputError, quote, type SourceLocation } from "../../circuit/io/input-error.js";
 import { evaluateBound } from "../library/bounds.js";
-import { bitRange, FIRST_NET_BIT, type Bit, type Signal } from "../model/design.js";
+import { bitRange, FIRST_NET_BIT, type NetBit, type Signal } from "../model/design.js";
 import { RTL_LIMITS } from "../model/limits.js";
 import type { Declaration, Operand, Range, Reference, Structure } from "./structure.js";
 
 const MOST_WORK = 5_000_000;
 
 /** The bits of a whole design, and the assignments between them. */
-export class Wiring {
+export class BitAssignments {
   bitCount = FIRST_NET_BIT;
   readonly signals: Signal[] = [];
-  private readonly sources = new Map<Bit, Bit>();
-  private readonly driven = new Set<Bit>();
+  private readonly sources = new Map<NetBit, NetBit>();
+  private readonly driven = new Set<NetBit>();
   private work = 0;
 
   /** A small file can describe a huge hierarchy, so all that is made of it counts. */
@@ -24,12 +24,12 @@ export class Wiring {
       );
   }
 
-  newBits(width: number, at: SourceLocation): Bit[] {
+  newBits(width: number, at: SourceLocation): NetBit[] {
     this.charge(width, at);
     return bitRange((this.bitCount += width) - width, width);
   }
 
-  drive(bits: readonly Bit[], at: SourceLocation): void {
+  drive(bits: readonly NetBit[], at: SourceLocation): void {
     for (const bit of bits) {
       if (bit < FIRST_NET_BIT)
         throw new InputError("an output is tied to a constant", "Connect it to a signal", at);
@@ -45,7 +45,7 @@ export class Wiring {
     }
   }
 
-  assign(targets: readonly Bit[], sources: readonly Bit[], at: SourceLocation): void {
+  assign(targets: readonly NetBit[], sources: readonly NetBit[], at: SourceLocation): void {
     this.drive(targets, at);
     targets.forEach((target, offset) => {
       if (this.rootOf(sources[offset]) === target)
@@ -55,7 +55,7 @@ export class Wiring {
   }
 
   /** The bit at the start of a chain of assignments. */
-  rootOf(bit: Bit): Bit {
+  rootOf(bit: NetBit): NetBit {
     const chain = [bit];
     for (let next = this.sources.get(bit); next !== undefined; next = this.sources.get(next))
       chain.push(next);
@@ -66,7 +66,7 @@ export class Wiring {
 }
 
 interface Wire {
-  readonly bits: readonly Bit[];
+  readonly bits: readonly NetBit[];
   /** The index of the least significant bit, and whether the indices rise (1) or fall (-1) from there. */
   readonly right: number;
   readonly step: number;
@@ -78,7 +78,7 @@ export class Scope {
   private readonly wires = new Map<string, Wire>();
 
   constructor(
-    private readonly wiring: Wiring,
+    private readonly wiring: BitAssignments,
     readonly prefix: string,
     private readonly keyOf: Structure["keyOf"],
   ) {}
@@ -109,7 +109,7 @@ export class Scope {
     throw new InputError(`${quote(name)} has ${width} bits`, `Keep it to ${RTL_LIMITS.width}`, at);
   }
 
-  declare(declaration: Declaration, given?: readonly Bit[]): readonly Bit[] {
+  declare(declaration: Declaration, given?: readonly NetBit[]): readonly NetBit[] {
     const { name, range, at } = declaration;
     if (this.wires.has(this.keyOf(name)))
       throw new InputError(`${quote(name)} is declared twice`, "Rename one", at);
@@ -121,7 +121,7 @@ export class Scope {
   }
 
   /** Least significant first. A literal without a width of its own is fitted to `width`. */
-  bitsOf(operand: Operand, at: SourceLocation, width = 0): Bit[] {
+  bitsOf(operand: Operand, at: SourceLocation, width = 0): NetBit[] {
     return operand.toReversed().flatMap((part) => {
       const fitted = (digits: string, fill?: string): string =>
         fill && operand.length === 1 ? digits.padStart(width, fill).slice(-width) : digits;
@@ -134,7 +134,7 @@ export class Scope {
     });
   }
 
-  private selected({ name, range }: Reference, at: SourceLocation): readonly Bit[] {
+  private selected({ name, range }: Reference, at: SourceLocation): readonly NetBit[] {
     const wire = this.wires.get(this.keyOf(name));
     if (!wire)
       throw new InputError(

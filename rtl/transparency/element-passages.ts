@@ -1,5 +1,5 @@
 import { isLibraryElement } from "../library/library.js";
-import { bundled, type Passage, type Pin } from "../library/passage.js";
+import { bundled, type Passage, type PortPin } from "../library/passage.js";
 import { openPartOf } from "../library/tied-controls.js";
 import { isDecoder, tiedValue } from "../model/constants.js";
 import {
@@ -10,7 +10,7 @@ import {
   type RegisterBehaviour,
 } from "../model/design.js";
 import { evaluate } from "../model/evaluate.js";
-import { portsRead, type Expression } from "../model/expression.js";
+import { portsRead, type WordExpression } from "../model/expression.js";
 import { FlowFinder } from "./expression-flows.js";
 
 /** Beside its data ports, a scan register has these. `s_out` shows its most significant bit. */
@@ -44,7 +44,7 @@ function decodings(element: Element): Passage[] {
     );
   const outputs = element.behaviour?.kind === "function" ? element.behaviour.outputs : [];
   return [...outputs].flatMap(([output, expression]) => {
-    const valueWith = (pin?: Pin): bigint =>
+    const valueWith = (pin?: PortPin): bigint =>
       evaluate(
         expression,
         (port) => tiedValue(portNamed(element, port)) | (port === pin?.port ? 1n << BigInt(pin.offset) : 0n),
@@ -82,7 +82,7 @@ function passagesByBehaviour(element: Element): Passage[] {
 function passagesInto(
   element: Element,
   output: string,
-  value: Expression,
+  value: WordExpression,
   held: readonly string[],
   cycles: number,
 ): Passage[] {

@@ -1,13 +1,13 @@
 // What a word-level expression lets through, by a rule for each operator. It takes time linear in the bits.
-import type { Pin } from "../library/passage.js";
+import type { PortPin } from "../library/passage.js";
 import { isTied } from "../model/constants.js";
 import { FIRST_NET_BIT, portNamed, type Element } from "../model/design.js";
 import { apply, evaluate, wrap } from "../model/evaluate.js";
-import { constant, portsRead, type Expression, type Operation } from "../model/expression.js";
+import { constant, portsRead, type WordExpression, type Operation } from "../model/expression.js";
 
 /** From bits of one port to bits of the expression's value, while the `controls` are held. */
 export interface Flow {
-  readonly from: readonly Pin[];
+  readonly from: readonly PortPin[];
   readonly to: readonly number[];
   readonly controls: readonly string[];
   readonly isSurjective: boolean;
@@ -20,7 +20,7 @@ const SAMPLES = [0n, 1n, -1n];
 export class FlowFinder {
   constructor(private readonly element: Element) {}
 
-  flowsOf(expression: Expression): Flow[] {
+  flowsOf(expression: WordExpression): Flow[] {
     if (expression.operator === "constant") return [];
     if (expression.operator !== "port") return cut(this.through(expression), expression.width);
     const { port, low, width } = expression;
@@ -42,7 +42,7 @@ export class FlowFinder {
   private through(operation: Operation): Flow[] {
     const { operator, operands, width } = operation;
     const [a, b, c] = operands;
-    const eitherWay = (rule: (data: Expression, other: Expression) => Flow[]): Flow[] => [
+    const eitherWay = (rule: (data: WordExpression, other: WordExpression) => Flow[]): Flow[] => [
       ...rule(a, b),
       ...rule(b, a),
     ];
@@ -91,7 +91,7 @@ export class FlowFinder {
   }
 
   /** The flows of `data` while `other` is held, which rules out the ports that both read. */
-  private beside(data: Expression, other: Expression): Flow[] {
+  private beside(data: WordExpression, other: WordExpression): Flow[] {
     const held = [...portsRead(other)];
     return this.flowsOf(data)
       .filter(({ from }) => !held.includes(from[0].port))
@@ -104,7 +104,7 @@ export class FlowFinder {
       }));
   }
 
-  private unmasked(data: Expression, mask: Expression, neutral: bigint): Flow[] {
+  private unmasked(data: WordExpression, mask: WordExpression, neutral: bigint): Flow[] {
     const samples = this.samplesOf(mask);
     return this.beside(data, mask).filter(({ to }) =>
       samples.some((value) => to.every((bit) => ((value >> BigInt(bit)) & 1n) === neutral)),
@@ -112,7 +112,7 @@ export class FlowFinder {
   }
 
   /** Whatever is added to a word, its bits stay a bijection. With a free second operand it also decides the carry. */
-  private summed(data: Expression, other: Expression, width: number): Flow[] {
+  private summed(data: WordExpression, other: WordExpression, width: number): Flow[] {
     const words = asWords(cut(this.beside(data, other), width), data);
     const carry = Math.max(data.width, other.width);
     const fillsWord = ({ to }: Flow): boolean => to.length === carry;
@@ -122,8 +122,8 @@ export class FlowFinder {
 
   /** The words that can turn a test either way, as their extremes and the other operand's own value show. */
   private deciding(
-    data: Expression,
-    other: Expression,
+    data: WordExpression,
+    other: WordExpression,
     outcome: (data: bigint, other: bigint) => bigint,
   ): Flow[] {
     const [rest] = this.samplesOf(data);
@@ -143,7 +143,7 @@ export class FlowFinder {
       .map((flow) => tested(flow, 0));
   }
 
-  private chosen(condition: Expression, then: Expression, otherwise: Expression): Flow[] {
+  private chosen(condition: WordExpression, then: WordExpression, otherwise: WordExpression): Flow[] {
     const isFree = (port: string): boolean => !isTied(portNamed(this.element, port));
     const branches = [...portsRead(condition)].some(isFree)
       ? [then, otherwise]
@@ -151,7 +151,7 @@ export class FlowFinder {
     return branches.flatMap((branch) => this.beside(branch, condition));
   }
 
-  private samplesOf(expression: Expression): bigint[] {
+  private samplesOf(expression: WordExpression): bigint[] {
     return SAMPLES.map((sample) =>
       evaluate(expression, (port) => {
         const digits = portNamed(this.element, port).bits.map((bit, at) =>
@@ -178,7 +178,7 @@ function shifted(flows: readonly Flow[], distance: number): Flow[] {
 }
 
 /** Joins each port's bijections into one, for an operator whose bits affect each other. All else in `operand` is held. */
-function asWords(flows: readonly Flow[], operand: Expression): Flow[] {
+function asWords(flows: readonly Flow[], operand: WordExpression): Flow[] {
   const ports = [...portsRead(operand)];
   return ports.flatMap((port) => {
     const own = flows.filter(({ from, isSurjective }) => from[0].port === port && isSurjective);

@@ -1,4 +1,5 @@
-import { BddLimitError, type Assignment } from "../../circuit/bdd/manager.js";
+import type { PartialAssignment } from "../../circuit/bdd/manager.js";
+import { BddLimitError } from "../../circuit/bdd/node-table.js";
 import { InputError, requireInteger } from "../../circuit/io/input-error.js";
 import { candidatesOf, slicesOf } from "./candidates.js";
 import { LineTest, type Candidate, type Mapping } from "./line-test.js";
@@ -37,7 +38,7 @@ export function extractTransparency(module: ModuleFunction, options: ExtractionO
       "Analyse its blocks one by one",
     );
   const [inputs, outputs] = [module.inputs, module.outputs].map(wordsOf);
-  const search = new Search(module, variableOrder(module, inputs), options);
+  const search = new TransparencySearch(module, variableOrder(module, inputs), options);
   const units = (words: Word[]): Word[] =>
     options.bits ? words.flatMap((word) => word.bits.map((bit) => ({ ...word, bits: [bit] }))) : words;
   search.tryAll(candidatesOf(units(inputs), units(outputs)));
@@ -54,7 +55,7 @@ function variableOrder(module: ModuleFunction, words: readonly Word[]): number[]
   return (module.inputOrder ?? [...module.inputs.keys()]).toSorted((a, b) => ranks[a] - ranks[b]);
 }
 
-class Search {
+class TransparencySearch {
   readonly found: Findings;
   candidates = 0;
   cutShort: Transparency["cutShort"];
@@ -120,7 +121,7 @@ class Search {
 }
 
 /** The digits of `choice` in base 3 make each word 0, 1 or all ones. */
-function plainValues(words: readonly Word[], choice: number): Assignment {
+function plainValues(words: readonly Word[], choice: number): PartialAssignment {
   return new Map(
     words.flatMap(({ bits }, place) => {
       const digit = Math.floor(choice / 3 ** place) % 3;

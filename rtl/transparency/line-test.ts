@@ -3,7 +3,7 @@ import {
   BddManager,
   FALSE,
   TRUE,
-  type Assignment,
+  type PartialAssignment,
   type Bdd,
   type BddLimits,
 } from "../../circuit/bdd/manager.js";
@@ -22,7 +22,7 @@ export interface Mapping extends Candidate {
   /** The data passes unchanged: an I-path. */
   readonly isIdentity: boolean;
   /** A value for each input that must be held. The others do not matter. */
-  readonly controls: Assignment;
+  readonly controls: PartialAssignment;
 }
 
 /** Each input has a variable, and right below it one for a second value of it. Each output has one too. */
@@ -37,7 +37,7 @@ export class LineTest {
     module: ModuleFunction,
     order: readonly number[],
     limits: BddLimits,
-    private readonly held: Assignment = new Map(),
+    private readonly held: PartialAssignment = new Map(),
   ) {
     // Room for all outputs after each input, since their places are known only once their functions are.
     const spacing = 2 + module.outputs.length;
@@ -122,7 +122,7 @@ export class LineTest {
   }
 
   /** The values that are needed, and 0 for each further input that would change the outputs. */
-  private controlsOf({ from, to }: Candidate, needed: Assignment): Assignment {
+  private controlsOf({ from, to }: Candidate, needed: PartialAssignment): PartialAssignment {
     const { manager } = this;
     const functions = to.flatMap((output) => [this.outputs[output].one, this.outputs[output].zero]);
     const support = supportOf(

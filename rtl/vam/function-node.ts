@@ -1,6 +1,6 @@
 import { InputError, quote } from "../../circuit/io/input-error.js";
-import type { Element, Port } from "../model/design.js";
-import { portsRead, portValue, resize, type Expression } from "../model/expression.js";
+import type { Element, RtlPort } from "../model/design.js";
+import { portsRead, portValue, resize, type WordExpression } from "../model/expression.js";
 import { Declaration, type Ignore } from "./declaration.js";
 import { isList, keywordOf, type List, type Word } from "./s-expression.js";
 import type { SignalTable } from "./signal-table.js";
@@ -17,14 +17,14 @@ export function readFunctionNode(list: List, signals: SignalTable, ignore: Ignor
   const outputs = new Map(
     node.wordsOf("output").map((word) => [word.text, signals.output(word.text, word, name)]),
   );
-  const widthOf = (word: Word, ports: ReadonlyMap<string, Port>, side: string): number => {
+  const widthOf = (word: Word, ports: ReadonlyMap<string, RtlPort>, side: string): number => {
     const { bits } = signals.find(word);
     if (ports.has(word.text)) return bits.length;
     const problem = `${quote(word.text)} is not among the ${side} of ${quote(name)}`;
     throw new InputError(problem, `Add it to (${side} ...)`, word.at);
   };
 
-  const assigned = new Map<string, Expression>();
+  const assigned = new Map<string, WordExpression>();
   for (const form of node.contents("assign")) {
     const [, target, value, extra] = isList(form) ? form.items : [];
     if (keywordOf(form) !== ":=" || !value || extra || isList(target))
@@ -51,7 +51,7 @@ export function readFunctionNode(list: List, signals: SignalTable, ignore: Ignor
   const choices = [...assigned.values()].flatMap(choicesOf);
   const data = choices.reduce((found, choice) => portsRead(choice, found), new Set<string>());
   const isMultiplexer = assigned.size === 1 && choices.length > 1 && choices.every(isLeaf);
-  const withRole = (port: Port): Port => (data.has(port.name) ? port : { ...port, role: "control" });
+  const withRole = (port: RtlPort): RtlPort => (data.has(port.name) ? port : { ...port, role: "control" });
   return {
     name,
     type: "fnode",
@@ -62,10 +62,10 @@ export function readFunctionNode(list: List, signals: SignalTable, ignore: Ignor
   };
 }
 
-const isLeaf = ({ operator }: Expression): boolean => operator === "port" || operator === "constant";
+const isLeaf = ({ operator }: WordExpression): boolean => operator === "port" || operator === "constant";
 
 /** What an expression chooses among, without the conditions. */
-function choicesOf(expression: Expression): Expression[] {
+function choicesOf(expression: WordExpression): WordExpression[] {
   if (expression.operator === "select") return expression.operands.slice(1).flatMap(choicesOf);
   return expression.operator === "copy" ? choicesOf(expression.operands[0]) : [expression];
 }

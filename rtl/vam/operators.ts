@@ -18,7 +18,7 @@ import {
   select,
   slice,
   unsignedType,
-  type Expression,
+  type WordExpression,
 } from "../model/expression.js";
 import { RTL_LIMITS } from "../model/limits.js";
 
@@ -26,22 +26,25 @@ export interface VamOperator {
   readonly least: number;
   readonly most: number;
   /** `count` reads the operand at a position as a constant of at least `least`. */
-  build(operands: readonly Expression[], count: (position: number, least: number) => number): Expression;
+  build(
+    operands: readonly WordExpression[],
+    count: (position: number, least: number) => number,
+  ): WordExpression;
 }
 
-type Binary = (a: Expression, b: Expression) => Expression;
+type Binary = (a: WordExpression, b: WordExpression) => WordExpression;
 
 const fixed = (arity: number, build: VamOperator["build"]): VamOperator => ({
   least: arity,
   most: arity,
   build,
 });
-const unary = (build: (a: Expression) => Expression): VamOperator => fixed(1, ([a]) => build(a));
+const unary = (build: (a: WordExpression) => WordExpression): VamOperator => fixed(1, ([a]) => build(a));
 const binary = (build: Binary): VamOperator => fixed(2, ([a, b]) => build(a, b));
 
 /** Takes two or more operands. Halving keeps the expression shallow. */
 function associative(build: Binary): VamOperator {
-  const fold = (operands: readonly Expression[]): Expression => {
+  const fold = (operands: readonly WordExpression[]): WordExpression => {
     const half = (operands.length + 1) >> 1;
     return operands.length === 1
       ? operands[0]
@@ -91,7 +94,7 @@ const RELATIONAL: Record<string, VamOperator> = {
 
 /** Reads its operands as two's complement. A number keeps its value: 5 is not three bits that mean -3. */
 function signedForm([name, operator]: [string, VamOperator]): [string, VamOperator] {
-  const read = (operand: Expression): Expression =>
+  const read = (operand: WordExpression): WordExpression =>
     operand.operator === "constant" ? operand : asSigned(operand);
   return [`s${name}`, { ...operator, build: (operands, count) => operator.build(operands.map(read), count) }];
 }
@@ -105,7 +108,7 @@ const bit = fixed(2, ([vector, index], count) =>
 );
 
 /** A product, so that the part is evaluated once. */
-function repeat(part: Expression, times: number): Expression {
+function repeat(part: WordExpression, times: number): WordExpression {
   const width = Math.min(part.width * times, RTL_LIMITS.intermediateWidth);
   const copies = Math.ceil(width / part.width);
   const ones = ((1n << BigInt(part.width * copies)) - 1n) / ((1n << BigInt(part.width)) - 1n);

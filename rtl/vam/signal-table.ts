@@ -1,5 +1,12 @@
 import { InputError, quote, type SourceLocation } from "../../circuit/io/input-error.js";
-import { bitRange, FIRST_NET_BIT, type Bit, type Port, type PortRole, type Signal } from "../model/design.js";
+import {
+  bitRange,
+  FIRST_NET_BIT,
+  type NetBit,
+  type RtlPort,
+  type PortRole,
+  type Signal,
+} from "../model/design.js";
 import { RTL_LIMITS } from "../model/limits.js";
 import { looksNumeric } from "./numbers.js";
 import type { Word } from "./s-expression.js";
@@ -23,7 +30,7 @@ export class SignalTable {
     this.entries.set(name, { name, bits: this.newBits(width, at), at, isRead: false });
   }
 
-  newBits(width: number, at?: SourceLocation): Bit[] {
+  newBits(width: number, at?: SourceLocation): NetBit[] {
     if (this.bitCount + width > RTL_LIMITS.bits)
       throw new InputError(`the signals have over ${RTL_LIMITS.bits} bits`, "Split the model", at);
     return bitRange((this.bitCount += width) - width, width);
@@ -39,14 +46,14 @@ export class SignalTable {
     throw new InputError(`signal ${quote(text)} is not declared`, remedy, at);
   }
 
-  input(name: string, signal: Word, role: PortRole = "data"): Port {
+  input(name: string, signal: Word, role: PortRole = "data"): RtlPort {
     const entry = this.find(signal);
     entry.isRead = true;
     return { name, direction: "input", role, bits: entry.bits };
   }
 
   /** A signal of another width than the port is cut, or extended with zeros. */
-  output(name: string, signal: Word, writer: string, width?: number): Port {
+  output(name: string, signal: Word, writer: string, width?: number): RtlPort {
     const entry = this.find(signal);
     if (entry.writer) {
       throw new InputError(
@@ -66,7 +73,7 @@ export class SignalTable {
   }
 
   /** The signals that nothing writes. Those that are `declared` as inputs must be among them. */
-  primaryInputs(declared: readonly Word[]): Port[] {
+  primaryInputs(declared: readonly Word[]): RtlPort[] {
     for (const word of declared) {
       const { writer } = this.find(word);
       if (writer)
@@ -80,12 +87,12 @@ export class SignalTable {
   }
 
   /** The written signals that nothing reads, and those that are `declared` as outputs. */
-  primaryOutputs(declared: readonly Word[]): Port[] {
+  primaryOutputs(declared: readonly Word[]): RtlPort[] {
     const named = new Set(declared.map((word) => this.find(word)));
     return this.ports("output", (entry) => entry.writer !== undefined && (!entry.isRead || named.has(entry)));
   }
 
-  private ports(direction: Port["direction"], belongs: (entry: Entry) => boolean): Port[] {
+  private ports(direction: RtlPort["direction"], belongs: (entry: Entry) => boolean): RtlPort[] {
     return [...this.entries.values()]
       .filter(belongs)
       .map(({ name, bits }) => ({ name, direction, role: "data", bits }));

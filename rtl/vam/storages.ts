@@ -1,7 +1,7 @@
 // VAM's registers and memories.
 import { InputError, quote } from "../../circuit/io/input-error.js";
-import type { Element, Port, PortRole, ReadPort, WritePort } from "../model/design.js";
-import { constant, isTrue, portValue, resize, select, type Expression } from "../model/expression.js";
+import type { Element, RtlPort, PortRole, ReadPort, WritePort } from "../model/design.js";
+import { constant, isTrue, portValue, resize, select, type WordExpression } from "../model/expression.js";
 import { Declaration, type Ignore } from "./declaration.js";
 import type { List, Word } from "./s-expression.js";
 import type { SignalTable } from "./signal-table.js";
@@ -10,12 +10,12 @@ const WIDEST_ADDRESS = 256n;
 
 /** Connects a signal to a new input port, which it adds to `ports`. */
 function connect(
-  ports: Port[],
+  ports: RtlPort[],
   signals: SignalTable,
   name: string,
   signal: Word,
   role: PortRole,
-): Expression {
+): WordExpression {
   const port = signals.input(name, signal, role);
   ports.push(port);
   return portValue(name, port.bits.length);
@@ -25,8 +25,8 @@ export function readRegister(list: List, signals: SignalTable, ignore: Ignore): 
   const reg = new Declaration(list, "(reg NAME WIDTH (d SIGNAL) (q SIGNAL) ...)");
   const { name, at } = reg.expect(2, ["d", "q", "we", "stall", "clr"], ignore);
   const width = reg.width(1);
-  const ports: Port[] = [];
-  const input = (port: string, role: PortRole): Expression | undefined => {
+  const ports: RtlPort[] = [];
+  const input = (port: string, role: PortRole): WordExpression | undefined => {
     const signal = reg.optional(port);
     return signal && connect(ports, signals, port, signal, role);
   };
@@ -52,14 +52,14 @@ export function readMemory(list: List, signals: SignalTable, ignore: Ignore): El
   const width = mem.width(1);
   const addressWidth = mem.integer(2, "the address width", WIDEST_ADDRESS);
   const size = mem.integer(3, "the number of cells", 1n << addressWidth);
-  const [ports, reads, writes]: [Port[], ReadPort[], WritePort[]] = [[], [], []];
+  const [ports, reads, writes]: [RtlPort[], ReadPort[], WritePort[]] = [[], [], []];
   const portLists = mem.all("ports").flatMap((section) => {
     return new Declaration(section, "(ports (port ...) ...)").expect(0, ["port"], ignore).all("port");
   });
   portLists.forEach((portList, index) => {
     const port = new Declaration(portList, "(port (dir ro|wo) (en SIGNAL) (addr SIGNAL) (data SIGNAL))");
     const isWrite = writesTo(port.expect(0, ["dir", "timing", "en", "addr", "data"], ignore));
-    const input = (attribute: string, role: PortRole): Expression =>
+    const input = (attribute: string, role: PortRole): WordExpression =>
       connect(ports, signals, `${attribute}${index}`, port.required(attribute), role);
     const given = input("addr", "control");
     const address = resize(given, Math.min(given.width, Number(addressWidth)));

@@ -1,12 +1,12 @@
 import { InputError, quote } from "../../circuit/io/input-error.js";
-import type { Expression } from "../model/expression.js";
+import type { WordExpression } from "../model/expression.js";
 import { RTL_LIMITS } from "../model/limits.js";
 import { looksNumeric, parseLiteral } from "./numbers.js";
 import { VAM_OPERATORS } from "./operators.js";
 import { isList, keywordOf, type Form, type Word } from "./s-expression.js";
 
 /** Reads an expression in prefix notation. `resolve` gives what a name stands for. */
-export function parseExpression(form: Form, resolve: (name: Word) => Expression): Expression {
+export function parseExpression(form: Form, resolve: (name: Word) => WordExpression): WordExpression {
   const { at } = form;
   if (!isList(form))
     return !form.quoted && looksNumeric(form.text) ? parseLiteral(form.text, at) : resolve(form);

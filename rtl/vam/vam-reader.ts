@@ -2,7 +2,7 @@
 import type { Warn } from "../../circuit/io/text.js";
 import { describeLocation, InputError, quote } from "../../circuit/io/input-error.js";
 import { Drivers, withInputRoles } from "../model/connections.js";
-import type { Design, Element } from "../model/design.js";
+import type { RtlDesign, Element } from "../model/design.js";
 import { RTL_LIMITS } from "../model/limits.js";
 import { describeCycle, topologicalOrder } from "../model/topological-order.js";
 import { Declaration, type Ignore } from "./declaration.js";
@@ -18,7 +18,7 @@ const ELEMENT_READERS = new Map([
 ]);
 const USAGE = "(model NAME (sig ...) (reg ...) (mem ...) (fnode ...))";
 
-export function parseVamDesign(text: string, file: string, warn: Warn): Design {
+export function parseVamDesign(text: string, file: string, warn: Warn): RtlDesign {
   const list = onlyModel(text, file);
   const ignore = warningOnce(warn, file);
   const model = new Declaration(list, USAGE).expect(
@@ -37,7 +37,7 @@ export function parseVamDesign(text: string, file: string, warn: Warn): Design {
   const elements = lists.flatMap(
     (item) => ELEMENT_READERS.get(keywordOf(item) ?? "")?.(item, signals, ignore) ?? [],
   );
-  const design: Design = {
+  const design: RtlDesign = {
     name: model.name,
     file,
     elements: withUniqueNames(elements),
@@ -91,7 +91,7 @@ function withUniqueNames(elements: readonly Element[]): Element[] {
   );
 }
 
-function refuseFunctionCycle(design: Design): void {
+function refuseFunctionCycle(design: RtlDesign): void {
   const drivers = new Drivers(design);
   const nodes = design.elements.filter((element) => element.type === "fnode");
   const indexOf = new Map<Element | undefined, number>(nodes.map((node, index) => [node, index]));

@@ -5,8 +5,8 @@ import {
   type YosysMemory,
 } from "../../netlist/formats/yosys-document.js";
 import { InputError, quote, type SourceLocation } from "../../circuit/io/input-error.js";
-import type { Bit, Behaviour, Element, ElementKind, Port, PortRole } from "../model/design.js";
-import { constant, portValue, type Expression } from "../model/expression.js";
+import type { NetBit, Behaviour, Element, ElementKind, RtlPort, PortRole } from "../model/design.js";
+import { constant, portValue, type WordExpression } from "../model/expression.js";
 import { RTL_LIMITS } from "../model/limits.js";
 
 /** A cell of the flattened design. */
@@ -15,7 +15,7 @@ export interface FlatCell {
   readonly name: string;
   readonly source: YosysCell;
   readonly directions: ReadonlyMap<string, YosysDirection>;
-  readonly connections: ReadonlyMap<string, readonly Bit[]>;
+  readonly connections: ReadonlyMap<string, readonly NetBit[]>;
   /** For a cell that is one port of a memory, that memory under its full name. */
   readonly memory?: YosysMemory;
   /** Its place in the JSON. */
@@ -30,14 +30,14 @@ export function malformed(cell: FlatCell, problem: string): InputError {
   );
 }
 
-export function bitsOf(cell: FlatCell, port: string): readonly Bit[] {
+export function bitsOf(cell: FlatCell, port: string): readonly NetBit[] {
   const bits = cell.connections.get(port);
   if (!bits) throw malformed(cell, `has no connection ${port}`);
   return bits;
 }
 
 /** A connection that holds `count` words side by side. */
-export function wordsOf(cell: FlatCell, port: string, count: number): (readonly Bit[])[] {
+export function wordsOf(cell: FlatCell, port: string, count: number): (readonly NetBit[])[] {
   const bits = bitsOf(cell, port);
   const width = bits.length / count;
   if (count > 0 && !(Number.isInteger(width) && width > 0))
@@ -55,14 +55,14 @@ export const isSet = (cell: FlatCell, name: string): boolean => parameter(cell, 
 
 /** Gathers an element's ports as its behaviour comes to use them. */
 export class ElementBuilder {
-  private readonly ports = new Map<string, Port>();
+  private readonly ports = new Map<string, RtlPort>();
 
   constructor(
     readonly cell: FlatCell,
     private readonly name = cell.name,
   ) {}
 
-  input(name: string, role: PortRole = "data", bits = bitsOf(this.cell, name)): Expression {
+  input(name: string, role: PortRole = "data", bits = bitsOf(this.cell, name)): WordExpression {
     if (role === "clock" && bits.length !== 1)
       throw malformed(this.cell, `has a clock of ${bits.length} bits`);
     if (bits.length === 0) return constant(0n);

@@ -8,7 +8,7 @@ import {
   type YosysNet,
 } from "../../netlist/formats/yosys-document.js";
 import { InputError, quote } from "../../circuit/io/input-error.js";
-import { FIRST_NET_BIT, ONE, ZERO, type Bit, type Signal } from "../model/design.js";
+import { FIRST_NET_BIT, ONE, ZERO, type NetBit, type Signal } from "../model/design.js";
 import { RTL_LIMITS } from "../model/limits.js";
 import type { FlatCell } from "./cell.js";
 
@@ -22,7 +22,7 @@ export interface FlatDesign {
   readonly cells: readonly FlatCell[];
   readonly nets: readonly FlatNet[];
   /** The bits of the top module's ports, in their order. */
-  readonly portBits: readonly (readonly Bit[])[];
+  readonly portBits: readonly (readonly NetBit[])[];
   readonly bitCount: number;
 }
 
@@ -41,7 +41,7 @@ export function flatten(
   const cells: FlatCell[] = [];
   const nets: FlatNet[] = [];
 
-  function expand(module: YosysModule, prefix: string, depth: number): Bit[][] {
+  function expand(module: YosysModule, prefix: string, depth: number): NetBit[][] {
     const bitsOf = wires.newScope();
     const memories = new Map(module.memories.map((memory) => [memory.name, memory]));
     const portBits = module.ports.map((port) => bitsOf(port.bits));
@@ -118,18 +118,18 @@ function checkSize(
 
 /** Hands out lists of bits, and merges the bits that a module's ports connect: a union-find. */
 class Wires {
-  private readonly parents: Bit[] = [ZERO, ONE];
-  private readonly lists: Bit[][] = [];
+  private readonly parents: NetBit[] = [ZERO, ONE];
+  private readonly lists: NetBit[][] = [];
 
   /** Translates the bits of one instance of a module. Undefined bits become 0. */
-  newScope(): (bits: readonly YosysBit[]) => Bit[] {
-    const known = new Map<YosysBit, Bit>([
+  newScope(): (bits: readonly YosysBit[]) => NetBit[] {
+    const known = new Map<YosysBit, NetBit>([
       ["0", ZERO],
       ["1", ONE],
       ["x", ZERO],
       ["z", ZERO],
     ]);
-    const translate = (local: YosysBit): Bit => {
+    const translate = (local: YosysBit): NetBit => {
       const bit = known.get(local) ?? this.parents.push(this.parents.length) - 1;
       known.set(local, bit);
       return bit;
@@ -137,14 +137,14 @@ class Wires {
     return (bits) => this.lists[this.lists.push(bits.map(translate)) - 1];
   }
 
-  join(inner: readonly Bit[], outer: readonly Bit[]): void {
+  join(inner: readonly NetBit[], outer: readonly NetBit[]): void {
     for (let at = 0; at < Math.min(inner.length, outer.length); at++) {
       const [a, b] = [this.root(inner[at]), this.root(outer[at])];
       if (Math.max(a, b) >= FIRST_NET_BIT) this.parents[Math.max(a, b)] = Math.min(a, b);
     }
   }
 
-  private root(start: Bit): Bit {
+  private root(start: NetBit): NetBit {
     let bit = start;
     while (this.parents[bit] !== bit) bit = this.parents[bit] = this.parents[this.parents[bit]];
     return bit;

@@ -19,14 +19,14 @@ import {
   select,
   slice,
   unsignedType,
-  type Expression,
-  type Operator,
+  type WordExpression,
+  type WordOperator,
 } from "../model/expression.js";
 import { bitsOf, ElementBuilder, isSet, parameter, wordsOf, type FlatCell } from "./cell.js";
 
 /** Gives output Y, which is `width` bits wide, or something to be cut or extended to that. */
-type Unary = (a: Expression, width: number) => Expression;
-type Binary = (a: Expression, b: Expression, width: number) => Expression;
+type Unary = (a: WordExpression, width: number) => WordExpression;
+type Binary = (a: WordExpression, b: WordExpression, width: number) => WordExpression;
 
 const UNARY: Record<string, Unary> = {
   $pos: (a) => a,
@@ -43,7 +43,7 @@ const UNARY: Record<string, Unary> = {
   $_NOT_: invert,
 };
 
-function plain(operator: Operator): Binary {
+function plain(operator: WordOperator): Binary {
   return (a, b, width) => operation(operator, unsignedType(width), a, b);
 }
 
@@ -119,7 +119,7 @@ const BINARY: Record<string, Binary> = {
 const OWN_SIGN = ["$shift", "$shiftx", "$pow"];
 const UNSIGNED_AMOUNT = ["$shl", "$sshl", "$shr", "$sshr"];
 
-function operands(builder: ElementBuilder): [Expression, Expression] {
+function operands(builder: ElementBuilder): [WordExpression, WordExpression] {
   const { cell } = builder;
   const { type } = cell.source;
   const [a, b] = [builder.input("A"), builder.input("B")];
@@ -130,26 +130,26 @@ function operands(builder: ElementBuilder): [Expression, Expression] {
 }
 
 /** The words of a connection as ports of their own: A0, A1 and so on. */
-function dataWords(builder: ElementBuilder, port: string, count: number): Expression[] {
+function dataWords(builder: ElementBuilder, port: string, count: number): WordExpression[] {
   return wordsOf(builder.cell, port, count).map((bits, at) => builder.input(`${port}${at}`, "data", bits));
 }
 
 /** The word of the lowest bit that is set. Halving keeps the expression shallow. */
-function oneHotChoice(selector: Expression, words: readonly Expression[]): Expression {
+function oneHotChoice(selector: WordExpression, words: readonly WordExpression[]): WordExpression {
   if (words.length === 1) return words[0];
   const half = words.length >> 1;
   const [low, high] = [slice(selector, 0, half), slice(selector, half, words.length - half)];
   return select(low, oneHotChoice(low, words.slice(0, half)), oneHotChoice(high, words.slice(half)));
 }
 
-function binaryChoice(selector: Expression, words: readonly Expression[]): Expression {
+function binaryChoice(selector: WordExpression, words: readonly WordExpression[]): WordExpression {
   if (words.length === 1) return words[0];
   const half = words.length >> 1;
   const [low, high] = [words.slice(0, half), words.slice(half)].map((part) => binaryChoice(selector, part));
   return select(slice(selector, Math.log2(half), 1), high, low);
 }
 
-type Formula = (builder: ElementBuilder) => Expression;
+type Formula = (builder: ElementBuilder) => WordExpression;
 
 const twoWay: Formula = (builder) => {
   const [a, b] = [builder.input("A"), builder.input("B")];
@@ -185,7 +185,7 @@ const OTHERS: Record<string, Formula> = {
   $lut: (builder) => plain("shiftRight")(constant(parameter(builder.cell, "LUT")), builder.input("A"), 1),
 };
 
-type Outputs = Map<string, Expression>;
+type Outputs = Map<string, WordExpression>;
 
 function demultiplexer(builder: ElementBuilder): Outputs {
   const [data, selector] = [builder.input("A"), builder.input("S", "control")];
@@ -209,7 +209,7 @@ function adder(builder: ElementBuilder): Outputs {
   return new Map(Object.entries(outputs).map(([name, value]) => [name, resize(value, builder.output(name))]));
 }
 
-function singleOutput(builder: ElementBuilder): Expression | undefined {
+function singleOutput(builder: ElementBuilder): WordExpression | undefined {
   const { cell } = builder;
   const { type } = cell.source;
   const width = (): number => bitsOf(cell, "Y").length;

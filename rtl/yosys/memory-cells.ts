@@ -1,6 +1,21 @@
 // Makes elements of a Yosys memory: the memory itself, and a register for each clocked read port.
-import { ZERO, type Bit, type Clock, type Element, type ReadPort, type WritePort } from "../model/design.js";
-import { blend, constant, equal, portValue, resize, select, type Expression } from "../model/expression.js";
+import {
+  ZERO,
+  type NetBit,
+  type Clock,
+  type Element,
+  type ReadPort,
+  type WritePort,
+} from "../model/design.js";
+import {
+  blend,
+  constant,
+  equal,
+  portValue,
+  resize,
+  select,
+  type WordExpression,
+} from "../model/expression.js";
 import { ElementBuilder, type FlatCell } from "./cell.js";
 import type { MemoryDescription, MemoryPort, MemoryRead } from "./memory-ports.js";
 
@@ -8,8 +23,8 @@ export interface MemoryContext {
   readonly name: string;
   /** One of the cells that describe it. */
   readonly cell: FlatCell;
-  newBits(width: number): Bit[];
-  labelOf(bits: readonly Bit[]): string | undefined;
+  newBits(width: number): NetBit[];
+  labelOf(bits: readonly NetBit[]): string | undefined;
 }
 
 export function memoryElements(memory: MemoryDescription, context: MemoryContext): Element[] {
@@ -47,7 +62,7 @@ function clockInput(builder: ElementBuilder, port: string, { clock }: MemoryPort
 function readRegister(
   { reads, writes, width }: MemoryDescription,
   index: number,
-  cellBits: readonly Bit[],
+  cellBits: readonly NetBit[],
   context: MemoryContext,
 ): Element {
   const read: MemoryRead = reads[index];
@@ -56,12 +71,12 @@ function readRegister(
   const resetBy = (
     port: string,
     reset: MemoryRead["asynchronousReset"],
-    otherwise: Expression,
-  ): Expression =>
+    otherwise: WordExpression,
+  ): WordExpression =>
     reset.bit === ZERO
       ? otherwise
       : select(builder.input(port, "control", [reset.bit]), constant(reset.value, width), otherwise);
-  const enabled = (value: Expression): Expression =>
+  const enabled = (value: WordExpression): WordExpression =>
     select(builder.input("EN", "control", read.enable), value, stored);
 
   let data = builder.input("D", "data", cellBits);

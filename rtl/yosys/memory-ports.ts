@@ -1,14 +1,14 @@
 // Yosys gives a memory as one cell, or as a cell for each port. Both come to the same description here.
-import { ONE, ZERO, type Bit, type MemoryBehaviour } from "../model/design.js";
+import { ONE, ZERO, type NetBit, type MemoryBehaviour } from "../model/design.js";
 import { RTL_LIMITS } from "../model/limits.js";
 import { bitsOf, isSet, malformed, parameter, wordsOf, type FlatCell } from "./cell.js";
 
 export interface MemoryPort {
-  readonly address: readonly Bit[];
-  readonly data: readonly Bit[];
+  readonly address: readonly NetBit[];
+  readonly data: readonly NetBit[];
   /** One bit for reading, and one for each data bit for writing. */
-  readonly enable: readonly Bit[];
-  readonly clock?: { readonly bit: Bit; readonly rising: boolean };
+  readonly enable: readonly NetBit[];
+  readonly clock?: { readonly bit: NetBit; readonly rising: boolean };
 }
 
 export interface MemoryWrite extends MemoryPort {
@@ -18,8 +18,8 @@ export interface MemoryWrite extends MemoryPort {
 /** All that it adds concerns a clocked port, which has a register at its output. */
 export interface MemoryRead extends MemoryPort {
   readonly initial: bigint;
-  readonly reset: { readonly bit: Bit; readonly value: bigint; readonly needsEnable: boolean };
-  readonly asynchronousReset: { readonly bit: Bit; readonly value: bigint };
+  readonly reset: { readonly bit: NetBit; readonly value: bigint; readonly needsEnable: boolean };
+  readonly asynchronousReset: { readonly bit: NetBit; readonly value: bigint };
   /** Whether it reads what that port writes in the same cycle. */
   seesWrite(id: number): boolean;
 }
@@ -45,13 +45,13 @@ class PortFields {
     private readonly count = 1,
   ) {}
 
-  bits(name: string): readonly Bit[] {
+  bits(name: string): readonly NetBit[] {
     const all = bitsOf(this.cell, this.prefix + name);
     const width = all.length / this.count;
     return all.slice(this.index * width, (this.index + 1) * width);
   }
 
-  bit(name: string): Bit {
+  bit(name: string): NetBit {
     return (this.cell.connections.has(this.prefix + name) ? this.bits(name)[0] : undefined) ?? ZERO;
   }
 
@@ -154,7 +154,7 @@ export function describeMemoryParts(cells: readonly FlatCell[]): MemoryDescripti
 }
 
 /** A port that spans several cells becomes a port for each, told apart by the low bits of the address. */
-function narrowed<Port extends MemoryPort>(cell: FlatCell, port: Port, width: number): Port[] {
+function narrowed<RtlPort extends MemoryPort>(cell: FlatCell, port: RtlPort, width: number): RtlPort[] {
   const count = port.data.length / width;
   if (!Number.isInteger(Math.log2(count)) || count < 1)
     throw malformed(cell, "has a port of the wrong width");
@@ -168,7 +168,7 @@ function narrowed<Port extends MemoryPort>(cell: FlatCell, port: Port, width: nu
 function initialContents(cells: readonly FlatCell[], width: number): Map<bigint, bigint> {
   const contents = new Map<bigint, bigint>();
   for (const cell of cells) {
-    const valueOf = (bits: readonly Bit[]): bigint => {
+    const valueOf = (bits: readonly NetBit[]): bigint => {
       if (bits.some((bit) => bit > ONE)) throw malformed(cell, "fills a memory with what is not constant");
       return BigInt(`0b0${bits.toReversed().join("")}`);
     };

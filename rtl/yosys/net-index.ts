@@ -1,11 +1,11 @@
 import { numericValue } from "../../netlist/formats/yosys-document.js";
-import type { Bit } from "../model/design.js";
+import type { NetBit } from "../model/design.js";
 import type { FlatNet } from "./flatten.js";
 
 /** What the named nets tell of a register's bits: their initial value, and a name. */
 export class NetIndex {
-  private readonly startsAtOne = new Set<Bit>();
-  private readonly netsOf = new Map<Bit, { net: FlatNet; offset: number }[]>();
+  private readonly startsAtOne = new Set<NetBit>();
+  private readonly netsOf = new Map<NetBit, { net: FlatNet; offset: number }[]>();
 
   constructor(nets: readonly FlatNet[]) {
     for (const net of nets) {
@@ -20,12 +20,12 @@ export class NetIndex {
     }
   }
 
-  initialOf(bits: readonly Bit[]): bigint {
+  initialOf(bits: readonly NetBit[]): bigint {
     return bits.reduceRight((value, bit) => (value << 1n) | (this.startsAtOne.has(bit) ? 1n : 0n), 0n);
   }
 
   /** The name of a net that is these bits, the nearest to the top first, or else a range of one that has them. */
-  labelOf(bits: readonly Bit[]): string | undefined {
+  labelOf(bits: readonly NetBit[]): string | undefined {
     const [best] = (this.netsOf.get(bits[0]) ?? [])
       .filter(({ net, offset }) => bits.every((bit, at) => net.bits[offset + at] === bit))
       .sort((a, b) => a.net.bits.length - b.net.bits.length || a.net.depth - b.net.depth);

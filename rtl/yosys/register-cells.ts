@@ -1,5 +1,5 @@
 // Yosys's flip-flops and latches.
-import type { Bit, Element, RegisterBehaviour } from "../model/design.js";
+import type { NetBit, Element, RegisterBehaviour } from "../model/design.js";
 import {
   bitwise,
   constant,
@@ -7,7 +7,7 @@ import {
   portValue,
   resize,
   select,
-  type Expression,
+  type WordExpression,
 } from "../model/expression.js";
 import { bitsOf, ElementBuilder, parameter, type FlatCell } from "./cell.js";
 
@@ -68,7 +68,7 @@ export type StoredWord = Pick<RegisterBehaviour, "initial" | "label">;
 /** Nothing if the cell is of another sort. `describe` tells what the nets say of the output's bits. */
 export function registerElement(
   cell: FlatCell,
-  describe: (bits: readonly Bit[]) => StoredWord,
+  describe: (bits: readonly NetBit[]) => StoredWord,
 ): Element | undefined {
   const { type } = cell.source;
   const controls = WORD_TYPES.test(type) ? wordControls(cell) : gateControls(type);
@@ -78,18 +78,19 @@ export function registerElement(
   const stored = portValue("Q", width);
   const resetValue = constant(controls.resetValue, width);
 
-  const active = (name: string): Expression | undefined => {
+  const active = (name: string): WordExpression | undefined => {
     const pin = controls.pins.get(name);
     const level = pin && builder.input(pin.port, "control");
     return level && (pin.activeHigh ? level : invert(level));
   };
-  const when = (name: string, then: () => Expression, otherwise: Expression): Expression => {
+  const when = (name: string, then: () => WordExpression, otherwise: WordExpression): WordExpression => {
     const condition = active(name);
     return condition ? select(condition, then(), otherwise) : otherwise;
   };
-  const enabled = (value: Expression): Expression => (active("EN") ? when("EN", () => value, stored) : value);
-  const reset = (value: Expression): Expression => when("SRST", () => resetValue, value);
-  const overridden = (value: Expression): Expression => {
+  const enabled = (value: WordExpression): WordExpression =>
+    active("EN") ? when("EN", () => value, stored) : value;
+  const reset = (value: WordExpression): WordExpression => when("SRST", () => resetValue, value);
+  const overridden = (value: WordExpression): WordExpression => {
     const [set, clear] = [active("SET"), active("CLR")];
     if (set && clear) return bitwise("and", bitwise("or", value, set), invert(clear));
     return when(

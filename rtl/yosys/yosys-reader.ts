@@ -1,7 +1,14 @@
 // Reads word-level Yosys JSON into the RT-level model.
 import { parseYosysDocument, topModule, type YosysModule } from "../../netlist/formats/yosys-document.js";
 import { withInputRoles } from "../model/connections.js";
-import { bitRange, FIRST_NET_BIT, type Bit, type Design, type Element, type Port } from "../model/design.js";
+import {
+  bitRange,
+  FIRST_NET_BIT,
+  type NetBit,
+  type RtlDesign,
+  type Element,
+  type RtlPort,
+} from "../model/design.js";
 import { ElementBuilder, type FlatCell } from "./cell.js";
 import { flatten, memoryName, type FlatDesign } from "./flatten.js";
 import { functionElement } from "./function-cells.js";
@@ -25,12 +32,12 @@ export interface YosysOptions {
 /** Cells that only check, print or annotate. */
 const INERT = /^\$(assert|assume|cover|live|fair|check|print|scopeinfo|specify[23]|specrule)$/;
 
-export function parseYosysDesign(text: string, file: string, options: YosysOptions = {}): Design {
+export function parseYosysDesign(text: string, file: string, options: YosysOptions = {}): RtlDesign {
   const document = parseYosysDocument(text, file);
   const top = topModule(document, options.top);
   const flat = flatten(document, top, options.keeps ?? (() => false));
   let { bitCount } = flat;
-  const newBits = (width: number): Bit[] => bitRange((bitCount += width) - width, width);
+  const newBits = (width: number): NetBit[] => bitRange((bitCount += width) - width, width);
   // Yosys may tie an unused output to a constant.
   const withOwnOutputs = (element: Element): Element => ({
     ...element,
@@ -55,9 +62,9 @@ export function parseYosysDesign(text: string, file: string, options: YosysOptio
   });
 }
 
-function elementsOf({ cells, nets }: FlatDesign, newBits: (width: number) => Bit[]): Element[] {
+function elementsOf({ cells, nets }: FlatDesign, newBits: (width: number) => NetBit[]): Element[] {
   const index = new NetIndex(nets);
-  const labelOf = (bits: readonly Bit[]): string | undefined => index.labelOf(bits);
+  const labelOf = (bits: readonly NetBit[]): string | undefined => index.labelOf(bits);
   const memory = (description: MemoryDescription, cell: FlatCell): Element[] => {
     const prefix = cell.name.slice(0, cell.name.length - cell.source.name.length);
     const name = memoryName(cell.source) === "" ? cell.name : prefix + memoryName(cell.source);
@@ -98,9 +105,9 @@ function opaqueElement(cell: FlatCell): Element {
 }
 
 /** An inout port counts as an output if the design drives any of it, and otherwise as an input. */
-function primaryPorts(top: YosysModule, { portBits }: FlatDesign, elements: readonly Element[]): Port[] {
-  let driven: Set<Bit> | undefined;
-  const isDriven = (bit: Bit): boolean => {
+function primaryPorts(top: YosysModule, { portBits }: FlatDesign, elements: readonly Element[]): RtlPort[] {
+  let driven: Set<NetBit> | undefined;
+  const isDriven = (bit: NetBit): boolean => {
     driven ??= new Set([
       ...portBits.filter((_, at) => top.ports[at].direction === "input").flat(),
       ...elements.flatMap(({ ports }) =>
@@ -109,7 +116,7 @@ function primaryPorts(top: YosysModule, { portBits }: FlatDesign, elements: read
     ]);
     return bit < FIRST_NET_BIT || driven.has(bit);
   };
-  return top.ports.flatMap(({ name, direction }, at): Port[] => {
+  return top.ports.flatMap(({ name, direction }, at): RtlPort[] => {
     const bits = portBits[at];
     const isOutput = direction === "inout" ? bits.some(isDriven) : direction === "output";
     return bits.length === 0 ? [] : [{ name, direction: isOutput ? "output" : "input", role: "data", bits }];

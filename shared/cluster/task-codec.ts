@@ -110,7 +110,7 @@ export function decodeResult(bytes: Uint8Array, task: Task, outputCount: number)
     const { statuses, used } = outcome.place;
     const cubes = cubesFromWire(outcome.place.cubes, task.cubes.value.rows, cubeCount(task.cubes));
     expectThat(
-      statuses.length === count && statuses.every((status) => status <= FaultStatus.Stubborn),
+      statuses.length === count && statuses.every((status) => status <= FaultStatus.HardToFit),
       "statuses",
     );
     expectThat(used >= task.used && used <= cubeCount(cubes), "cube count");

@@ -7,7 +7,7 @@ import { explainFault } from "../../atpg/explain/explain-fault.js";
 import { parseCircuit, readCircuit, run } from "../../index.js";
 import { parseFault } from "../../netlist/lists/fault-file.js";
 import { ENGINES, SEARCH_ENGINES } from "../../shared/tasks.js";
-import { examine } from "../../worker/fault-analyzer.js";
+import { createAnalyzer } from "../../worker/fault-analyzer.js";
 import { compileText, designs, generatedText } from "../support/designs.js";
 import { faultmesh, ROOT, scratchFolder } from "../support/environment.js";
 import { EXAMPLE_LIBRARY, succeed } from "../support/icarus.js";
@@ -47,7 +47,7 @@ it("explains every fault as exhaustive simulation has it", () => {
   fc.assert(
     fc.property(designs({ mostGates: 10 }), fc.constantFrom(...SEARCH_ENGINES), (design, engine) => {
       const circuit = compileText(toBench(design));
-      const examiner = examine(circuit);
+      const analyzer = createAnalyzer(circuit);
       for (const fault of listFaults(design)) {
         const code = parseFault(fault.name, circuit);
         const tests = allPatterns(design).filter((bits) => detects(design, bits, fault));
@@ -55,7 +55,7 @@ it("explains every fault as exhaustive simulation has it", () => {
           circuit,
           code,
           { engine, limit: 1e6, mostSteps: 100 },
-          examine,
+          createAnalyzer,
         );
         expect(explanation.status).toBe(tests.length > 0 ? "detected" : "redundant");
         if (tests.length > 0) {
@@ -63,7 +63,7 @@ it("explains every fault as exhaustive simulation has it", () => {
             detects(design, explanation.test, fault) || design.gates.some(({ type }) => type === "LUT"),
           ).toBe(true);
           expect(explanation.path.at(-1).net).toMatch(/^(output|flip-flop) /);
-          expect(examiner.refute(code)).toBeUndefined();
+          expect(analyzer.refute(code)).toBeUndefined();
         } else {
           kinds.add(
             /contradiction|no path is left|no path leads|reaches no output|cannot be excited|constant/.exec(
@@ -160,7 +160,9 @@ it("learns what no single gate implies", () => {
   );
   const fault = parseFault("y /0", circuit);
   expect(
-    ["fan", "learn"].map((engine) => examine(circuit).search(fault, engine, 100, 100).steps.length > 0),
+    ["fan", "learn"].map(
+      (engine) => createAnalyzer(circuit).search(fault, engine, 100, 100).steps.length > 0,
+    ),
   ).toEqual([true, false]);
 });
 

@@ -10,12 +10,12 @@ import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import { generateNetlist } from "../../circuit/generators/generate.js";
 import { Random } from "../../circuit/data/random.js";
 import { SEARCH_ENGINES } from "../../shared/tasks.js";
-import { Overdue } from "../../worker/kernel-instance.js";
+import { DeadlinePassed } from "../../worker/kernel-instance.js";
 import { TaskRunner } from "../../worker/task-runner.js";
 import { compileText, designs, generatedText, patternsFor } from "../support/designs.js";
 import { allPatterns, designOf, detects, listFaults, respond, toBench } from "../support/oracle.js";
 
-const UNLIMITED = { decide: 1e6, fit: 1e6, cubes: 128, patience: 128, climb: 2, podemSteps: 50_000 };
+const UNLIMITED = { decide: 1e6, fit: 1e6, cubes: 128, aborts: 128, climb: 2, podemSteps: 50_000 };
 
 /** Lets an engine work on one fault at a time, so that no fault is dropped before the engine has seen it. */
 function bench(design) {
@@ -82,7 +82,7 @@ describe.each(SEARCH_ENGINES)("%s agrees with exhaustive simulation", (engine) =
         const isRight =
           tests.size === 0
             ? status === FaultStatus.Redundant
-            : status === FaultStatus.Secured &&
+            : status === FaultStatus.DetectedByCube &&
               patterns.every((bits) => tests.has(bits) || !isWithin(cube, bits));
         if (!isRight)
           expect.fail(
@@ -91,7 +91,7 @@ describe.each(SEARCH_ENGINES)("%s agrees with exhaustive simulation", (engine) =
         seen.add(status);
       }
     }
-    expect(seen).toEqual(new Set([FaultStatus.Redundant, FaultStatus.Secured]));
+    expect(seen).toEqual(new Set([FaultStatus.Redundant, FaultStatus.DetectedByCube]));
   });
 
   it("on whether each fault fits into a given cube", () => {
@@ -109,7 +109,7 @@ describe.each(SEARCH_ENGINES)("%s agrees with exhaustive simulation", (engine) =
         // A cube that blocks every single path is passed over, though an error could get out by several at once.
         if (fits) counts[status === FaultStatus.Waiting ? "missed" : "fitted"]++;
         const isRight = {
-          [FaultStatus.Secured]: () =>
+          [FaultStatus.DetectedByCube]: () =>
             isWithin(given, cube) && patterns.every((bits) => tests.has(bits) || !isWithin(cube, bits)),
           [FaultStatus.Detected]: () => cube === given && fits,
           [FaultStatus.Waiting]: () => cube === given,
@@ -122,7 +122,7 @@ describe.each(SEARCH_ENGINES)("%s agrees with exhaustive simulation", (engine) =
     });
     expect(counts.missed).toBeLessThan(0.03 * counts.fitted);
     expect([...seen]).toEqual(
-      expect.arrayContaining([FaultStatus.Secured, FaultStatus.Detected, FaultStatus.Waiting]),
+      expect.arrayContaining([FaultStatus.DetectedByCube, FaultStatus.Detected, FaultStatus.Waiting]),
     );
   });
 });
@@ -180,7 +180,7 @@ it("gets through a wide multiplier within a small budget under auto, where the s
   const abortsOf = (engine) =>
     faults.filter((fault) => {
       const { status, cube } = place(engine, fault, undefined, budget);
-      if (status === FaultStatus.Secured) expect(detects(design, cube, fault)).toBe(true);
+      if (status === FaultStatus.DetectedByCube) expect(detects(design, cube, fault)).toBe(true);
       return status === FaultStatus.Aborted;
     }).length;
   expect(abortsOf("auto")).toBeLessThan(abortsOf("sat"));
@@ -200,6 +200,6 @@ it("abandons a task that is past its deadline, and gives the usual result when i
     budget: UNLIMITED,
   };
   const runner = new TaskRunner();
-  expect(() => runner.run(subcircuit, task, 0)).toThrow(Overdue);
+  expect(() => runner.run(subcircuit, task, 0)).toThrow(DeadlinePassed);
   expect(runner.run(subcircuit, task).cubes).toEqual(new TaskRunner().run(subcircuit, task).cubes);
 });

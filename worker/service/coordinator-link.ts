@@ -61,7 +61,7 @@ export class CoordinatorLink {
 
   private async registerOnce(
     threads: number,
-    patience: number,
+    timeout: number,
     signal?: AbortSignal,
   ): Promise<RegisterWorkerResponse> {
     const request = { protocolVersion: PROTOCOL_VERSION, id: this.id, threads };
@@ -71,7 +71,7 @@ export class CoordinatorLink {
         const call = this.client.registerWorker(
           request,
           this.metadata,
-          { deadline: Date.now() + patience },
+          { deadline: Date.now() + timeout },
           done,
         );
         signal?.addEventListener("abort", (cancel = () => call.cancel()));

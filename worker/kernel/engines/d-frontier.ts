@@ -28,7 +28,7 @@ export function chooseFrontierGate(): i32 {
   while (frontier.length > 0) {
     let best = 0;
     for (let at = 1; at < frontier.length; at++) {
-      if (remoteness(frontier[at]) < remoteness(frontier[best])) best = at;
+      if (observationCost(frontier[at]) < observationCost(frontier[best])) best = at;
     }
     if (hasXPath(frontier[best])) return frontier[best];
     const last = frontier.pop();
@@ -37,7 +37,7 @@ export function chooseFrontierGate(): i32 {
   return NONE;
 }
 
-function remoteness(gate: i32): f32 {
+function observationCost(gate: i32): f32 {
   return observability[gate] * scatterOf(gate);
 }
 

@@ -58,8 +58,8 @@ export class Fan extends DecisionTree {
 
     if (!requestJustification() && gate === NONE) return justifyFreeLines();
     if (gate !== NONE) requestInputs(propagationObjective(gate), 1);
-    const contested = traceRequests();
-    return contested !== NONE ? contested : nextHeadObjective();
+    const conflicting = traceRequests();
+    return conflicting !== NONE ? conflicting : nextHeadObjective();
   }
 }
 

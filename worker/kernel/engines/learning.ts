@@ -14,7 +14,7 @@ const MOST_CHANGES = 1000;
 const MOST_EDGES_PER_SIGNAL = 16;
 
 const edgeCounts = table<u8>(2 * nodeCount);
-const lessons = new IntList();
+const contrapositives = new IntList();
 let hasLearnt: bool = false;
 
 /** The result depends on the circuit alone, so it does not matter which task asks first. */
@@ -32,20 +32,20 @@ export function learnImplications(): void {
 }
 
 function learnFrom(signal: i32): void {
-  lessons.clear();
+  contrapositives.clear();
   const isPossible = demand(signal >> 1, signal & 1) && imply(MOST_CHANGES);
   for (let at = 1; isPossible && at < changeCount(); at++) {
     const gate = changedNode(at);
     if (gate < inputCount || faninCount(gate) < 2 || !isJustified(gate)) continue;
     if (isParity(gate) || goodOf(gate) !== controlledValueOf(gate))
-      lessons.push(signalOf(gate, goodOf(gate) ^ 1));
+      contrapositives.push(signalOf(gate, goodOf(gate) ^ 1));
   }
   if (!isPossible) addEdge(signal, signal ^ 1);
   undoChanges(0);
   forgetDemands(0);
-  for (let at = 0; at < lessons.length; at++) {
-    if (i32(edgeCounts[lessons[at]]) === MOST_EDGES_PER_SIGNAL) continue;
-    edgeCounts[lessons[at]]++;
-    addEdge(lessons[at], signal ^ 1);
+  for (let at = 0; at < contrapositives.length; at++) {
+    if (i32(edgeCounts[contrapositives[at]]) === MOST_EDGES_PER_SIGNAL) continue;
+    edgeCounts[contrapositives[at]]++;
+    addEdge(contrapositives[at], signal ^ 1);
   }
 }

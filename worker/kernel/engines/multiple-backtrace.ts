@@ -46,7 +46,7 @@ export function request(signal: i32, count: f32): void {
 
 /** Traces the requests. Returns a signal on a fan-out point that is asked for both values, else NONE. */
 export function traceRequests(): i32 {
-  let contested = NONE;
+  let conflicting = NONE;
   headObjectives.clear();
   for (let entry = objectives.pop(); entry !== NONE; entry = objectives.pop()) {
     const node = nodeCount - 1 - entry;
@@ -54,19 +54,19 @@ export function traceRequests(): i32 {
     const ones = requests[signalOf(node, 1)];
     requests[signalOf(node, 0)] = 0;
     requests[signalOf(node, 1)] = 0;
-    if (contested !== NONE) continue;
+    if (conflicting !== NONE) continue;
     const favoured = signalOf(node, ones > zeros ? 1 : 0);
     if (isFreeLine(node)) {
       headObjectives.push(favoured);
     } else if (zeros > 0 && ones > 0 && fanoutCount(node) > 1 && !targetCone.has(node)) {
-      contested = favoured;
+      conflicting = favoured;
       headObjectives.clear();
     } else {
       if (zeros > 0) requestInputs(signalOf(node, 0), zeros);
       if (ones > 0) requestInputs(signalOf(node, 1), ones);
     }
   }
-  return contested;
+  return conflicting;
 }
 
 /** Passes the requests for a gate's value on to the open inputs that would give it. */

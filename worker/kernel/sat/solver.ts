@@ -266,13 +266,13 @@ function learnFromConflict(): bool {
     return false;
   }
   analyze(clause);
-  const lesson = beginClause(learntGlue());
+  const learntClause = beginClause(learntGlue());
   for (let at = 0; at < learnt.length; at++) addLiteral(learnt[at]);
-  watchClause(lesson);
+  watchClause(learntClause);
   // Most decisions have nothing to do with the conflict, so jumping back over them would only repeat them.
-  backtrack(usesActivity ? variableOf(literalAt(lesson, 1)).level : level - 1);
-  if (isTracing()) note(TraceEvent.Lesson, formula.describe(learnt[0]));
-  imply(learnt[0], lesson);
+  backtrack(usesActivity ? variableOf(literalAt(learntClause, 1)).level : level - 1);
+  if (isTracing()) note(TraceEvent.Learnt, formula.describe(learnt[0]));
+  imply(learnt[0], learntClause);
   learntSinceReduction++;
   return true;
 }

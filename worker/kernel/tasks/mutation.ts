@@ -77,7 +77,7 @@ function simulateMutants(halvings: i32): void {
  * is. A search mostly gives up on justifying arithmetic, which lets an error through for nearly any operands.
  * Spoils `filled`.
  */
-export function guessTest(fault: i32, attempt: i32): bool {
+export function tryRandomFills(fault: i32, attempt: i32): bool {
   noise = (u64(attempt) << 32) | u64(fault);
   for (let input = 0; input < inputCount; input++) putInput(input, 1, randomLanes(1));
   for (let at = 0; at < testSignals.length; at++) {

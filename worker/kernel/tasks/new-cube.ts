@@ -9,7 +9,7 @@ import { askAbout, forgetFlips, propagateFlips, whereDetected } from "../simulat
 import { isAny, lanesBelow } from "../simulation/lanes";
 import { Verdict } from "../core/verdict";
 import { refresh, restoreFill, setFill } from "./cube-block";
-import { climb, guessTest, pattern } from "./mutation";
+import { climb, tryRandomFills, pattern } from "./mutation";
 
 // How `auto` finds the test that a blank cube starts with.
 
@@ -18,8 +18,8 @@ const SCREENING_CONFLICTS = 10;
 const PODEM_BACKTRACKS = 2;
 const FAN_BACKTRACKS = 8;
 const FAN_STEPS = 50_000;
-const GUESSES = 4;
-const CONFLICTS_PER_GUESS = 64;
+const FILL_ATTEMPTS = 4;
+const CONFLICTS_PER_ATTEMPT = 64;
 const RELAXING_CONFLICTS = 30;
 
 /**
@@ -31,18 +31,19 @@ export function searchEveryWay(fault: i32, lane: i32, budget: i32, podemSteps: i
   let verdict = sat.search(NO_CUBE, min(budget, SCREENING_CONFLICTS));
   if (verdict === Verdict.Found && podemSteps > 0 && !hasUnknowns && !sat.hasGivenUp && !sat.keepsRegion)
     verdict = podem.searchBriefly(NO_CUBE, min(budget, PODEM_BACKTRACKS), podemSteps);
-  for (let guess = 0; guess < GUESSES && verdict === Verdict.GaveUp; guess++) {
-    verdict = sat.search(NO_CUBE, min(budget, CONFLICTS_PER_GUESS << guess));
-    if (verdict === Verdict.GaveUp && guessFromSolver(fault, lane, guess, budget)) verdict = Verdict.Found;
+  for (let attempt = 0; attempt < FILL_ATTEMPTS && verdict === Verdict.GaveUp; attempt++) {
+    verdict = sat.search(NO_CUBE, min(budget, CONFLICTS_PER_ATTEMPT << attempt));
+    if (verdict === Verdict.GaveUp && completeByRandomFill(fault, lane, attempt, budget))
+      verdict = Verdict.Found;
   }
   if (verdict === Verdict.GaveUp && !hasUnknowns)
     verdict = fan.searchBriefly(NO_CUBE, min(budget, FAN_BACKTRACKS), FAN_STEPS);
   return verdict === Verdict.GaveUp ? sat.search(NO_CUBE, budget) : verdict;
 }
 
-function guessFromSolver(fault: i32, lane: i32, attempt: i32, budget: i32): bool {
+function completeByRandomFill(fault: i32, lane: i32, attempt: i32, budget: i32): bool {
   sat.collectPartialTest();
-  if (!guessTest(fault, attempt)) {
+  if (!tryRandomFills(fault, attempt)) {
     restoreFill();
     return false;
   }

@@ -24,18 +24,18 @@ import { improveTest, searchEveryWay } from "./new-cube";
 // Dynamic compaction: each fault goes into the cube that has most of what it needs, or else into a blank one.
 
 const FEWEST_TRIES = 2;
-const MOST_RIVALS = 512;
+const MOST_SECONDARY_TARGETS = 512;
 const HARD_CONFLICTS = 20;
 
 let strategy = Strategy.Auto;
 let decideBudget = 0;
 let fitBudget = 0;
 let cubeBudget = 0;
-let patience = 0;
+let aborts = 0;
 let climbSteps = 0;
 let podemSteps = 0;
 let statuses = table<u8>(0);
-const rivals = new IntList();
+const secondaryTargets = new IntList();
 
 /** How many lanes of the block hold a cube, and how many of those have care bits. */
 let presentLanes = 0;
@@ -46,7 +46,7 @@ export function setSearch(
   decide: i32,
   fit: i32,
   cubes: i32,
-  givingsUp: i32,
+  abortLimit: i32,
   climb: i32,
   podem: i32,
 ): void {
@@ -54,7 +54,7 @@ export function setSearch(
   decideBudget = decide;
   fitBudget = fit;
   cubeBudget = cubes;
-  patience = givingsUp;
+  aborts = abortLimit;
   climbSteps = climb;
   podemSteps = podem;
 }
@@ -71,7 +71,7 @@ export function placeFaults(outcomes: StaticArray<u8>, used: i32): i32 {
       if (i32(statuses[index]) !== FaultStatus.Waiting) continue;
       const conflictsBefore = conflictCount;
       statuses[index] = u8(placeFault(faults[index]));
-      if (conflictCount !== conflictsBefore || i32(statuses[index]) > FaultStatus.Secured) checkIn();
+      if (conflictCount !== conflictsBefore || i32(statuses[index]) > FaultStatus.DetectedByCube) checkIn();
       const wasHard = conflictCount - conflictsBefore > HARD_CONFLICTS;
       if (wasHard && i32(statuses[index]) !== FaultStatus.Waiting) placeRegion(index + 1);
     }
@@ -110,9 +110,9 @@ function placeFault(code: i32): FaultStatus {
   if (isAny(candidates)) {
     if (isAny(simulateFault(code, candidates))) return FaultStatus.Detected;
     const verdict = fitIntoCubes(candidates);
-    if (verdict === Verdict.Found) return FaultStatus.Secured;
+    if (verdict === Verdict.Found) return FaultStatus.DetectedByCube;
     if (verdict === Verdict.Impossible) return FaultStatus.Redundant;
-    if (verdict === Verdict.GaveUp && !hasBlank) return FaultStatus.Stubborn;
+    if (verdict === Verdict.GaveUp && !hasBlank) return FaultStatus.HardToFit;
   }
   if (!hasBlank) return FaultStatus.Waiting;
   guideBy(usedLanes);
@@ -122,17 +122,18 @@ function placeFault(code: i32): FaultStatus {
     : engineOf(strategy).search(NO_CUBE, decideBudget);
   if (verdict === Verdict.Impossible) return FaultStatus.Redundant;
   if (verdict === Verdict.GaveUp) return FaultStatus.Aborted;
-  if (isAuto && climbSteps > 0 && isTestDense()) improveTest(code, listRivals(), usedLanes, climbSteps);
+  if (isAuto && climbSteps > 0 && isTestDense())
+    improveTest(code, listSecondaryTargets(), usedLanes, climbSteps);
   addTest(usedLanes++);
-  return FaultStatus.Secured;
+  return FaultStatus.DetectedByCube;
 }
 
-function listRivals(): IntList {
-  rivals.clear();
-  for (let index = 0; index < faultCount && rivals.length < MOST_RIVALS; index++) {
-    if (i32(statuses[index]) === FaultStatus.Waiting) rivals.push(faults[index]);
+function listSecondaryTargets(): IntList {
+  secondaryTargets.clear();
+  for (let index = 0; index < faultCount && secondaryTargets.length < MOST_SECONDARY_TARGETS; index++) {
+    if (i32(statuses[index]) === FaultStatus.Waiting) secondaryTargets.push(faults[index]);
   }
-  return rivals;
+  return secondaryTargets;
 }
 
 function fitIntoCubes(candidates: v128): Verdict {
@@ -145,7 +146,7 @@ function fitIntoCubes(candidates: v128): Verdict {
     const verdict = engineOf(strategy).search(lane, fitBudget);
     if (verdict === Verdict.Found) addTest(lane);
     if (verdict === Verdict.Found || verdict === Verdict.Impossible) return verdict;
-    if (verdict === Verdict.GaveUp && ++givenUp === patience) return verdict;
+    if (verdict === Verdict.GaveUp && ++givenUp === aborts) return verdict;
     candidates = v128.andnot(withoutLane(candidates, lane), whereBlocked());
   }
   return Verdict.Blocked;
