@@ -1,7 +1,7 @@
 // The design word by word: the graph of its I-paths.
 import { Drivers, type ElementPort } from "./model/connections.js";
 import { portNamed, type RtlDesign, type Element, type RtlPort } from "./model/design.js";
-import { passagesOf } from "./transparency/element-passages.js";
+import { passagesOf } from "./transparency/element-paths.js";
 
 /** An element lets some bits through from one of its ports to another. */
 export interface Link {

@@ -1,6 +1,6 @@
 // Controllability and observability of every port. docs/rtl.md gives the formulas.
 import { Rules } from "./least-efforts.js";
-import type { Passage, PortPin } from "./library/passage.js";
+import type { Passage, PortPin } from "./library/transparent-path.js";
 import {
   FIRST_NET_BIT,
   portNamed,
@@ -9,7 +9,7 @@ import {
   type Element,
   type RtlPort,
 } from "./model/design.js";
-import { isWiring, passagesOf } from "./transparency/element-passages.js";
+import { isWiring, passagesOf } from "./transparency/element-paths.js";
 
 export interface PortTestability {
   /** ELEMENT.PORT, or DESIGN.PORT for a primary one. */

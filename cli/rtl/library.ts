@@ -1,4 +1,4 @@
-import type { Passage, PortPin } from "../../rtl/library/passage.js";
+import type { Passage, PortPin } from "../../rtl/library/transparent-path.js";
 import { libraryLines, parseLibrary } from "../../rtl/library/library-file.js";
 import { builtInTemplates, Library } from "../../rtl/library/library.js";
 import { chunksOf, readText, writeFiles } from "../../circuit/io/files.js";

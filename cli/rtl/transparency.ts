@@ -2,7 +2,7 @@ import { designFormatOf } from "../../rtl/design-file.js";
 import { isLibrary, libraryLines } from "../../rtl/library/library-file.js";
 import type { RtlDesign } from "../../rtl/model/design.js";
 import { tableFunction } from "../../rtl/transparency/cube-table.js";
-import { passagesOf } from "../../rtl/transparency/element-passages.js";
+import { passagesOf } from "../../rtl/transparency/element-paths.js";
 import { extractTransparency, type ExtractionOptions } from "../../rtl/transparency/extraction.js";
 import type { ModuleFunction } from "../../rtl/transparency/module-function.js";
 import { netlistFunction } from "../../rtl/transparency/netlist-function.js";

@@ -6,7 +6,7 @@ import { RTL_LIMITS } from "../model/limits.js";
 import { evaluateBound, variablesOf } from "./bounds.js";
 import { mappingText, selectionsText } from "./library-file.js";
 import type { MappingTemplate, ModuleTemplate, PortTemplate, Selection } from "./module-type.js";
-import { bundled, type Passage, type PortPin } from "./passage.js";
+import { bundled, type Passage, type PortPin } from "./transparent-path.js";
 
 export interface ModulePort {
   readonly name: string;

@@ -2,7 +2,7 @@
 import { isTied, tiedValue } from "../model/constants.js";
 import { portNamed } from "../model/design.js";
 import type { LibraryElement } from "./library.js";
-import type { Passage } from "./passage.js";
+import type { Passage } from "./transparent-path.js";
 
 const BRANCHES = "abcd";
 

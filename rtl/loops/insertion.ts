@@ -11,7 +11,7 @@ import {
   type PortRole,
 } from "../model/design.js";
 import { concat, portValue, select } from "../model/expression.js";
-import { SCAN_PORTS } from "../transparency/element-passages.js";
+import { SCAN_PORTS } from "../transparency/element-paths.js";
 
 export type Technique = "mux" | "scan";
 

@@ -3,7 +3,7 @@ import { setBit, strideOf, zeroMatrix, type BitMatrix } from "../../circuit/data
 import { InputError, quote, requireInteger } from "../../circuit/io/input-error.js";
 import { DataPath } from "../data-path.js";
 import type { RtlDesign, Element } from "../model/design.js";
-import { isWiring } from "../transparency/element-passages.js";
+import { isWiring } from "../transparency/element-paths.js";
 import { analyseNet, type NetAnalysis } from "./net-analysis.js";
 import { TestNets, type PathChoice, type TestNet } from "./test-net.js";
 import { DesignNet } from "./transformation.js";

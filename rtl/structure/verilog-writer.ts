@@ -12,7 +12,7 @@ import {
   type RegisterBehaviour,
 } from "../model/design.js";
 import type { WordExpression, WordOperator } from "../model/expression.js";
-import { SCAN_PORTS } from "../transparency/element-passages.js";
+import { SCAN_PORTS } from "../transparency/element-paths.js";
 import { WireNames, type Piece } from "./wire-names.js";
 
 const LARGEST_MEMORY = 2n ** 24n;

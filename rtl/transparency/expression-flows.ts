@@ -1,5 +1,5 @@
 // What a word-level expression lets through, by a rule for each operator. It takes time linear in the bits.
-import type { PortPin } from "../library/passage.js";
+import type { PortPin } from "../library/transparent-path.js";
 import { isTied } from "../model/constants.js";
 import { FIRST_NET_BIT, portNamed, type Element } from "../model/design.js";
 import { apply, evaluate, wrap } from "../model/evaluate.js";

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { evaluate } from "../../rtl/model/evaluate.js";
-import { passagesOf } from "../../rtl/transparency/element-passages.js";
+import { passagesOf } from "../../rtl/transparency/element-paths.js";
 import { readDesign } from "../support/data-paths.js";
 
 const TYPES = "add sub mul div mod and or xor xnor shl shr sshr shiftx eq ne lt ge logic_and logic_or".split(

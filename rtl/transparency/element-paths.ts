@@ -1,5 +1,5 @@
 import { isLibraryElement } from "../library/library.js";
-import { bundled, type Passage, type PortPin } from "../library/passage.js";
+import { bundled, type Passage, type PortPin } from "../library/transparent-path.js";
 import { openPartOf } from "../library/tied-controls.js";
 import { isDecoder, tiedValue } from "../model/constants.js";
 import {
