@@ -1,7 +1,7 @@
 // The design word by word: the graph of its I-paths.
 import { Drivers, type ElementPort } from "./model/connections.js";
 import { portNamed, type RtlDesign, type Element, type RtlPort } from "./model/design.js";
-import { passagesOf } from "./transparency/element-paths.js";
+import { transparentPathsOf } from "./transparency/element-paths.js";
 
 /** An element lets some bits through from one of its ports to another. */
 export interface Link {
@@ -53,7 +53,7 @@ export class DataPath {
 
 export function linksOf(element: Element): Link[] {
   const links = new Map<string, Link>();
-  for (const { from, to, isSurjective, isInjective } of passagesOf(element)) {
+  for (const { from, to, isSurjective, isInjective } of transparentPathsOf(element)) {
     for (const input of new Set(from.map(({ port }) => port))) {
       for (const output of new Set(to.map(({ port }) => port))) {
         const key = `${input}\n${output}`;

@@ -1,6 +1,6 @@
 // Controllability and observability of every port. docs/rtl.md gives the formulas.
 import { Rules } from "./least-efforts.js";
-import type { Passage, PortPin } from "./library/transparent-path.js";
+import type { TransparentPath, PortPin } from "./library/transparent-path.js";
 import {
   FIRST_NET_BIT,
   portNamed,
@@ -9,7 +9,7 @@ import {
   type Element,
   type RtlPort,
 } from "./model/design.js";
-import { isWiring, passagesOf } from "./transparency/element-paths.js";
+import { isWiring, transparentPathsOf } from "./transparency/element-paths.js";
 
 export interface PortTestability {
   /** ELEMENT.PORT, or DESIGN.PORT for a primary one. */
@@ -133,7 +133,7 @@ const inputsOf = ({ ports }: Element): RtlPort[] => ports.filter(({ direction })
 const bitsAt = (element: Element, pins: readonly PortPin[]): NetBit[] =>
   pins.map(({ port, offset }) => portNamed(element, port).bits[offset]);
 
-function stepOf(element: Element, { cycles }: Passage): number {
+function stepOf(element: Element, { cycles }: TransparentPath): number {
   return isWiring(element) ? 0 : cycles > 0 ? EFFORT_OF_CYCLE * cycles : EFFORT_OF_ELEMENT;
 }
 
@@ -145,12 +145,12 @@ function effortsToSet(design: RtlDesign, items: Items, { testController }: Testa
       const needs = testController && port.role !== "data" ? [] : port.bits.filter(isNet);
       rules.add({ needs, gives: [items.whole(port)], step: 0 });
     }
-    for (const passage of passagesOf(element)) {
-      if (!passage.isSurjective) continue;
-      const controls = passage.controls.map((port) => items.whole(portNamed(element, port)));
-      const [from, to] = [bitsAt(element, passage.from), bitsAt(element, passage.to)];
-      const step = stepOf(element, passage);
-      if (passage.isBitwise)
+    for (const transparentPath of transparentPathsOf(element)) {
+      if (!transparentPath.isSurjective) continue;
+      const controls = transparentPath.controls.map((port) => items.whole(portNamed(element, port)));
+      const [from, to] = [bitsAt(element, transparentPath.from), bitsAt(element, transparentPath.to)];
+      const step = stepOf(element, transparentPath);
+      if (transparentPath.isBitwise)
         from.forEach((bit, at) => rules.add({ needs: [bit, ...controls], gives: [to[at]], step }));
       else rules.add({ needs: [...from, ...controls], gives: to, step });
     }
@@ -162,13 +162,15 @@ function effortsToSet(design: RtlDesign, items: Items, { testController }: Testa
 function effortsToSee(design: RtlDesign, items: Items, setting: Float64Array): Float64Array {
   const rules = new Rules(design.outputs.map(({ bits }) => ({ needs: [], gives: bits, step: 0 })));
   for (const element of design.elements) {
-    for (const passage of passagesOf(element)) {
-      const controls = passage.controls.map((port) => setting[items.whole(portNamed(element, port))]);
-      const step = stepOf(element, passage) + Math.max(0, ...controls);
-      if (!passage.isInjective || step === Infinity) continue;
-      const pins = passage.from.map(({ port, offset }) => items.pin(portNamed(element, port), offset));
-      const [from, to] = [bitsAt(element, passage.from), bitsAt(element, passage.to)];
-      if (passage.isBitwise)
+    for (const transparentPath of transparentPathsOf(element)) {
+      const controls = transparentPath.controls.map((port) => setting[items.whole(portNamed(element, port))]);
+      const step = stepOf(element, transparentPath) + Math.max(0, ...controls);
+      if (!transparentPath.isInjective || step === Infinity) continue;
+      const pins = transparentPath.from.map(({ port, offset }) =>
+        items.pin(portNamed(element, port), offset),
+      );
+      const [from, to] = [bitsAt(element, transparentPath.from), bitsAt(element, transparentPath.to)];
+      if (transparentPath.isBitwise)
         to.forEach((bit, at) => rules.add({ needs: [bit], gives: [pins[at], from[at]], step }));
       else rules.add({ needs: to, gives: [...pins, ...from], step });
     }

@@ -1,4 +1,4 @@
-import type { Passage, PortPin } from "../../rtl/library/transparent-path.js";
+import type { TransparentPath, PortPin } from "../../rtl/library/transparent-path.js";
 import { libraryLines, parseLibrary } from "../../rtl/library/library-file.js";
 import { builtInTemplates, Library } from "../../rtl/library/library.js";
 import { chunksOf, readText, writeFiles } from "../../circuit/io/files.js";
@@ -26,14 +26,14 @@ export function library(files: readonly string[], flags: LibraryFlags): void {
     writeFiles([{ path: flags.output, content: chunksOf(libraryLines(templates)) }]);
   if (module) {
     const { name, kind, ports } = module;
-    const mappings = passageReports(module.passages);
+    const mappings = transparentPathReports(module.transparentPaths);
     if (flags.json) return printJson({ name, kind, ports, mappings });
     printRows(
       ["Port", "Direction", "Role", "Bits"],
       ports.map((port) => [port.name, port.direction, port.role, `${port.width}`]),
       true,
     );
-    printTable([PASSAGE_HEAD, ...mappings.map(passageRow)]);
+    printTable([TRANSPARENT_PATH_HEAD, ...mappings.map(transparentPathRow)]);
   } else if (flags.json)
     printJson({ modules: templates.map(({ name, ports, mappings }) => ({ name, ports, mappings })) });
   else
@@ -42,7 +42,7 @@ export function library(files: readonly string[], flags: LibraryFlags): void {
     );
 }
 
-export interface PassageReport {
+export interface TransparentPathReport {
   readonly kind: string;
   readonly from: string;
   readonly to: string;
@@ -50,9 +50,9 @@ export interface PassageReport {
   readonly cycles: number;
 }
 
-export const PASSAGE_HEAD = ["Kind", "From", "To", "Controls", "Cycles"];
+export const TRANSPARENT_PATH_HEAD = ["Kind", "From", "To", "Controls", "Cycles"];
 
-export const passageRow = ({ kind, from, to, controls, cycles }: PassageReport): string[] => [
+export const transparentPathRow = ({ kind, from, to, controls, cycles }: TransparentPathReport): string[] => [
   kind,
   from,
   to,
@@ -60,8 +60,10 @@ export const passageRow = ({ kind, from, to, controls, cycles }: PassageReport):
   `${cycles}`,
 ];
 
-export function passageReports(passages: readonly Passage[]): PassageReport[] {
-  return passages.map(({ from, to, isSurjective, isInjective, controls, cycles }) => ({
+export function transparentPathReports(
+  transparentPaths: readonly TransparentPath[],
+): TransparentPathReport[] {
+  return transparentPaths.map(({ from, to, isSurjective, isInjective, controls, cycles }) => ({
     kind: !isInjective ? "surjective" : !isSurjective ? "injective" : "bijective",
     from: pinsText(from),
     to: pinsText(to),

@@ -2,7 +2,7 @@ import { designFormatOf } from "../../rtl/design-file.js";
 import { isLibrary, libraryLines } from "../../rtl/library/library-file.js";
 import type { RtlDesign } from "../../rtl/model/design.js";
 import { tableFunction } from "../../rtl/transparency/cube-table.js";
-import { passagesOf } from "../../rtl/transparency/element-paths.js";
+import { transparentPathsOf } from "../../rtl/transparency/element-paths.js";
 import { extractTransparency, type ExtractionOptions } from "../../rtl/transparency/extraction.js";
 import type { ModuleFunction } from "../../rtl/transparency/module-function.js";
 import { netlistFunction } from "../../rtl/transparency/netlist-function.js";
@@ -17,7 +17,7 @@ import { inputFilesOf, loadSource, type NetlistFlags } from "../files/netlist-in
 import { printJson, printTable, warn } from "../terminal/summaries.js";
 import type { DesignFlags } from "./flags.js";
 import { checkOutputs, namesText, printRows, readDesign, savedRows } from "./in-out.js";
-import { library, PASSAGE_HEAD, passageReports, passageRow } from "./library.js";
+import { library, TRANSPARENT_PATH_HEAD, transparentPathReports, transparentPathRow } from "./library.js";
 
 export interface TransparencyFlags extends DesignFlags, NetlistFlags, ExtractionOptions {
   readonly output?: string;
@@ -97,13 +97,13 @@ function listElements(design: RtlDesign, { output, all, json }: TransparencyFlag
   const elements = design.elements.map((element) => ({
     name: element.name,
     type: element.type,
-    mappings: passageReports(passagesOf(element)),
+    mappings: transparentPathReports(transparentPathsOf(element)),
   }));
   if (json) return printJson({ design: design.name, elements });
   const rows = elements.flatMap(({ name, mappings }) =>
     mappings.length > 0
-      ? mappings.map((mapping) => [name, ...passageRow(mapping)])
+      ? mappings.map((mapping) => [name, ...transparentPathRow(mapping)])
       : [[name, "opaque", "-", "-", "-", "-"]],
   );
-  printRows(["Element", ...PASSAGE_HEAD], rows, all);
+  printRows(["Element", ...TRANSPARENT_PATH_HEAD], rows, all);
 }

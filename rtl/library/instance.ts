@@ -6,7 +6,7 @@ import { RTL_LIMITS } from "../model/limits.js";
 import { evaluateBound, variablesOf } from "./bounds.js";
 import { mappingText, selectionsText } from "./library-file.js";
 import type { MappingTemplate, ModuleTemplate, PortTemplate, Selection } from "./module-type.js";
-import { bundled, type Passage, type PortPin } from "./transparent-path.js";
+import { bundled, type TransparentPath, type PortPin } from "./transparent-path.js";
 
 export interface ModulePort {
   readonly name: string;
@@ -22,7 +22,7 @@ export interface Module {
   readonly isWiring: boolean;
   readonly isBuiltIn?: boolean;
   readonly ports: readonly ModulePort[];
-  readonly passages: readonly Passage[];
+  readonly transparentPaths: readonly TransparentPath[];
 }
 
 /** The library's format has no place for these, so they go by name. */
@@ -45,7 +45,9 @@ type Values = ReadonlyMap<string, number>;
 
 export function instantiate(template: ModuleTemplate, name: string, values: Values, warn: Warn): Module {
   const instance = new Instance(template, name, values);
-  const passages = bundled(template.mappings.flatMap((mapping) => instance.passagesOf(mapping)));
+  const transparentPaths = bundled(
+    template.mappings.flatMap((mapping) => instance.transparentPathsOf(mapping)),
+  );
   const kind = KINDS.find(([pattern]) => pattern.test(name))?.[1] ?? "unit";
   const ports = template.ports.map((port): ModulePort => {
     const isIn = (side: "from" | "to" | "controls"): boolean =>
@@ -67,7 +69,7 @@ export function instantiate(template: ModuleTemplate, name: string, values: Valu
       width: instance.indicesOf(port).length,
     };
   });
-  return { name, kind, isWiring: WIRING.test(name), ports, passages };
+  return { name, kind, isWiring: WIRING.test(name), ports, transparentPaths };
 }
 
 class Instance {
@@ -109,7 +111,7 @@ class Instance {
   }
 
   /** A name that is no parameter, as in d(i), runs over all the bits that it can. */
-  passagesOf(mapping: MappingTemplate): Passage[] {
+  transparentPathsOf(mapping: MappingTemplate): TransparentPath[] {
     const selections = [...mapping.from, ...mapping.to];
     const indexed = selections.find(({ bounds }) =>
       bounds?.flatMap(variablesOf).some((name) => !this.values.has(name)),
@@ -120,13 +122,13 @@ class Instance {
       index === undefined
         ? [this.values]
         : Array.from({ length: lastIndex + 1 }, (_, at) => new Map(this.values).set(index, at));
-    const passages = cases.flatMap((values) => this.passageOf(mapping, values) ?? []);
-    if (passages.length === 0)
+    const transparentPaths = cases.flatMap((values) => this.transparentPathOf(mapping, values) ?? []);
+    if (transparentPaths.length === 0)
       throw this.error(`${quote(mappingText(mapping))} names bits that its ports lack`, "Check the bounds");
-    return passages;
+    return transparentPaths;
   }
 
-  private passageOf(mapping: MappingTemplate, values: Values): Passage | undefined {
+  private transparentPathOf(mapping: MappingTemplate, values: Values): TransparentPath | undefined {
     const [from, to] = [mapping.from, mapping.to].map((side) => this.pinsOf(side, values));
     if (!from || !to) return undefined;
     const { section = "BIJ", controls } = mapping;

@@ -2,24 +2,24 @@
 import { isTied, tiedValue } from "../model/constants.js";
 import { portNamed } from "../model/design.js";
 import type { LibraryElement } from "./library.js";
-import type { Passage } from "./transparent-path.js";
+import type { TransparentPath } from "./transparent-path.js";
 
 const BRANCHES = "abcd";
 
-/** What is left of a built-in module's passage where its controls are tied to constants. */
-export function openPartOf(element: LibraryElement, passage: Passage): Passage[] {
-  const { from, to, controls } = passage;
-  if (!element.module.isBuiltIn || controls.length === 0) return [passage];
+/** What is left of a built-in module's transparent path where its controls are tied to constants. */
+export function openPartOf(element: LibraryElement, transparentPath: TransparentPath): TransparentPath[] {
+  const { from, to, controls } = transparentPath;
+  if (!element.module.isBuiltIn || controls.length === 0) return [transparentPath];
   const [family] = element.module.name.split("_");
   const control = portNamed(element, controls[0]);
   if (!/^N?(AND|OR)$/.test(family))
-    return !isTied(control) || isOpenAt(family, tiedValue(control), passage) ? [passage] : [];
+    return !isTied(control) || isOpenAt(family, tiedValue(control), transparentPath) ? [transparentPath] : [];
   const masking = Number(family.endsWith("OR"));
   const isOpen = (_: unknown, at: number): boolean => control.bits[from[at].offset] !== masking;
-  return from.some(isOpen) ? [{ ...passage, from: from.filter(isOpen), to: to.filter(isOpen) }] : [];
+  return from.some(isOpen) ? [{ ...transparentPath, from: from.filter(isOpen), to: to.filter(isOpen) }] : [];
 }
 
-function isOpenAt(family: string, value: bigint, { from, to }: Passage): boolean {
+function isOpenAt(family: string, value: bigint, { from, to }: TransparentPath): boolean {
   if (family === "MUX" || family === "MUX4") return from[0].port === BRANCHES[Number(value)];
   if (family === "DEMUX") return to[0].port === BRANCHES[Number(value)];
   if (family === "SREG")

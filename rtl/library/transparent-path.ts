@@ -5,7 +5,7 @@ export interface PortPin {
 }
 
 /** One way in which an element lets data through. */
-export interface Passage {
+export interface TransparentPath {
   readonly from: readonly PortPin[];
   readonly to: readonly PortPin[];
   /** The ports that must be held, or pulsed. */
@@ -18,24 +18,24 @@ export interface Passage {
   readonly isBitwise?: boolean;
 }
 
-/** Makes one passage of each run of single bits that pass in the same way. */
-export function bundled(passages: readonly Passage[]): Passage[] {
-  const bundles: (Passage & { from: PortPin[]; to: PortPin[] })[] = [];
-  for (const passage of passages) {
-    const { from, to, isSurjective, isInjective } = passage;
+/** Makes one transparent path of each run of single bits that pass in the same way. */
+export function bundled(transparentPaths: readonly TransparentPath[]): TransparentPath[] {
+  const bundles: (TransparentPath & { from: PortPin[]; to: PortPin[] })[] = [];
+  for (const transparentPath of transparentPaths) {
+    const { from, to, isSurjective, isInjective } = transparentPath;
     const isBitwise = from.length === 1 && to.length === 1 && isSurjective && isInjective;
     const last = bundles.at(-1);
-    if (isBitwise && last?.isBitwise && isAlike(last, passage)) {
+    if (isBitwise && last?.isBitwise && isAlike(last, transparentPath)) {
       last.from.push(from[0]);
       last.to.push(to[0]);
     } else {
-      bundles.push({ ...passage, from: [...from], to: [...to], isBitwise });
+      bundles.push({ ...transparentPath, from: [...from], to: [...to], isBitwise });
     }
   }
   return bundles;
 }
 
-function isAlike(a: Passage, b: Passage): boolean {
+function isAlike(a: TransparentPath, b: TransparentPath): boolean {
   return (
     a.from[0].port === b.from[0].port &&
     a.to[0].port === b.to[0].port &&

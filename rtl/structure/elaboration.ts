@@ -246,7 +246,7 @@ class Elaborator {
         width: scope.widthOf(port),
       };
     });
-    return { name: declared.name, kind: "unit", isWiring: false, ports, passages: [] };
+    return { name: declared.name, kind: "unit", isWiring: false, ports, transparentPaths: [] };
   }
 
   private connect(

@@ -1,5 +1,5 @@
 import { isLibraryElement } from "../library/library.js";
-import { bundled, type Passage, type PortPin } from "../library/transparent-path.js";
+import { bundled, type TransparentPath, type PortPin } from "../library/transparent-path.js";
 import { openPartOf } from "../library/tied-controls.js";
 import { isDecoder, tiedValue } from "../model/constants.js";
 import {
@@ -19,24 +19,25 @@ export const SCAN_PORTS = { mode: "mode", in: "s_in", out: "s_out" } as const;
 /** Each costs an evaluation of the whole multiplexer. */
 const MOST_SELECTS = 256;
 
-const known = new WeakMap<Element, readonly Passage[]>();
+const known = new WeakMap<Element, readonly TransparentPath[]>();
 
 /** From the library, or else from the element's behaviour. Control and clock ports carry no test data, but for a decoder's. */
-export function passagesOf(element: Element): readonly Passage[] {
-  const passages = known.get(element) ?? (isDecoder(element) ? decodings(element) : dataPassages(element));
-  known.set(element, passages);
-  return passages;
+export function transparentPathsOf(element: Element): readonly TransparentPath[] {
+  const transparentPaths =
+    known.get(element) ?? (isDecoder(element) ? decodings(element) : dataTransparentPaths(element));
+  known.set(element, transparentPaths);
+  return transparentPaths;
 }
 
-function dataPassages(element: Element): Passage[] {
+function dataTransparentPaths(element: Element): TransparentPath[] {
   const all = isLibraryElement(element)
-    ? element.module.passages.flatMap((passage) => openPartOf(element, passage))
-    : bundled(passagesByBehaviour(element));
+    ? element.module.transparentPaths.flatMap((transparentPath) => openPartOf(element, transparentPath))
+    : bundled(transparentPathsByBehaviour(element));
   return all.filter(({ from }) => from.every(({ port }) => portNamed(element, port).role === "data"));
 }
 
 /** Each select decides the bits in which its constant differs from that of no select. */
-function decodings(element: Element): Passage[] {
+function decodings(element: Element): TransparentPath[] {
   const selects = element.ports
     .filter(({ direction }) => direction === "input")
     .flatMap(({ name, bits }) =>
@@ -71,21 +72,23 @@ function decodings(element: Element): Passage[] {
 
 export const isWiring = (element: Element): boolean => isLibraryElement(element) && element.module.isWiring;
 
-function passagesByBehaviour(element: Element): Passage[] {
+function transparentPathsByBehaviour(element: Element): TransparentPath[] {
   const { behaviour } = element;
   if (!behaviour) return [];
-  if (behaviour.kind === "memory") return memoryPassages(element, behaviour);
-  if (behaviour.kind === "register") return registerPassages(element, behaviour);
-  return [...behaviour.outputs].flatMap(([output, value]) => passagesInto(element, output, value, [], 0));
+  if (behaviour.kind === "memory") return memoryTransparentPaths(element, behaviour);
+  if (behaviour.kind === "register") return registerTransparentPaths(element, behaviour);
+  return [...behaviour.outputs].flatMap(([output, value]) =>
+    transparentPathsInto(element, output, value, [], 0),
+  );
 }
 
-function passagesInto(
+function transparentPathsInto(
   element: Element,
   output: string,
   value: WordExpression,
   held: readonly string[],
   cycles: number,
-): Passage[] {
+): TransparentPath[] {
   const isInput = (port: string): boolean => portNamed(element, port).direction === "input";
   return new FlowFinder(element).flowsOf(value).map(({ from, to, controls, isSurjective, isInjective }) => ({
     from,
@@ -97,8 +100,11 @@ function passagesInto(
   }));
 }
 
-function registerPassages(element: Element, { output, next, clock }: RegisterBehaviour): Passage[] {
-  const loads = passagesInto(element, output, next, clock ? [clock.port] : [], 1);
+function registerTransparentPaths(
+  element: Element,
+  { output, next, clock }: RegisterBehaviour,
+): TransparentPath[] {
+  const loads = transparentPathsInto(element, output, next, clock ? [clock.port] : [], 1);
   const shift = element.kind === "scan-register" && loads.find(({ from }) => from[0].port === SCAN_PORTS.in);
   if (!shift) return loads;
   const { bits } = portNamed(element, output);
@@ -119,13 +125,13 @@ function registerPassages(element: Element, { output, next, clock }: RegisterBeh
   ];
 }
 
-function memoryPassages(element: Element, { reads, writes }: MemoryBehaviour): Passage[] {
+function memoryTransparentPaths(element: Element, { reads, writes }: MemoryBehaviour): TransparentPath[] {
   return writes.flatMap(({ address, data, mask, clock }) =>
     reads.flatMap((read) => {
       const held = [address, mask, read.address, read.enable].flatMap((value) =>
         value ? [...portsRead(value)] : [],
       );
-      return passagesInto(element, read.output, data, clock ? [...held, clock.port] : held, 1);
+      return transparentPathsInto(element, read.output, data, clock ? [...held, clock.port] : held, 1);
     }),
   );
 }

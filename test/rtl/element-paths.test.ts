@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { evaluate } from "../../rtl/model/evaluate.js";
-import { passagesOf } from "../../rtl/transparency/element-paths.js";
+import { transparentPathsOf } from "../../rtl/transparency/element-paths.js";
 import { readDesign } from "../support/data-paths.js";
 
 const TYPES = "add sub mul div mod and or xor xnor shl shr sshr shiftx eq ne lt ge logic_and logic_or".split(
@@ -16,7 +16,7 @@ function cellOf(type, connections, parameters = {}) {
 
 const bitsFrom = (first, width) => Array.from({ length: width }, (_, at) => first + at);
 const summary = (element) =>
-  passagesOf(element).map(
+  transparentPathsOf(element).map(
     ({ from, to, controls }) => `${from[0].port}:${from.length} ${to[0].offset}+${to.length} ${controls}`,
   );
 
@@ -68,7 +68,7 @@ test("what the rules find in Yosys's cells passes the horizontal line test", () 
         { A: bitsFrom(2, a), B: constant ?? bitsFrom(10, b), Y: bitsFrom(20, y) },
         parameters,
       );
-      for (const { from, to, isBitwise, isSurjective, isInjective } of passagesOf(element)) {
+      for (const { from, to, isBitwise, isSurjective, isInjective } of transparentPathsOf(element)) {
         const pairs = isBitwise ? from.map((pin, at) => [[pin], [to[at]]]) : [[from, to]];
         for (const [pins, targets] of pairs) {
           const truth = lineTest(element, pins, targets);

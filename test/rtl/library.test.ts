@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { passageReports } from "../../cli/rtl/library.js";
+import { transparentPathReports } from "../../cli/rtl/library.js";
 import { libraryLines, parseLibrary } from "../../rtl/library/library-file.js";
 import { builtInTemplates, Library } from "../../rtl/library/library.js";
 import { CORPUS, ROOT } from "../support/environment.js";
@@ -13,8 +13,8 @@ const write = (templates) => [...libraryLines(templates)].join("\n");
 const placeless = (templates) => templates.map((template) => ({ ...template, at: undefined }));
 
 function mappingsOf(text, type, warn = () => undefined) {
-  const { passages } = new Library(parse(text), warn).find(type);
-  return passageReports(passages).map(
+  const { transparentPaths } = new Library(parse(text), warn).find(type);
+  return transparentPathReports(transparentPaths).map(
     ({ kind, from, to, controls, cycles }) => `${kind} ${from} ${to} ${controls} ${cycles}`,
   );
 }
@@ -77,7 +77,7 @@ test("every built-in type can be used, and a user's goes before it", () => {
   const builtIn = new Library([], expect.fail);
   for (const { name } of builtInTemplates())
     expect(
-      builtIn.find(name.replace("<n>", "5").replace("<n1_n2>", "2_3")).passages.length,
+      builtIn.find(name.replace("<n>", "5").replace("<n1_n2>", "2_3")).transparentPaths.length,
       name,
     ).toBeGreaterThan(0);
   expect(

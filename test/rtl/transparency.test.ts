@@ -137,7 +137,7 @@ describe("extraction", () => {
       parseLibrary([...libraryLines([libraryEntry(found)])].join("\n"), "adder.tlib"),
       expect.fail,
     );
-    expect(library.find("test").passages.map(({ from, to }) => [from.length, to.length])).toEqual([
+    expect(library.find("test").transparentPaths.map(({ from, to }) => [from.length, to.length])).toEqual([
       [33, 17],
       [1, 17],
       [16, 16],
