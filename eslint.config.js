@@ -1,14 +1,19 @@
 import js from "@eslint/js";
 import globals from "globals";
 import tseslint from "typescript-eslint";
+import { importCircles } from "./scripts/import-circles.js";
 
 /** Each source folder, and the others that it may import. */
 const LAYERS = {
-  shared: [],
-  worker: ["shared"],
-  coordinator: ["shared"],
-  dft: ["shared"],
-  rtl: ["shared"],
+  circuit: [],
+  netlist: ["circuit"],
+  shared: ["circuit"],
+  schedule: ["circuit", "netlist"],
+  atpg: ["circuit", "netlist", "shared", "schedule"],
+  worker: ["circuit", "netlist", "shared", "atpg"],
+  coordinator: ["circuit", "netlist", "shared", "atpg"],
+  dft: ["circuit", "netlist"],
+  rtl: ["circuit", "netlist"],
   ui: [],
 };
 const FOLDERS = [...Object.keys(LAYERS), "cli", "test", "bench"];
@@ -35,7 +40,9 @@ export default [
     files: ["**/*.ts"],
     ignores: ["test/**", "*.config.ts"],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { layout: { rules: { "no-import-circle": importCircles } } },
     rules: {
+      "layout/no-import-circle": "error",
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
       "@typescript-eslint/no-floating-promises": "error",
       "@typescript-eslint/no-misused-promises": "error",

@@ -1,13 +1,33 @@
 import { defineConfig } from "vitest/config";
 
+const common = {
+  // Only there to end a hang: no test measures time.
+  testTimeout: 180_000,
+  hookTimeout: 180_000,
+};
+
 export default defineConfig({
   test: {
-    include: ["test/**/*.test.ts"],
-    globalSetup: ["test/support/find-broker.ts"],
-    setupFiles: ["test/support/setup.ts"],
-    // Only there to end a hang: no test measures time.
-    testTimeout: 180_000,
-    hookTimeout: 180_000,
     maxWorkers: 2,
+    projects: [
+      {
+        test: {
+          ...common,
+          name: "product",
+          include: ["test/**/*.test.ts"],
+          globalSetup: ["test/support/find-broker.ts"],
+          setupFiles: ["test/support/setup.ts"],
+        },
+      },
+      {
+        test: {
+          ...common,
+          name: "checked kernel",
+          include: ["test/worker/*.{test,checked}.ts", "test/atpg/{flow,unknowns,explain}.test.ts"],
+          globalSetup: ["test/support/build-checked-kernel.ts"],
+          setupFiles: ["test/support/setup.ts", "test/support/use-checked-kernel.ts"],
+        },
+      },
+    ],
   },
 });

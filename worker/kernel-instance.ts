@@ -48,6 +48,10 @@ type KernelArray = Uint8Array | Int32Array | Float32Array;
 
 const FIRST_PAGES = 4;
 const ALIGNMENT = 16;
+/** An array or a string of the kernel has its size in bytes in the word before it. */
+const SIZE_BYTES = 4;
+/** What AssemblyScript says of a block that it cannot allocate. */
+const OUT_OF_MEMORY = "Allocation too large";
 
 let compiled: WebAssembly.Module | undefined;
 
@@ -86,8 +90,13 @@ export class KernelInstance {
       copyCircuit: (...addresses: Address[]): void =>
         arrays.forEach((array, at) => this.write(addresses[at], array)),
     };
-    const abort = (): never => {
-      throw new Error("The circuit's part does not fit the kernel's 4 GiB of memory. Use a larger K.");
+    const abort = (message: Address, file: Address, line: number): never => {
+      const text = this.stringAt(message);
+      throw new Error(
+        text === OUT_OF_MEMORY
+          ? "The circuit's part does not fit the kernel's 4 GiB of memory. Use a larger K."
+          : `${text || "An assertion failed"} at ${this.stringAt(file)}:${line}`,
+      );
     };
     const instance = new WebAssembly.Instance(kernelModule(), {
       host,
@@ -108,17 +117,24 @@ export class KernelInstance {
     work: (addresses: Record<Name, Address>) => Result,
   ): Result {
     const names = Object.keys(arrays) as Name[];
-    const sizes = names.map((name) => Math.ceil(arrays[name].byteLength / ALIGNMENT) * ALIGNMENT);
+    const sizes = names.map((name) => ALIGNMENT + Math.ceil(arrays[name].byteLength / ALIGNMENT) * ALIGNMENT);
     const addresses = {} as Record<Name, Address>;
     let next = this.exports.reserve(sizes.reduce((sum, size) => sum + size, 0)) >>> 0;
     names.forEach((name, at) => {
-      addresses[name] = next;
-      this.write(next, arrays[name]);
+      addresses[name] = next + ALIGNMENT;
+      this.write(addresses[name] - SIZE_BYTES, Int32Array.of(arrays[name].byteLength));
+      this.write(addresses[name], arrays[name]);
       next += sizes[at];
     });
     const result = work(addresses);
     for (const name of outputs) bytesOf(arrays[name]).set(this.viewAt(addresses[name], arrays[name]));
     return result;
+  }
+
+  private stringAt(address: Address): string {
+    if (address === 0) return "";
+    const [bytes] = new Uint32Array(this.memory.buffer, address - SIZE_BYTES, 1);
+    return Buffer.from(this.memory.buffer, address, bytes).toString("utf16le");
   }
 
   private write(address: Address, array: KernelArray): void {

@@ -2,8 +2,9 @@
 
 export const NONE: i32 = -1;
 
-/** Zeroed, and not backed by real memory until it is used. It has no length, and no bounds are checked. */
+/** Zeroed, and not backed by real memory until it is used. Only the checked build knows its length. */
 export function table<T>(length: i32): StaticArray<T> {
+  if (!ASC_NO_ASSERT) return new StaticArray<T>(length);
   return changetype<StaticArray<T>>(heap.alloc(usize(length) * sizeof<T>()));
 }
 
@@ -25,12 +26,14 @@ export class IntList {
   @inline
   @operator("[]")
   get(index: i32): i32 {
+    assert(u32(index) < u32(this.length));
     return load<i32>(this.data + (usize(index) << 2));
   }
 
   @inline
   @operator("[]=")
   set(index: i32, value: i32): void {
+    assert(u32(index) < u32(this.length));
     store<i32>(this.data + (usize(index) << 2), value);
   }
 
@@ -38,13 +41,15 @@ export class IntList {
   push(value: i32): void {
     const length = this.length;
     if (length === this.capacity) this.grow();
-    this.set(length, value);
     this.length = length + 1;
+    this.set(length, value);
   }
 
   @inline
   pop(): i32 {
-    return this.get(--this.length);
+    const last = this.last();
+    this.length--;
+    return last;
   }
 
   @inline

@@ -31,8 +31,8 @@ export function chooseFrontierGate(): i32 {
       if (observationCost(frontier[at]) < observationCost(frontier[best])) best = at;
     }
     if (hasXPath(frontier[best])) return frontier[best];
-    const last = frontier.pop();
-    frontier[best] = last;
+    frontier[best] = frontier.last();
+    frontier.pop();
   }
   return NONE;
 }

@@ -54,11 +54,13 @@ export const levelStarts = new IntList();
 
 /** Valid until the next variable is made. */
 export function literal(code: i32): Literal {
+  assert(u32(code) < u32(2 * variableCount));
   return changetype<Literal>(literals + usize(code) * LITERAL_BYTES);
 }
 
 /** Valid until the next variable is made. */
 export function variableOf(code: i32): Variable {
+  assert(u32(code) < u32(2 * variableCount));
   return changetype<Variable>(variables + usize(code >> 1) * VARIABLE_BYTES);
 }
 

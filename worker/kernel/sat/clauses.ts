@@ -149,9 +149,8 @@ function after(clause: i32): i32 {
 export function reduceClauses(): void {
   chooseDeletions();
   for (let code = 0; code < 2 * variableCount; code++) literal(code).firstWatch = NONE;
-  const end = arena.length;
-  arena.clear();
-  for (let next = 0; next < end;) {
+  let end = 0;
+  for (let next = 0; next < arena.length;) {
     const clause = next;
     next = after(clause);
     const glue = glueClassOf(clause);
@@ -159,11 +158,15 @@ export function reduceClauses(): void {
       glueCounts[glue]--;
       continue;
     }
-    const size = sizeOf(clause);
-    const moved = beginClause(glue);
-    for (let index = 0; index < size; index++) addLiteral(literalAt(clause, index));
-    watchClause(moved);
+    const moved = (end + 1) & ~1;
+    const length = LITERALS + sizeOf(clause);
+    for (let at = 0; at < length; at++) arena[moved + at] = arena[clause + at];
+    arena[moved + GLUE] = glue;
+    watchBest(moved, 0);
+    watchBest(moved, 1);
+    end = moved + length;
   }
+  arena.length = end;
 }
 
 /** Leaves in `glueCounts` how many clauses of each glue to delete. */

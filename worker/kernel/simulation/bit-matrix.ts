@@ -3,10 +3,12 @@ import { lanesBelow } from "./lanes";
 /** A view of the host's bit matrix (circuit/data/bit-matrix.ts), with a vector's worth of slack after it. */
 export class BitMatrix {
   columns: i32 = 0;
+  private rows: i32 = 0;
   private words: usize = 0;
   private rowBytes: i32 = 0;
 
-  view(words: usize, columns: i32): void {
+  view(words: usize, rows: i32, columns: i32): void {
+    this.rows = rows;
     this.words = words;
     this.columns = columns;
     this.rowBytes = ((columns + 31) >> 5) << 2;
@@ -28,6 +30,7 @@ export class BitMatrix {
   }
 
   private addressOf(row: i32, column: i32): usize {
+    assert(u32(row) < u32(this.rows) && u32(column) < u32(this.columns));
     return this.words + usize(row * this.rowBytes + (column >> 3));
   }
 }

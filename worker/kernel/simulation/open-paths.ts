@@ -2,7 +2,7 @@ import { firstOutput } from "../core/circuit";
 import { nodeCount } from "../core/host";
 import { table } from "../core/memory";
 import { andCount, ands, slotCount } from "./and-graph";
-import { allLanes, VECTOR_BYTES } from "./lanes";
+import { allLanes, LANES, VECTOR_BYTES } from "./lanes";
 import { implied } from "./signals";
 
 /**
@@ -25,6 +25,7 @@ export function findOpenPaths(): void {
 }
 
 export function hasOpenPath(node: i32, lane: i32): bool {
+  assert(u32(node) < u32(slotCount) && u32(lane) < u32(LANES));
   return (
     ((i32(load<u8>(changetype<usize>(openPaths) + usize(node) * VECTOR_BYTES + usize(lane >> 3))) >>
       (lane & 7)) &

@@ -11,7 +11,7 @@ import {
 import { inputCount } from "../core/host";
 import { ALWAYS, andCount, ands, slotCount } from "./and-graph";
 import { BitMatrix } from "./bit-matrix";
-import { allLanes, noLanes, VECTOR_BYTES } from "./lanes";
+import { allLanes, LANES, noLanes, VECTOR_BYTES } from "./lanes";
 
 /** Three-valued logic for a block of patterns: for each signal, the lanes in which it holds. */
 export class Signals {
@@ -19,17 +19,18 @@ export class Signals {
 
   @inline
   where(signal: i32): v128 {
-    return v128.load(this.vectors + usize(signal) * VECTOR_BYTES);
+    return v128.load(this.addressOf(signal));
   }
 
   @inline
   put(signal: i32, lanes: v128): void {
-    v128.store(this.vectors + usize(signal) * VECTOR_BYTES, lanes);
+    v128.store(this.addressOf(signal), lanes);
   }
 
   @inline
   holds(signal: i32, lane: i32): bool {
-    const byte = load<u8>(this.vectors + usize(signal) * VECTOR_BYTES + usize(lane >> 3));
+    assert(u32(lane) < u32(LANES));
+    const byte = load<u8>(this.addressOf(signal) + usize(lane >> 3));
     return ((i32(byte) >> (lane & 7)) & 1) !== 0;
   }
 
@@ -82,6 +83,12 @@ export class Signals {
       this.put(output, controlled);
       this.put(output ^ 1, uncontrolled);
     }
+  }
+
+  @inline
+  private addressOf(signal: i32): usize {
+    assert(u32(signal) < u32(2 * slotCount));
+    return this.vectors + usize(signal) * VECTOR_BYTES;
   }
 
   private evaluateParity(node: i32): void {

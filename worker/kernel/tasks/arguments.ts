@@ -1,3 +1,4 @@
+import { inputCount } from "../core/host";
 import { table } from "../core/memory";
 import { BitMatrix } from "../simulation/bit-matrix";
 import { VECTOR_BYTES } from "../simulation/lanes";
@@ -30,6 +31,6 @@ export function setArguments(
 ): void {
   faults = faultCodes;
   faultCount = count;
-  cubeValues.view(values, cubeCount);
-  care.view(careBits, cubeCount);
+  cubeValues.view(values, inputCount, cubeCount);
+  care.view(careBits, inputCount, cubeCount);
 }

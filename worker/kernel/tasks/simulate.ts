@@ -45,8 +45,8 @@ export function simulateFaults(
 }
 
 export function simulateResponses(hasCare: bool, values: usize, known: usize): void {
-  responseValues.view(values, cubeValues.columns);
-  responseCare.view(known, cubeValues.columns);
+  responseValues.view(values, outputCount, cubeValues.columns);
+  responseCare.view(known, outputCount, cubeValues.columns);
   for (let first = 0; first < cubeValues.columns; first += LANES) {
     filled.simulate(cubeValues, hasCare ? care : null, first);
     for (let output = 0; output < outputCount; output++) {
