@@ -25,7 +25,7 @@ export interface JobLimits {
   readonly retentionHours: number;
 }
 
-export interface JobBoardParts extends JobLimits {
+export interface JobQueueParts extends JobLimits {
   readonly store: JobStore;
   readonly dispatcher: Dispatcher;
   readonly registry: WorkerRegistry;
@@ -45,7 +45,7 @@ export class JobQueue {
   private readonly arriving = new Set<string>();
   private lastProgress?: Progress;
 
-  constructor(private readonly parts: JobBoardParts) {}
+  constructor(private readonly parts: JobQueueParts) {}
 
   /** Takes over the stored jobs, and goes on with those that have not ended. */
   async start(): Promise<void> {

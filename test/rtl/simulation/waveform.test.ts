@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { Trace } from "../../../rtl/simulation/trace.js";
+import { ValueTrace } from "../../../rtl/simulation/trace.js";
 import { waveformOf } from "../../../rtl/simulation/waveform.js";
 
 it("a waveform has few segments, shows only true values, and hides no value that is wide enough to see", () => {
@@ -15,7 +15,7 @@ it("a waveform has few segments, shows only true values, and hides no value that
     fc.integer({ min: 1, max: 500 }),
     (lengths, percent, columns) => {
       const values = lengths.flatMap((length, value) => new Array(length).fill(value));
-      const trace = new Trace(16, 0);
+      const trace = new ValueTrace(16, 0);
       values.forEach((value, time) => trace.record(time, value));
       const [from, to] = [(values.length * percent) / 100, values.length];
       const segments = waveformOf(trace, { from, to, columns }, "dec");
