@@ -3,7 +3,7 @@ import type { Progress } from "./atpg/flow/generate-tests.js";
 import { gradePatterns } from "./atpg/flow/grade-patterns.js";
 import { readJob, type Source } from "./atpg/flow/read-job.js";
 import { resultFiles } from "./atpg/flow/result-files.js";
-import { defaultK, resolveSettings, type Settings } from "./atpg/flow/settings.js";
+import { defaultK, mostTasksFor, resolveSettings, type Settings } from "./atpg/flow/settings.js";
 import type { FaultsimSummary, RunSummary } from "./atpg/flow/summary.js";
 import { testCircuit } from "./atpg/flow/test-circuit.js";
 import type { Partitioner } from "./atpg/partition/partition.js";
@@ -12,14 +12,14 @@ import { partitionFiles, type PartitionPaths } from "./atpg/partition/saving.js"
 import { resolveSchedule, type Schedule } from "./atpg/partition/schedule.js";
 import type { SearchStep } from "./atpg/partition/search.js";
 import { circuitOf, handleOf, type CircuitHandle as Circuit } from "./circuit/handle.js";
+import { readText, writeFiles, writeFolder } from "./circuit/io/files.js";
+import { InputError } from "./circuit/io/input-error.js";
 import { parseFaultList } from "./netlist/lists/fault-file.js";
 import { faultRecords, type FaultRecord } from "./netlist/lists/fault-table.js";
-import { readText, writeFiles, writeFolder } from "./circuit/io/files.js";
+import { namedAssignment, PARTITION_FORMAT_VERSION } from "./netlist/lists/partition-file.js";
 import { readCircuitOf } from "./netlist/netlist-file.js";
 import { sourceOfPaths } from "./netlist/netlist-paths.js";
-import { namedAssignment, PARTITION_FORMAT_VERSION } from "./netlist/lists/partition-file.js";
 import { bitsOf, parsePatterns } from "./netlist/tester/pattern-file.js";
-import { InputError } from "./circuit/io/input-error.js";
 import { withLocalExecutor, type LocalOptions } from "./worker/local-executor.js";
 
 export { InputError };
@@ -142,7 +142,7 @@ export async function run(circuit: Circuit, options: RunOptions = {}): Promise<R
     (name) => options[name] && sourceOf(options[name], name, options),
   );
   const job = readJob(model, options, { faults, partition });
-  const size = { nodeCount: model.kinds.length, mostTasks: job.settings.k };
+  const size = { nodeCount: model.kinds.length, mostTasks: mostTasksFor(job.settings.k) };
   const result = await withLocalExecutor(size, options, (executor) => testCircuit(job, executor, options));
   return {
     summary: result.summary,
@@ -173,7 +173,7 @@ export async function faultsim(
     faults: options.faults && parseFaultList(...sourceOf(options.faults, "faults", options), model),
     rows,
   };
-  const size = { nodeCount: model.kinds.length, mostTasks: defaultK(model) };
+  const size = { nodeCount: model.kinds.length, mostTasks: mostTasksFor(defaultK(model)) };
   const result = await withLocalExecutor(size, options, (executor) => gradePatterns(job, executor, options));
   return {
     summary: result.summary,

@@ -1,14 +1,18 @@
-// Measures what the cluster costs: time against a local run, and memory and storage after many jobs.
+// Measures what the cluster costs: time against a local run, the coordinator's share of the CPU time, and memory and storage after many jobs.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { connect } from "nats";
 import { Rig } from "./cluster-rig.js";
-import { circuitPath, describeMachine, median, printTable } from "./measure.js";
+import { circuitPath, CORPUS, describeMachine, median, printTable } from "./measure.js";
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
-  options: { repeats: { type: "string", default: "5" }, jobs: { type: "string", default: "200" } },
+  options: {
+    repeats: { type: "string", default: "5" },
+    jobs: { type: "string", default: "200" },
+    sweep: { type: "boolean" },
+  },
 });
 const circuit = circuitPath(positionals[0] ?? "b17");
 const rig = new Rig({ env: { FAULTMESH_LEASE_SECONDS: "", FAULTMESH_REDELIVERY_SECONDS: "" } });
@@ -35,34 +39,28 @@ async function compareTimes() {
   ]);
 }
 
-/** Means over the runs so far: what the limits on a larger cluster follow from. */
-async function reportLoad() {
-  const [worker] = rig.workers;
-  const { rounds } = JSON.parse(readFileSync(join(rig.folder, "remote/result.json"), "utf8"));
-  const tasks = await worker.metric("faultmesh_worker_tasks_total");
-  const bytes =
-    (await rig.coordinator.metric("faultmesh_coordinator_sent_bytes_total")) +
-    (await worker.metric("faultmesh_worker_sent_bytes_total"));
-  const perTask = async (service, series) => ((1000 * (await service.metric(series))) / tasks).toFixed(1);
-  const runs = Number(flags.repeats);
+/** As Linux counts it, in ticks. */
+function cpuTimeOf({ child }) {
+  const fields = readFileSync(`/proc/${child.pid}/stat`, "utf8").split(") ")[1].split(" ");
+  return Number(fields[11]) + Number(fields[12]);
+}
+
+/** Reading the netlists and storing and sending the results count too. */
+async function compareCpuTimes(label, work) {
+  const services = [rig.coordinator, rig.broker, rig.workers[0]];
+  const before = services.map(cpuTimeOf);
+  await work();
+  const [coordinator, broker, worker] = services.map((service, at) => cpuTimeOf(service) - before[at]);
+  const share = (time) => `${((100 * time) / worker).toFixed(1)}%`;
   printTable([
-    [
-      "tasks a run",
-      "rounds",
-      "MB a round",
-      "kB a task",
-      "ms a task on its thread",
-      "coordinator CPU ms a task",
-    ],
-    [
-      tasks / runs,
-      rounds,
-      (bytes / runs / rounds / 1e6).toFixed(1),
-      (bytes / tasks / 1e3).toFixed(0),
-      await perTask(worker, "faultmesh_worker_task_duration_seconds_sum"),
-      await perTask(rig.coordinator, "process_cpu_seconds_total"),
-    ],
+    ["CPU time against the worker's", "coordinator", "broker", "both"],
+    [label, share(coordinator), share(broker), share(coordinator + broker)],
   ]);
+}
+
+async function sweepIscas() {
+  const suites = ["iscas85", "iscas89"].map((suite) => join(CORPUS, "circuits", suite));
+  await secondsOf(() => rig.client("sweep", ...suites, "--mode", "throughput", "-k", "1,4", "-o", "sweep"));
 }
 
 async function followMemory() {
@@ -103,7 +101,8 @@ try {
   await rig.start(0);
   await rig.startWorker("--threads", "2");
   console.log(`${describeMachine()}.\n`);
-  if (Number(flags.repeats) > 0) await compareTimes().then(reportLoad);
+  if (Number(flags.repeats) > 0) await compareCpuTimes("runs", compareTimes);
+  if (flags.sweep) await compareCpuTimes("a throughput sweep of the ISCAS circuits", sweepIscas);
   if (Number(flags.jobs) > 0) await followMemory();
 } finally {
   await rig.close();

@@ -8,12 +8,16 @@ const ROOT = resolve(import.meta.dirname, "..");
 export const FAULTMESH = join(ROOT, "dist/cli/main.cjs");
 export const CORPUS = resolve(ROOT, process.env.FAULTMESH_CORPUS ?? "../shared");
 
+/** The circuits on which speedup is judged. */
+export const SCALING_SET = ["b17", "b18_opt", "des_perf", "RISC", "DSP", "ethernet", "vga_lcd"];
+
 /** A file, or the name of a circuit in the corpus. */
 export function circuitPath(name) {
   const inCorpus = ["iscas85", "iscas89", "itc99"].map((suite) =>
     join(CORPUS, "circuits", suite, `${name}.bench`),
   );
-  const found = [resolve(name), ...inCorpus].find(existsSync);
+  const large = ["iwls2005", "epfl"].map((suite) => join(CORPUS, "circuits", suite, `${name}.aig`));
+  const found = [resolve(name), ...inCorpus, ...large].find(existsSync);
   if (!found) throw new Error(`${name} is neither a file nor a circuit under ${CORPUS}`);
   return found;
 }

@@ -1,18 +1,19 @@
-import { groupIndices } from "./data/grouping.js";
 import { Role, type Circuit } from "./circuit.js";
+import { groupIndices } from "./data/grouping.js";
+import { IntBuffer } from "./data/int-buffer.js";
 import type { NodeKind } from "./node-kind.js";
 
 type NodeArrays = Omit<Circuit, "name" | "inputCount" | "outputCount" | "flipFlopCount" | "gateCount">;
 
 /** A circuit's nodes while they are being added, in topological order. */
 export class NodeList {
-  private readonly kinds: number[] = [];
-  private readonly faninStart: number[] = [0];
-  private readonly fanins: number[] = [];
-  private readonly readers: number[] = [];
-  private readonly owners: number[] = [];
+  private readonly kinds = new IntBuffer();
+  private readonly faninStart = new IntBuffer();
+  private readonly fanins = new IntBuffer();
+  private readonly readers = new IntBuffer();
+  private readonly owners = new IntBuffer();
   private readonly names: string[] = [];
-  private readonly roles: number[] = [];
+  private readonly roles = new IntBuffer();
   private readonly stemNames = new Map<number, string>();
   private readonly pinNames = new Map<number, string>();
 
@@ -21,12 +22,13 @@ export class NodeList {
   }
 
   add(kind: NodeKind, fanins: readonly number[]): number {
-    const node = this.kinds.push(kind) - 1;
+    const node = this.kinds.length;
+    this.kinds.push(kind);
+    this.faninStart.push(this.fanins.length);
     for (let at = 0; at < fanins.length; at++) {
       this.fanins.push(fanins[at]);
       this.readers.push(node);
     }
-    this.faninStart.push(this.fanins.length);
     return node;
   }
 
@@ -34,34 +36,35 @@ export class NodeList {
   close(name: string, roles = Role.Plain, stemName?: string): number {
     const owner = this.kinds.length - 1;
     while (this.owners.length <= owner) {
+      this.roles.push(this.owners.length === owner ? roles : Role.Plain);
       this.owners.push(owner);
       this.names.push(name);
-      this.roles.push(Role.Plain);
     }
-    this.roles[owner] = roles;
     if (stemName !== undefined) this.stemNames.set(owner, stemName);
     return owner;
   }
 
   /** Names the pins by which the nodes from `first` on read earlier nodes. */
   namePins(first: number, names: readonly (string | undefined)[]): void {
-    for (let pin = this.faninStart[first], at = 0; pin < this.fanins.length; pin++) {
-      const name = this.fanins[pin] < first ? names[at++] : undefined;
+    for (let pin = this.faninStart.at(first), at = 0; pin < this.fanins.length; pin++) {
+      const name = this.fanins.at(pin) < first ? names[at++] : undefined;
       if (name !== undefined) this.pinNames.set(pin, name);
     }
   }
 
+  /** Ends the list's use. */
   freeze(): NodeArrays {
-    const fanins = new Int32Array(this.fanins);
+    this.faninStart.push(this.fanins.length);
+    const fanins = this.fanins.take().slice();
     const fanouts = groupIndices(fanins, this.length);
     return {
-      kinds: new Uint8Array(this.kinds),
-      faninStart: new Int32Array(this.faninStart),
+      kinds: new Uint8Array(this.kinds.take()),
+      faninStart: this.faninStart.take().slice(),
       fanins,
-      readers: new Int32Array(this.readers),
-      owners: new Int32Array(this.owners),
+      readers: this.readers.take().slice(),
+      owners: this.owners.take().slice(),
       names: this.names,
-      roles: new Uint8Array(this.roles),
+      roles: new Uint8Array(this.roles.take()),
       stemNames: this.stemNames,
       pinNames: this.pinNames,
       fanoutStart: fanouts.start,

@@ -12,9 +12,8 @@ import {
   taskSubject,
   type TaskLabel,
 } from "../shared/cluster/protocol.js";
-import { decodeResult, encodeTask, TaskFailure } from "../shared/cluster/task-codec.js";
-import { contentOf, type Subcircuit } from "../shared/subcircuit.js";
-import type { ResultOf, Task } from "../shared/tasks.js";
+import { TaskFailure } from "../shared/cluster/task-codec.js";
+import type { Subcircuit } from "../shared/subcircuit.js";
 import type { CoordinatorMetrics } from "./metrics.js";
 import { TaskStreams } from "./task-streams.js";
 
@@ -23,12 +22,21 @@ const CHECK_MILLISECONDS = 1000;
 const CHECKS_UNTIL_LOST = 3;
 const MOST_MALFORMED = 3;
 
-interface Outstanding {
+/** Work for one thread, ready to be sent. */
+export interface Order<Result> {
+  /** For metrics and messages. */
+  readonly kind: string;
+  readonly payload: Uint8Array;
+  /** What the worker may ask for. */
+  readonly subcircuit?: Subcircuit;
+  /** Throws if the bytes are no answer to this order. */
+  decode(bytes: Uint8Array): Result;
+}
+
+interface Outstanding extends Order<unknown> {
   readonly label: TaskLabel;
-  readonly subcircuit: Subcircuit;
-  readonly task: Task;
   readonly sentAt: number;
-  readonly resolve: (result: ResultOf<Task>) => void;
+  readonly resolve: (result: unknown) => void;
   readonly reject: (error: unknown) => void;
   /** Its place in the stream; undefined while it is being sent. */
   seq?: number;
@@ -89,13 +97,12 @@ export class Dispatcher {
     }
   }
 
-  execute<T extends Task>(job: string, subcircuit: Subcircuit, task: T): Promise<ResultOf<T>> {
+  execute<Result>(job: string, order: Order<Result>): Promise<Result> {
     const answered = new Promise<unknown>((resolve, reject) => {
       const label = { epoch: this.parts.epoch, job, serial: this.nextSerial++ };
       const entry = {
+        ...order,
         label,
-        subcircuit,
-        task,
         sentAt: performance.now(),
         resolve,
         reject,
@@ -105,13 +112,12 @@ export class Dispatcher {
       this.outstanding.set(label.serial, entry);
       this.send(entry);
     });
-    // `decodeResult` lets only a result of the task's own kind through.
-    return answered as Promise<ResultOf<T>>;
+    return answered as Promise<Result>;
   }
 
   /** The subcircuit of some outstanding task. No worker has a use for any other. */
   subcircuit(hash: string): Subcircuit | undefined {
-    for (const { subcircuit } of this.outstanding.values()) if (subcircuit.hash === hash) return subcircuit;
+    for (const { subcircuit } of this.outstanding.values()) if (subcircuit?.hash === hash) return subcircuit;
     return undefined;
   }
 
@@ -155,8 +161,7 @@ export class Dispatcher {
 
   private send(entry: Outstanding): void {
     const { broker, metrics } = this.parts;
-    const { label } = entry;
-    const payload = encodeTask(entry.subcircuit.hash, entry.task);
+    const { label, payload } = entry;
     entry.seq = undefined;
     entry.missedChecks = 0;
     metrics.sentBytes.labels("task").inc(payload.length);
@@ -178,13 +183,9 @@ export class Dispatcher {
     }
     try {
       const payload = await this.insist(() => payloadOf(broker, message, label));
-      const result = decodeResult(
-        payload ?? new Uint8Array(),
-        entry.task,
-        contentOf(entry.subcircuit.bytes).outputCount,
-      );
+      const result = entry.decode(payload ?? new Uint8Array());
       this.outstanding.delete(label.serial);
-      metrics.taskSeconds.labels(entry.task.kind).observe((performance.now() - entry.sentAt) / 1000);
+      metrics.taskSeconds.labels(entry.kind).observe((performance.now() - entry.sentAt) / 1000);
       entry.resolve(result);
     } catch (error) {
       this.refuse(entry, error);
@@ -201,7 +202,7 @@ export class Dispatcher {
       log.warn({ ...entry.label, cause: messageOf(error) }, "dropped a malformed result");
       if (++entry.malformed < MOST_MALFORMED) return;
     }
-    this.fail(entry, new Error(`a ${entry.task.kind} task keeps failing: ${messageOf(error)}`));
+    this.fail(entry, new Error(`a ${entry.kind} task keeps failing: ${messageOf(error)}`));
   }
 
   private fail(entry: Outstanding, error: unknown): void {

@@ -94,7 +94,7 @@ export class GrpcApi {
       cancelJob: this.unary(async ({ request }, { queue }) => ({
         job: jobToWire(await queue.cancel(request.id)),
       })),
-      fetchResults: this.streaming(async function* ({ id }, { queue, store }) {
+      fetchResults: this.streaming(async function* ({ id, acceptsGzip }, { queue, store }) {
         const { results, state } = queue.get(id);
         if (!results)
           throw new Refusal(
@@ -102,7 +102,10 @@ export class GrpcApi {
             `job ${id} has no results: its state is ${state}. See "faultmesh jobs watch ${id}".`,
           );
         for (const [name, object] of Object.entries(results)) {
-          for (const data of chunksOfBytes(await store.getObject(id, object))) yield { name, data };
+          for (const data of chunksOfBytes(
+            await (acceptsGzip ? store.getGzipped(id, object) : store.getObject(id, object)),
+          ))
+            yield { name, data, isGzipped: acceptsGzip };
         }
       }),
       deleteJob: this.unary(async ({ request }, { queue }) => {

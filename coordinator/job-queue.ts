@@ -1,6 +1,7 @@
 import { EventEmitter } from "node:events";
 import { status } from "@grpc/grpc-js";
 import type { Progress } from "../atpg/flow/generate-tests.js";
+import type { JobFile } from "../atpg/flow/job-files.js";
 import { messageOf, quote } from "../circuit/io/input-error.js";
 import type { Warn } from "../circuit/io/text.js";
 import type { Logger } from "../shared/cluster/log.js";
@@ -14,7 +15,7 @@ import {
 } from "./job-record.js";
 import { runJob } from "./job-runner.js";
 import { LeadershipLost, type JobStore } from "./job-store.js";
-import { prepareWork, type JobFile, type JobNews, type ReadyWork, type WorkRequest } from "./job-work.js";
+import { prepareWork, type JobNews, type ReadyWork, type WorkRequest } from "./job-work.js";
 import type { CoordinatorMetrics } from "./metrics.js";
 import { Refusal } from "./refusal.js";
 import type { WorkerRegistry } from "./worker-registry.js";
@@ -218,12 +219,13 @@ export class JobQueue {
     const { store, metrics, log } = this.parts;
     const { checkpoint } = this.get(id);
     const endedAt = new Date().toISOString();
-    const record = await this.update(id, { ...outcome, endedAt, checkpoint: undefined });
+    const record = await this.update(id, { ...outcome, endedAt, checkpoint: undefined, log: undefined });
     if (record.state !== outcome.state || record.endedAt !== endedAt) return;
     this.lastProgress = record.progress ?? this.lastProgress;
     metrics.endedJobs.labels(record.state).inc();
     log[record.error ? "error" : "info"]({ job: id, cause: record.error }, `job ${record.state}`);
     if (checkpoint) await store.removeObject(id, checkpoint);
+    await store.removeLogs(id);
   }
 
   /** A job that has ended never changes again. */

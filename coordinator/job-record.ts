@@ -1,13 +1,12 @@
-import type { NetlistOptions } from "../netlist/netlist-file.js";
-import { JobState, type Job } from "../shared/generated/faultmesh/v1/jobs.js";
 import type { Progress } from "../atpg/flow/generate-tests.js";
+import type { FileRole } from "../atpg/flow/job-files.js";
 import type { Settings } from "../atpg/flow/settings.js";
 import type { SweepSpec } from "../atpg/sweep/plan.js";
 import type { SweepProgress } from "../atpg/sweep/run-sweep.js";
+import type { NetlistOptions } from "../netlist/netlist-file.js";
+import { JobState, type Job } from "../shared/generated/faultmesh/v1/jobs.js";
 
 export const JOB_FORMAT_VERSION = 1;
-
-export type FileRole = "netlist" | "library" | "faults" | "partition";
 
 export interface FileEntry {
   readonly role: FileRole;
@@ -33,7 +32,10 @@ export interface JobRecord {
   readonly endedAt?: string;
   readonly progress?: Progress;
   readonly sweep?: SweepProgress;
+  /** The object with a sweep's rows so far, or with a run's checkpoint of format 1. */
   readonly checkpoint?: string;
+  /** The id of the log that is a run's checkpoint. */
+  readonly log?: string;
   /** Each result file's name, and its object. */
   readonly results?: Readonly<Record<string, string>>;
   readonly error?: string;

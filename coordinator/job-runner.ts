@@ -1,16 +1,20 @@
-import pLimit from "p-limit";
-import type { Logger } from "../shared/cluster/log.js";
-import type { Subcircuit } from "../shared/subcircuit.js";
-import type { ResultOf, Task } from "../shared/tasks.js";
 import { CheckpointWriter } from "../atpg/flow/checkpoint-writer.js";
+import { RESULT_FILES } from "../atpg/flow/result-files.js";
+import { contentOfFile } from "../circuit/io/files.js";
+import type { Logger } from "../shared/cluster/log.js";
+import type { LogSink } from "../shared/test-set-log.js";
+import { ClusterExecutor } from "./cluster-executor.js";
 import type { Dispatcher } from "./dispatcher.js";
+import { JobLogs } from "./job-logs.js";
 import { inputObject, type JobRecord } from "./job-record.js";
 import type { JobStore } from "./job-store.js";
 import { prepareWork, type JobNews, type ReadyWork } from "./job-work.js";
+import { CoordinatorMetrics } from "./metrics.js";
 
 export interface JobSurroundings {
   readonly store: JobStore;
   readonly dispatcher: Dispatcher;
+  readonly metrics: CoordinatorMetrics;
   readonly log: Logger;
   /** How many tasks the job may have outstanding now. */
   readonly share: () => number;
@@ -26,7 +30,7 @@ export interface JobSurroundings {
 export async function runJob(
   record: JobRecord,
   ready: ReadyWork | undefined,
-  { store, dispatcher, log, share, update, slots, tell }: JobSurroundings,
+  { store, dispatcher, metrics, log, share, update, slots, tell }: JobSurroundings,
   stop: AbortSignal,
 ): Promise<Record<string, string>> {
   const { id } = record;
@@ -38,53 +42,49 @@ export async function runJob(
     () => void (withdrawn = dispatcher.withdraw(id, signal.reason).catch(() => undefined)),
   );
 
+  const onError = (error: unknown): void => controller.abort(error);
   let saved = record.checkpoint;
   let count = 0;
-  const writer = new CheckpointWriter<Uint8Array>(
-    async (checkpoint) => {
-      const name = `checkpoint-${store.epoch}-${count++}`;
-      await store.putObject(id, name, checkpoint);
-      await update({ checkpoint: name });
-      if (saved) await store.removeObject(id, saved);
-      saved = name;
-    },
-    (error) => controller.abort(error),
-  );
+  const writer = new CheckpointWriter<() => Uint8Array>(async (makeCheckpoint) => {
+    const name = `checkpoint-${store.epoch}-${count++}`;
+    await store.putObject(id, name, makeCheckpoint());
+    await update({ checkpoint: name });
+    if (saved) await store.removeObject(id, saved);
+    saved = name;
+  }, onError);
 
-  const limit = pLimit(1);
-  const execute = <T extends Task>(subcircuit: Subcircuit, task: T): Promise<ResultOf<T>> => {
-    limit.concurrency = share();
-    return limit(() => {
-      signal.throwIfAborted();
-      return dispatcher.execute(id, subcircuit, task);
-    });
-  };
+  const logs = new JobLogs(id, { broker: store.broker, metrics, signal, onError });
 
   try {
     const work = ready ?? (await reload(record, store));
     const checkpoint = saved === undefined ? undefined : await store.getObject(id, saved);
-    if (checkpoint) log.info({ job: id }, "resuming from a checkpoint");
+    const resumeFrom = record.log === undefined ? undefined : await logs.read(record.log);
+    if (checkpoint ?? resumeFrom) log.info({ job: id }, "resuming from a checkpoint");
+    // Each epoch writes a log of its own. It becomes the checkpoint once it has all that the one before had.
+    const openSink = (logId: string): LogSink =>
+      logs.keep(logId, resumeFrom ?? [], async () => {
+        await update({ log: logId, checkpoint: undefined });
+        if (record.log !== undefined) await logs.remove(record.log);
+        if (saved) await store.removeObject(id, saved);
+      });
     const files = await work.perform({
-      executor: { execute },
+      executor: new ClusterExecutor(id, { dispatcher, logs, slots, share, signal }),
       signal,
       checkpoint,
-      slots,
+      persistence: { resumeFrom, openSink },
       tell,
-      saveCheckpoint: (bytes) => writer.offer(bytes),
+      saveCheckpoint: (makeCheckpoint) => writer.offer(makeCheckpoint),
     });
-    const results: Record<string, string> = {};
-    for (const { path, content } of files) {
-      results[path] = `result-${store.epoch}-${path}`;
-      await store.putObject(
-        id,
-        results[path],
-        Buffer.concat([...content].map((chunk) => Buffer.from(chunk))),
-      );
-    }
+    const results = Object.fromEntries(files.map(({ path }) => [path, `result-${store.epoch}-${path}`]));
+    await Promise.all(
+      files.map((file) =>
+        store.putObject(id, results[file.path], contentOfFile(file), file.path === RESULT_FILES.patterns),
+      ),
+    );
     return results;
   } finally {
     controller.abort(new Error("the job has ended"));
-    await Promise.all([withdrawn, writer.close()]);
+    await Promise.all([withdrawn, writer.close(), logs.settle()]);
   }
 }
 

@@ -1,13 +1,15 @@
 import { promisify } from "node:util";
-import { gunzip, gzip } from "node:zlib";
+import { constants, gunzip, gzip } from "node:zlib";
 import type { KV } from "nats";
 import { apiErrorOf, type Broker } from "../shared/cluster/broker.js";
+import { makeLogStream, purgeLogs } from "../shared/cluster/log-stream.js";
 import type { Logger } from "../shared/cluster/log.js";
 import { getObject, JOB_BUCKET_PREFIX, jobBucket, putObject } from "../shared/cluster/protocol.js";
 import { JOB_FORMAT_VERSION, type JobRecord } from "./job-record.js";
 import { WRONG_REVISION } from "./lease.js";
 
 const BUCKET = "FAULTMESH_JOBS";
+const ZLIB_CHUNK_BYTES = 1 << 20;
 const STREAM_NOT_FOUND = 10059;
 /** A job's objects are stored before its record, so a bucket without a record may be a submission under way. */
 const ORPHAN_MILLISECONDS = 600_000;
@@ -18,13 +20,14 @@ export class LeadershipLost extends Error {}
 /** Jobs in JetStream: records in a key-value store, and gzipped objects in a bucket each. Calls wait out outages. */
 export class JobStore {
   private constructor(
-    private readonly broker: Broker,
+    readonly broker: Broker,
     private readonly records: KV,
     readonly epoch: number,
     private readonly signal: AbortSignal,
   ) {}
 
   static async open(broker: Broker, epoch: number, signal: AbortSignal): Promise<JobStore> {
+    await broker.insist(signal, () => makeLogStream(broker));
     return new JobStore(
       broker,
       await broker.insist(signal, () => broker.streams.views.kv(BUCKET)),
@@ -65,7 +68,12 @@ export class JobStore {
     await this.insist(() =>
       this.broker.manager.streams.purge(`KV_${BUCKET}`, { filter: `$KV.${BUCKET}.${id}` }),
     );
+    await this.removeLogs(id);
     await this.removeBucket(id);
+  }
+
+  removeLogs(id: string): Promise<void> {
+    return this.insist(() => purgeLogs(this.broker, id));
   }
 
   async removeOrphans(): Promise<void> {
@@ -83,15 +91,21 @@ export class JobStore {
     }
   }
 
-  async putObject(id: string, name: string, bytes: Uint8Array): Promise<void> {
-    const packed = await promisify(gzip)(bytes, { level: 1 });
+  /** Bits as text have no repeats worth looking for, and pack several times as fast without that. */
+  async putObject(id: string, name: string, bytes: Uint8Array, isBits = false): Promise<void> {
+    const strategy = isBits ? constants.Z_HUFFMAN_ONLY : constants.Z_DEFAULT_STRATEGY;
+    const packed = await promisify(gzip)(bytes, { level: 1, strategy, chunkSize: ZLIB_CHUNK_BYTES });
     await this.insist(() => putObject(this.broker, id, name, packed));
   }
 
   async getObject(id: string, name: string): Promise<Buffer> {
+    return promisify(gunzip)(await this.getGzipped(id, name), { chunkSize: ZLIB_CHUNK_BYTES });
+  }
+
+  async getGzipped(id: string, name: string): Promise<Uint8Array> {
     const packed = await this.insist(() => getObject(this.broker, id, name));
     if (!packed) throw new Error(`the store has lost ${name} of job ${id}`);
-    return promisify(gunzip)(packed);
+    return packed;
   }
 
   async removeObject(id: string, name: string): Promise<void> {

@@ -1,22 +1,19 @@
-import type { OutputFile } from "../circuit/io/files.js";
-import { circuitNameOf, readCircuitOf, type NetlistOptions } from "../netlist/netlist-file.js";
-import { decodeText, type Warn } from "../circuit/io/text.js";
-import { InputError } from "../circuit/io/input-error.js";
-import type { Progress } from "../atpg/flow/generate-tests.js";
-import { readJob, type Source } from "../atpg/flow/read-job.js";
+import type { Persistence, Progress } from "../atpg/flow/generate-tests.js";
+import { readJobFiles, withRole, type JobFile } from "../atpg/flow/job-files.js";
 import { resultFiles } from "../atpg/flow/result-files.js";
 import type { Settings } from "../atpg/flow/settings.js";
 import { testCircuit } from "../atpg/flow/test-circuit.js";
-import type { TaskSlots } from "../atpg/sweep/measure-row.js";
+import { isTooSmallToSplit, runWhole } from "../atpg/flow/whole-run.js";
 import { planRows, resolveSpec, type SweepSpec } from "../atpg/sweep/plan.js";
 import { parseSweep, sweepFiles, type Sweep } from "../atpg/sweep/rows.js";
 import { progressOf, runSweep, type SweepProgress } from "../atpg/sweep/run-sweep.js";
-import { decodeCheckpoint, encodeCheckpoint } from "./checkpoint.js";
-import type { FileEntry, FileRole, JobWork } from "./job-record.js";
-
-export interface JobFile extends FileEntry {
-  readonly bytes: Uint8Array;
-}
+import type { OutputFile } from "../circuit/io/files.js";
+import { InputError } from "../circuit/io/input-error.js";
+import type { Warn } from "../circuit/io/text.js";
+import { circuitNameOf, type NetlistOptions } from "../netlist/netlist-file.js";
+import type { WholeExecutor } from "../shared/tasks.js";
+import { logOfOldCheckpoint } from "./checkpoint-v1.js";
+import type { JobWork } from "./job-record.js";
 
 /** What is asked for, before it is checked and its defaults are filled in. */
 export type WorkRequest = { readonly netlist?: NetlistOptions } & (
@@ -29,9 +26,14 @@ export interface JobNews {
   readonly sweep?: SweepProgress;
 }
 
-export interface WorkContext extends TaskSlots {
+export interface WorkContext {
+  readonly executor: WholeExecutor;
+  readonly signal: AbortSignal;
+  /** A sweep's rows so far, or the state of a run as an earlier release stored it. */
   readonly checkpoint?: Uint8Array;
-  readonly saveCheckpoint: (checkpoint: Uint8Array) => void;
+  /** It is made only if it will be stored. */
+  readonly saveCheckpoint: (makeCheckpoint: () => Uint8Array) => void;
+  readonly persistence: Persistence;
   readonly tell: (news: JobNews) => void;
 }
 
@@ -52,39 +54,26 @@ export function prepareWork(request: WorkRequest, files: readonly JobFile[], war
   return { ...ready, work: { ...ready.work, netlist } };
 }
 
-function withRole(files: readonly JobFile[], role: FileRole): JobFile[] {
-  return files.filter((file) => file.role === role);
-}
-
 function prepareRun(
   settings: Partial<Settings>,
   files: readonly JobFile[],
   options: NetlistOptions | undefined,
   warn: Warn,
 ): ReadyWork {
-  const source = (role: FileRole): Source | undefined => {
-    const [file, another] = withRole(files, role);
-    if (another) throw new InputError(`the job has two ${role} files`, "Submit one");
-    return file && [decodeText(file.bytes, file.name, warn), file.name];
-  };
-  const netlists = withRole(files, "netlist");
-  if (netlists.length === 0) throw new InputError("the job has no netlist", "Submit one");
-  const circuit = readCircuitOf({ ...options, netlists, libraries: withRole(files, "library") }, warn);
-  const job = readJob(circuit, settings, { faults: source("faults"), partition: source("partition") });
+  const job = readJobFiles(settings, files, options, warn);
+  const { circuit } = job;
   return {
     name: circuit.name,
     work: { kind: "run", settings: job.settings },
-    async perform({ executor, signal, checkpoint, saveCheckpoint, tell }) {
-      const result = await testCircuit(
-        job,
-        executor,
-        { signal, onProgress: (progress) => tell({ progress }) },
-        {
-          resumeFrom: checkpoint && decodeCheckpoint(checkpoint, circuit.inputCount),
-          onRound: (reached) => saveCheckpoint(encodeCheckpoint(reached)),
-        },
+    async perform({ executor, signal, checkpoint, persistence, tell }) {
+      const onProgress = (progress: Progress): void => tell({ progress });
+      if (isTooSmallToSplit(job) && !checkpoint && !persistence.resumeFrom)
+        return runWhole(executor, { settings: job.settings, options }, files, onProgress);
+      const resumeFrom = checkpoint ? logOfOldCheckpoint(checkpoint, job) : persistence.resumeFrom;
+      return resultFiles(
+        circuit,
+        await testCircuit(job, executor, { signal, onProgress }, { ...persistence, resumeFrom }),
       );
-      return resultFiles(circuit, result);
     },
   };
 }
@@ -110,7 +99,7 @@ function prepareSweep(
         : [];
       const onRow = (soFar: Sweep): void => {
         context.tell({ sweep: progressOf(soFar) });
-        context.saveCheckpoint(Buffer.from(JSON.stringify(soFar)));
+        context.saveCheckpoint(() => Buffer.from(JSON.stringify(soFar)));
       };
       return sweepFiles(
         await runSweep(spec, sources, { ...context, finished, onRow, warn: () => undefined }),

@@ -30,6 +30,7 @@ export class CoordinatorMetrics {
   readonly sentBytes = this.counter("coordinator_sent_bytes_total", "Bytes sent to workers.", "content", [
     "task",
     "subcircuit",
+    "log",
   ]);
   readonly discardedResults = this.counter(
     "discarded_results_total",

@@ -1,14 +1,14 @@
 import { randomBytes } from "node:crypto";
 import { status } from "@grpc/grpc-js";
-import { JOB_ID } from "../shared/cluster/protocol.js";
-import type { NetlistOptions } from "../netlist/netlist-file.js";
-import { oneLine } from "../circuit/io/text.js";
-import * as wire from "../shared/generated/faultmesh/v1/jobs.js";
-import { InputError } from "../circuit/io/input-error.js";
+import type { FileRole, JobFile } from "../atpg/flow/job-files.js";
 import type { Settings } from "../atpg/flow/settings.js";
 import type { SweepSpec } from "../atpg/sweep/plan.js";
-import type { FileRole } from "./job-record.js";
-import type { JobFile, WorkRequest } from "./job-work.js";
+import { InputError } from "../circuit/io/input-error.js";
+import { oneLine } from "../circuit/io/text.js";
+import type { NetlistOptions } from "../netlist/netlist-file.js";
+import { JOB_ID } from "../shared/cluster/protocol.js";
+import * as wire from "../shared/generated/faultmesh/v1/jobs.js";
+import type { WorkRequest } from "./job-work.js";
 import { Refusal } from "./refusal.js";
 
 const MOST_FILES = 10_000;

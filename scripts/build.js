@@ -28,6 +28,12 @@ const commonJs = {
   define: { "import.meta.url": "__filename" },
 };
 
+// p-limit is an ES module with a default export, which esbuild cannot take from require().
+const ESM_ONLY = {
+  "p-limit": "./node_modules/p-limit/index.js",
+  "yocto-queue": "./node_modules/yocto-queue/index.js",
+};
+
 rmSync("dist", { recursive: true, force: true });
 const kernel = compile("assemblyscript/bin/asc.js", "--config", "worker/kernel/asconfig.json");
 await compile("@bufbuild/buf/bin/buf", "generate", "proto", "--template", "proto/buf.gen.yaml");
@@ -36,17 +42,19 @@ await Promise.all([
   build({ ...commonJs, entryPoints: ["cli/main.ts", "cli/write-code-cache.ts", "worker/thread.ts"] }),
   build({
     ...commonJs,
+    entryPoints: ["worker/whole-job-thread.ts"],
+    alias: ESM_ONLY,
+    footer: { js: noticesOf("p-limit/license", "yocto-queue/license") },
+  }),
+  build({
+    ...commonJs,
     entryPoints: ["cli/program.ts"],
     minifyWhitespace: true,
     lineLimit: 200,
     // A script from a code cache cannot import().
     supported: { "dynamic-import": false },
-    // commander gains from the cache. p-limit is an ES module with a default export, which esbuild cannot take from require().
-    alias: {
-      commander: "./node_modules/commander/index.js",
-      "p-limit": "./node_modules/p-limit/index.js",
-      "yocto-queue": "./node_modules/yocto-queue/index.js",
-    },
+    // commander gains from the cache.
+    alias: { ...ESM_ONLY, commander: "./node_modules/commander/index.js" },
     banner: { js: "(function (require, __filename) {" },
     footer: { js: `})\n${noticesOf("commander/LICENSE", "p-limit/license", "yocto-queue/license")}` },
   }),

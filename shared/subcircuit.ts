@@ -11,7 +11,7 @@ export interface Subcircuit {
 
 export type SubcircuitContent = Logic & Scoap;
 
-export interface SubcircuitSize {
+interface SubcircuitSize {
   readonly nodeCount: number;
   readonly pinCount: number;
   readonly inputCount: number;
@@ -24,19 +24,14 @@ function byteLengthOf({ nodeCount, pinCount }: SubcircuitSize): number {
   return 4 * (HEADER_WORDS + 4 * nodeCount + 1 + pinCount) + nodeCount;
 }
 
-/** Lets `write` fill in the arrays, then seals them with their hash. */
-export function packSubcircuit(
-  size: SubcircuitSize,
-  write: (content: SubcircuitContent) => void,
-): Subcircuit {
+export function packSubcircuit(logic: Logic, scoap: Scoap): Subcircuit {
+  const { kinds, fanins, inputCount, outputCount } = logic;
+  const size = { nodeCount: kinds.length, pinCount: fanins.length, inputCount, outputCount };
   const bytes = new Uint8Array(new SharedArrayBuffer(byteLengthOf(size)));
-  new Int32Array(bytes.buffer, 0, HEADER_WORDS).set([
-    size.nodeCount,
-    size.pinCount,
-    size.inputCount,
-    size.outputCount,
-  ]);
-  write(contentOf(bytes));
+  new Int32Array(bytes.buffer, 0, HEADER_WORDS).set([kinds.length, fanins.length, inputCount, outputCount]);
+  const content = contentOf(bytes);
+  for (const name of ["kinds", "faninStart", "fanins"] as const) content[name].set(logic[name]);
+  for (const name of ["controllability", "observability"] as const) content[name].set(scoap[name]);
   return { hash: hashOf(bytes), bytes };
 }
 

@@ -1,9 +1,8 @@
-import type { BitMatrix } from "../circuit/data/bit-matrix.js";
-import type { Cubes } from "../circuit/data/cubes.js";
 import type { Subcircuit } from "./subcircuit.js";
+import { TestSetLog, type LogSink } from "./test-set-log.js";
 
-// A task's result is a pure function of the task and its subcircuit. Faults, inputs and outputs are numbered
-// as in the subcircuit. Budgets count steps of a search, never seconds.
+// A task's result is a pure function of the task, its subcircuit and the test set that it names. A task carries no
+// cubes. Budgets count steps of a search, never seconds.
 
 /** `d9` is the D-algorithm with nine values, and `learn` is FAN with static learning. */
 export const SEARCH_ENGINES = ["auto", "podem", "fan", "sat", "d", "d9", "learn"] as const;
@@ -16,26 +15,36 @@ export function searchEngineOf(engine: Engine): SearchEngine {
   return SEARCH_ENGINES.find((name) => name === engine) ?? "auto";
 }
 
-/** Fault simulation. */
+/** Fault simulation. Each fault's result is its own, however the faults are split into tasks. */
 export interface SimulateTask {
   readonly kind: "simulate";
   readonly faults: Int32Array;
-  readonly value: BitMatrix;
-  /** Where given, an input whose bit here is 0 is unknown (X). */
-  readonly care?: BitMatrix;
+  /** Whether a bit without care is unknown (X). Otherwise it has its fill. */
+  readonly hasUnknownBits: boolean;
   /** A fault is dropped after the block of patterns that brings its detections to this number. */
   readonly enough: number;
-  /** How many of each fault's first detecting patterns to return. */
+  /** How many of each fault's first detecting patterns to return. With 0, their number is returned instead. */
   readonly listed: number;
-  readonly wantsResponses: boolean;
 }
 
 export interface SimulateResult {
+  /** `listed` patterns a fault, padded with NO_PATTERN; or a count for each fault. */
   readonly detections: Int32Array;
-  /** `listed` entries a fault, padded with NO_PATTERN. */
-  readonly patterns: Int32Array;
-  /** A row per output (none unless asked for); `care` is 0 where the response is unknown. */
-  readonly responses: Cubes;
+}
+
+/** Simulation of the good circuit, on some blocks of patterns. */
+export interface RespondTask {
+  readonly kind: "respond";
+  readonly hasUnknownBits: boolean;
+  readonly firstBlock: number;
+  readonly blockCount: number;
+}
+
+export interface RespondResult {
+  /** For each block and each output, four words of values. */
+  readonly values: Int32Array;
+  /** The same for whether they are known. Empty if all are. */
+  readonly known: Int32Array;
 }
 
 export interface SearchBudget {
@@ -51,23 +60,38 @@ export interface SearchBudget {
   readonly climb: number;
   /** Steps that `auto` lets PODEM take on a new cube, when the solver has found the fault easy. */
   readonly podemSteps: number;
+  /** Work after which the task leaves its other faults waiting. */
+  readonly work: number;
 }
 
-/** Test generation: gives each fault in turn a cube that already has care bits, or else a blank one. */
+export const UNLIMITED_WORK = 2 ** 31 - 1;
+
+/** Test generation: gives each fault in turn a cube of the set, or else a blank one. It changes only its own copy. */
 export interface PlaceTask {
   readonly kind: "place";
   readonly faults: Int32Array;
-  readonly cubes: Cubes;
-  /** The cubes from this one on are blank. */
-  readonly used: number;
+  /** Of the faults that fit into none of the set's cubes, the first so many in a hundred may take a blank one, from the set's end on. */
+  readonly primaryPercent: number;
+  /** Whether a fault that a cube detects by chance is to get the care bits for that. */
+  readonly needsCareBits: boolean;
   readonly engine: SearchEngine;
   readonly budget: SearchBudget;
 }
 
+/**
+ * What a task has added to cubes, in the order that it did so: a fault's place in the task, a cube, a number of
+ * signals, and those signals. A fault's test may rely on the earlier additions to its cube.
+ */
+export type Additions = Int32Array;
+/** In the place of a fault: the signals are a new fill for a blank cube. */
+export const FILL = -1;
+export const ADDITION_HEADER = 3;
+
 export interface PlaceResult {
   readonly statuses: Uint8Array;
-  readonly cubes: Cubes;
-  readonly used: number;
+  readonly additions: Additions;
+  /** For each fault, the work that it took, in steps of the kernel. */
+  readonly work: Int32Array;
 }
 
 /** Finds care bits that keep each fault detected by its pattern, so that all other bits are free. */
@@ -75,25 +99,27 @@ export interface RelaxTask {
   readonly kind: "relax";
   readonly faults: Int32Array;
   readonly patterns: Int32Array;
-  readonly value: BitMatrix;
 }
 
 export interface RelaxResult {
-  /** The task's, with NO_PATTERN for a fault whose bits were not found within a small budget. */
-  readonly patterns: Int32Array;
-  readonly care: BitMatrix;
+  /** None for a fault whose bits were not found within a small budget. */
+  readonly additions: Additions;
 }
 
-export type Task = SimulateTask | PlaceTask | RelaxTask;
+export type Task = SimulateTask | RespondTask | PlaceTask | RelaxTask;
 
 export interface TaskCost {
+  /** Without loading the subcircuit. */
   readonly seconds: number;
+  /** What loading it took on this thread, for this task or an earlier one. */
+  readonly loadSeconds: number;
   readonly backtracks: number;
   readonly conflicts: number;
 }
 
 interface Results {
   simulate: SimulateResult;
+  respond: RespondResult;
   place: PlaceResult;
   relax: RelaxResult;
 }
@@ -102,7 +128,37 @@ export type ResultOf<T extends Task> = Results[T["kind"]] & { readonly cost: Tas
 
 /** All that the flow knows of where tasks run. */
 export interface Executor {
-  execute<T extends Task>(subcircuit: Subcircuit, task: T): Promise<ResultOf<T>>;
+  /** How many tasks can run at once now. It decides how work is split and sent, but never a result. */
+  slots(): number;
+  /** Runs the tasks one after the other on one slot, on the log's set as it is now. */
+  execute<T extends Task>(
+    subcircuit: Subcircuit,
+    log: TestSetLog,
+    tasks: readonly T[],
+  ): Promise<ResultOf<T>[]>;
+  /** Only where the threads cannot read the log's own set. */
+  followLog?(id: string): LogSink;
   /** Tells, after ranking, how many faults random patterns miss: a sign of how much work is to come. */
   expectHardFaults?(count: number): void;
+}
+
+export interface NamedBytes {
+  readonly name: string;
+  readonly bytes: Uint8Array;
+}
+
+/** A job that one thread does from reading to writing. The request and the answer are JSON, which only atpg/ reads. */
+export interface WholeJob {
+  readonly request: string;
+  readonly files: readonly NamedBytes[];
+}
+
+export interface WholeResult {
+  readonly answer: string;
+  readonly files: readonly NamedBytes[];
+  readonly cost: TaskCost;
+}
+
+export interface WholeExecutor extends Executor {
+  executeWhole(job: WholeJob): Promise<WholeResult>;
 }

@@ -1,15 +1,13 @@
-import { bitAt } from "../circuit/data/bit-matrix.js";
 import type { Logic } from "../circuit/circuit.js";
 import { computeScoap, type Scoap } from "../circuit/scoap.js";
-import { blankCubes } from "../circuit/data/cubes.js";
 import type { FaultAnalyzer, SearchOutcome, TraceEntry } from "../shared/fault-analysis.js";
-import { Random } from "../circuit/data/random.js";
-import type { SearchEngine } from "../shared/tasks.js";
+import { ADDITION_HEADER, UNLIMITED_WORK, type SearchEngine } from "../shared/tasks.js";
+import { emptySet } from "../shared/test-set.js";
 import { KernelInstance } from "./kernel-instance.js";
-import { place } from "./task-runner.js";
+import { runOn } from "./task-runner.js";
 
 const MOST_IMPLICATIONS = 1_000_000;
-const BUDGET = { fit: 0, cubes: 0, aborts: 0, climb: 0, podemSteps: 0 };
+const BUDGET = { fit: 0, cubes: 0, aborts: 0, climb: 0, podemSteps: 0, work: UNLIMITED_WORK };
 
 /** Works on single faults, on the calling thread. */
 export function createAnalyzer(logic: Logic, scoap: Scoap = computeScoap(logic)): FaultAnalyzer {
@@ -30,18 +28,16 @@ export function createAnalyzer(logic: Logic, scoap: Scoap = computeScoap(logic))
   return {
     search(fault: number, engine: SearchEngine, limit: number, mostSteps = 0): SearchOutcome {
       exports.beginTrace(mostSteps);
-      const blank = blankCubes(logic.inputCount, 1, new Random(1));
-      const { statuses, cubes } = place(kernel, {
+      const { statuses, additions } = runOn(kernel, emptySet(logic.inputCount, 1), {
         kind: "place",
         faults: Int32Array.of(fault),
-        cubes: blank,
-        used: 0,
+        primaryPercent: 100,
+        needsCareBits: false,
         engine,
         budget: { ...BUDGET, decide: limit },
       });
-      const cube = Array.from({ length: logic.inputCount }, (_, input) =>
-        bitAt(cubes.care, input, 0) ? bitAt(cubes.value, input, 0) : "X",
-      );
+      const cube = new Array<string | number>(logic.inputCount).fill("X");
+      for (const signal of additions.subarray(ADDITION_HEADER)) cube[signal >> 1] = signal & 1;
       return { status: statuses[0], cube: cube.join(""), steps: readTrace() };
     },
     refute(fault: number, isTraced = false): TraceEntry[] | undefined {

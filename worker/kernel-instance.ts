@@ -1,6 +1,8 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import type { SubcircuitContent } from "../shared/subcircuit.js";
+import type { Additions } from "../shared/tasks.js";
+import { emptySet, fillKeyOf, INPUT_WORDS, PLANE_WORDS, writeFill } from "../shared/test-set.js";
 
 /** A byte offset into the kernel's memory. */
 type Address = number;
@@ -10,7 +12,7 @@ interface KernelExports {
   readonly backtrackCount: { readonly value: number };
   readonly conflictCount: { readonly value: number };
   reserve(bytes: number): Address;
-  setArguments(faults: Address, faultCount: number, values: Address, care: Address, cubeCount: number): void;
+  setArguments(faults: Address, faultCount: number, cubeCount: number): void;
   setSearch(
     engine: number,
     decide: number,
@@ -19,8 +21,11 @@ interface KernelExports {
     aborts: number,
     climb: number,
     podemSteps: number,
+    work: number,
   ): void;
-  placeFaults(statuses: Address, used: number): number;
+  placeFaults(statuses: Address, work: Address, primaryPercent: number, needsCareBits: boolean): void;
+  additionsAddress(): Address;
+  additionsLength(): number;
   refuteFault(fault: number): number;
   edgeCount(): number;
   beginTrace(mostEntries: number): void;
@@ -28,13 +33,19 @@ interface KernelExports {
   traceAt(index: number): number;
   relaxPatterns(patterns: Address): void;
   simulateFaults(
-    hasCare: boolean,
+    hasUnknownBits: boolean,
     enough: number,
     listed: number,
-    detections: Address,
+    counts: Address,
     patterns: Address,
   ): void;
-  simulateResponses(hasCare: boolean, values: Address, care: Address): void;
+  simulateResponses(
+    hasUnknownBits: boolean,
+    firstBlock: number,
+    blockCount: number,
+    values: Address,
+    known: Address,
+  ): number;
   solveCnf(
     clauses: Address,
     length: number,
@@ -48,6 +59,8 @@ type KernelArray = Uint8Array | Int32Array | Float32Array;
 
 const FIRST_PAGES = 4;
 const ALIGNMENT = 16;
+/** Rows that lie this close are copied as one run, and a run this long by a call rather than a loop. */
+const INPUTS_WORTH_A_CALL = 8;
 /** An array or a string of the kernel has its size in bytes in the word before it. */
 const SIZE_BYTES = 4;
 /** What AssemblyScript says of a block that it cannot allocate. */
@@ -74,6 +87,8 @@ export class KernelInstance {
   readonly outputCount: number;
   /** A time of `performance.now()` past which the current task throws a DeadlinePassed, and spoils this instance. */
   deadline = Infinity;
+  /** What the current task works on. */
+  set = emptySet(0, 0);
   private readonly memory = new WebAssembly.Memory({ initial: FIRST_PAGES });
 
   constructor(content: SubcircuitContent) {
@@ -87,6 +102,7 @@ export class KernelInstance {
       checkIn: (): void => {
         if (performance.now() > this.deadline) throw new DeadlinePassed();
       },
+      copyBlock: this.copyBlock.bind(this),
       copyCircuit: (...addresses: Address[]): void =>
         arrays.forEach((array, at) => this.write(addresses[at], array)),
     };
@@ -94,7 +110,7 @@ export class KernelInstance {
       const text = this.stringAt(message);
       throw new Error(
         text === OUT_OF_MEMORY
-          ? "The circuit's part does not fit the kernel's 4 GiB of memory. Use a larger K."
+          ? "The circuit does not fit the kernel's 4 GiB of memory. Test its blocks one by one."
           : `${text || "An assertion failed"} at ${this.stringAt(file)}:${line}`,
       );
     };
@@ -131,6 +147,27 @@ export class KernelInstance {
     return result;
   }
 
+  /** What the last task has added to cubes. */
+  additions(): Additions {
+    const { additionsAddress, additionsLength } = this.exports;
+    return new Int32Array(this.memory.buffer, additionsAddress() >>> 0, additionsLength()).slice();
+  }
+
+  private copyBlock(block: number, inputsAt: Address, count: number, rowsAt: Address): void {
+    const { blocks, seed, inputCount } = this.set;
+    const inputs = new Int32Array(this.memory.buffer, inputsAt >>> 0, count);
+    const rows = new Int32Array(this.memory.buffer, rowsAt >>> 0, INPUT_WORDS * inputCount);
+    const words = blocks.at(block);
+    const key = fillKeyOf(seed, block);
+    if (words) copyRows(words, inputs, rows);
+    else
+      for (let at = 0; at < count; at++) {
+        const start = INPUT_WORDS * inputs[at];
+        writeFill(key, inputs[at], rows, start);
+        for (let word = start + PLANE_WORDS; word < start + INPUT_WORDS; word++) rows[word] = 0;
+      }
+  }
+
   private stringAt(address: Address): string {
     if (address === 0) return "";
     const [bytes] = new Uint32Array(this.memory.buffer, address - SIZE_BYTES, 1);
@@ -148,4 +185,13 @@ export class KernelInstance {
 
 function bytesOf({ buffer, byteOffset, byteLength }: KernelArray): Uint8Array {
   return new Uint8Array(buffer, byteOffset, byteLength);
+}
+
+function copyRows(block: Int32Array, inputs: Int32Array, rows: Int32Array): void {
+  for (let first = 0, end = 1; first < inputs.length; first = end++) {
+    while (end < inputs.length && inputs[end] - inputs[end - 1] <= INPUTS_WORTH_A_CALL) end++;
+    const [from, to] = [INPUT_WORDS * inputs[first], INPUT_WORDS * (inputs[end - 1] + 1)];
+    if (to - from >= INPUT_WORDS * INPUTS_WORTH_A_CALL) rows.set(block.subarray(from, to), from);
+    else for (let word = from; word < to; word++) rows[word] = block[word];
+  }
 }

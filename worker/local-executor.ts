@@ -4,6 +4,7 @@ import { requireInteger } from "../circuit/io/input-error.js";
 import { LIMITS } from "../circuit/io/limits.js";
 import type { Subcircuit } from "../shared/subcircuit.js";
 import type { Executor, ResultOf, Task } from "../shared/tasks.js";
+import { TestSetLog } from "../shared/test-set-log.js";
 import { DeadlinePassed } from "./kernel-instance.js";
 import { TaskRunner } from "./task-runner.js";
 import { ThreadPool } from "./thread-pool.js";
@@ -34,20 +35,30 @@ class LocalExecutor implements Executor {
     if (nodeCount >= inline.nodes) this.pool = new ThreadPool(threads);
   }
 
-  async execute<T extends Task>(subcircuit: Subcircuit, task: T): Promise<ResultOf<T>> {
+  slots(): number {
+    return this.pool ? this.threads : 1;
+  }
+
+  async execute<T extends Task>(
+    subcircuit: Subcircuit,
+    log: TestSetLog,
+    tasks: readonly T[],
+  ): Promise<ResultOf<T>[]> {
     // Lets signals and timers in between inline tasks.
     if (!this.pool) await setImmediate();
     if (this.isClosed) throw new Error("The run has ended.");
-    const mayBeLong = task.kind === "place" && task.budget.decide > LONGEST_INLINE_SEARCH;
+    const mayBeLong = tasks.some(
+      (task) => task.kind === "place" && task.budget.decide > LONGEST_INLINE_SEARCH,
+    );
     if (!this.pool && !mayBeLong && performance.now() < this.inlineUntil) {
       try {
-        return this.runner.run(subcircuit, task, this.inlineUntil);
+        return tasks.map((task) => this.runner.run(subcircuit, log.set, task, this.inlineUntil));
       } catch (error) {
         // A task is a pure function, so one that overstays can simply start again on a thread.
         if (!(error instanceof DeadlinePassed)) throw error;
       }
     }
-    return (this.pool ??= new ThreadPool(this.threads)).execute(subcircuit, task);
+    return (this.pool ??= new ThreadPool(this.threads)).execute(subcircuit, log, tasks);
   }
 
   expectHardFaults(count: number): void {

@@ -1,4 +1,3 @@
-import { zeroMatrix, type BitMatrix } from "../circuit/data/bit-matrix.js";
 import { NO_PATTERN } from "../circuit/data/cubes.js";
 import { contentOf, type Subcircuit } from "../shared/subcircuit.js";
 import {
@@ -7,113 +6,133 @@ import {
   type PlaceTask,
   type RelaxResult,
   type RelaxTask,
+  type RespondResult,
+  type RespondTask,
   type ResultOf,
   type SimulateResult,
   type SimulateTask,
   type Task,
 } from "../shared/tasks.js";
+import { emptySet, PLANE_WORDS, type TestSet } from "../shared/test-set.js";
 import { KernelInstance } from "./kernel-instance.js";
 
 const MOST_CACHED_BYTES = 2 ** 30;
 /** Each instance also reserves gigabytes of address space. */
-const MOST_CACHED_KERNELS = 256;
+const MOST_CACHED_KERNELS = 16;
+
+interface Loaded {
+  readonly kernel: KernelInstance;
+  readonly loadSeconds: number;
+}
 
 /** Runs tasks on the calling thread, and keeps the kernels of recent subcircuits. */
 export class TaskRunner {
   /** By hash, least recently used first. */
-  private readonly kernels = new Map<string, KernelInstance>();
+  private readonly kernels = new Map<string, Loaded>();
 
-  run<T extends Task>(subcircuit: Subcircuit, task: T, deadline = Infinity): ResultOf<T> {
+  run<T extends Task>(subcircuit: Subcircuit, set: TestSet, task: T, deadline = Infinity): ResultOf<T> {
+    const loaded = this.kernels.get(subcircuit.hash) ?? this.load(subcircuit);
+    const { kernel, loadSeconds } = loaded;
     const start = performance.now();
-    const kernel = this.kernels.get(subcircuit.hash) ?? this.load(subcircuit);
     // It goes back only after success: a kernel that has trapped is in no state to be used again.
     this.kernels.delete(subcircuit.hash);
     kernel.deadline = deadline;
     const { backtrackCount, conflictCount } = kernel.exports;
     const before = { backtracks: backtrackCount.value, conflicts: conflictCount.value };
-    const result = runOn(kernel, task);
-    this.kernels.set(subcircuit.hash, kernel);
+    const result = runOn(kernel, set, task);
+    this.kernels.set(subcircuit.hash, loaded);
     const cost = {
       seconds: (performance.now() - start) / 1000,
+      loadSeconds,
       backtracks: backtrackCount.value - before.backtracks,
       conflicts: conflictCount.value - before.conflicts,
     };
     return { ...result, cost } as ResultOf<T>;
   }
 
-  private load(subcircuit: Subcircuit): KernelInstance {
+  private load(subcircuit: Subcircuit): Loaded {
+    const start = performance.now();
     let bytes = 0;
-    for (const kernel of this.kernels.values()) bytes += kernel.byteLength;
-    for (const [hash, kernel] of this.kernels) {
+    for (const { kernel } of this.kernels.values()) bytes += kernel.byteLength;
+    for (const [hash, { kernel }] of this.kernels) {
       if (bytes <= MOST_CACHED_BYTES && this.kernels.size < MOST_CACHED_KERNELS) break;
       this.kernels.delete(hash);
       bytes -= kernel.byteLength;
     }
-    return new KernelInstance(contentOf(subcircuit.bytes));
+    const kernel = new KernelInstance(contentOf(subcircuit.bytes));
+    return { kernel, loadSeconds: (performance.now() - start) / 1000 };
   }
 }
 
-function runOn(kernel: KernelInstance, task: Task): object {
-  if (task.kind === "simulate") return simulate(kernel, task);
-  return task.kind === "place" ? place(kernel, task) : relax(kernel, task);
+export function runOn<T extends Task>(
+  kernel: KernelInstance,
+  set: TestSet,
+  task: T,
+): Omit<ResultOf<T>, "cost">;
+export function runOn(kernel: KernelInstance, set: TestSet, task: Task): object {
+  kernel.set = set;
+  try {
+    if (task.kind === "simulate") return simulate(kernel, task);
+    if (task.kind === "respond") return respond(kernel, task);
+    return task.kind === "place" ? place(kernel, task) : relax(kernel, task);
+  } finally {
+    // A cached kernel must not keep a finished job's patterns in memory.
+    kernel.set = emptySet(0, 0);
+  }
 }
 
-function simulate(kernel: KernelInstance, task: SimulateTask): SimulateResult {
-  const { faults, value, care, enough, listed, wantsResponses } = task;
-  const detections = new Int32Array(faults.length);
+function simulate(
+  kernel: KernelInstance,
+  { faults, hasUnknownBits, enough, listed }: SimulateTask,
+): SimulateResult {
+  const counts = new Int32Array(faults.length);
   const patterns = new Int32Array(faults.length * listed).fill(NO_PATTERN);
-  const responseRows = (): BitMatrix => zeroMatrix(wantsResponses ? kernel.outputCount : 0, value.columns);
-  const responses = { value: responseRows(), care: responseRows() };
-  const arrays = {
-    faults,
-    value: value.words,
-    care: care?.words ?? new Int32Array(),
-    detections,
-    patterns,
-    responseValue: responses.value.words,
-    responseCare: responses.care.words,
-  };
-  kernel.call(arrays, ["detections", "patterns", "responseValue", "responseCare"], (at) => {
-    const hasCare = care !== undefined;
-    kernel.exports.setArguments(at.faults, faults.length, at.value, at.care, value.columns);
-    kernel.exports.simulateFaults(hasCare, enough, listed, at.detections, at.patterns);
-    if (wantsResponses) kernel.exports.simulateResponses(hasCare, at.responseValue, at.responseCare);
+  kernel.call({ faults, counts, patterns }, [listed > 0 ? "patterns" : "counts"], (at) => {
+    kernel.exports.setArguments(at.faults, faults.length, kernel.set.count);
+    kernel.exports.simulateFaults(hasUnknownBits, enough, listed, at.counts, at.patterns);
   });
-  return { detections, patterns, responses };
+  return { detections: listed > 0 ? patterns : counts };
 }
 
-export function place(kernel: KernelInstance, task: PlaceTask): PlaceResult {
-  const { faults, budget } = task;
+function respond(
+  kernel: KernelInstance,
+  { hasUnknownBits, firstBlock, blockCount }: RespondTask,
+): RespondResult {
+  const values = new Int32Array(PLANE_WORDS * blockCount * kernel.outputCount);
+  const known = new Int32Array(values.length);
+  const isAnyUnknown = kernel.call({ values, known }, ["values", "known"], (at) =>
+    kernel.exports.simulateResponses(hasUnknownBits, firstBlock, blockCount, at.values, at.known),
+  );
+  return { values, known: isAnyUnknown ? known : new Int32Array() };
+}
+
+function place(
+  kernel: KernelInstance,
+  { faults, primaryPercent, needsCareBits, engine, budget }: PlaceTask,
+): PlaceResult {
   const statuses = new Uint8Array(faults.length);
-  const cubes = { value: copyOf(task.cubes.value), care: copyOf(task.cubes.care) };
-  const arrays = { faults, statuses, value: cubes.value.words, care: cubes.care.words };
-  const used = kernel.call(arrays, ["statuses", "value", "care"], (at) => {
-    kernel.exports.setArguments(at.faults, faults.length, at.value, at.care, cubes.value.columns);
+  const work = new Int32Array(faults.length);
+  kernel.call({ faults, statuses, work }, ["statuses", "work"], (at) => {
+    kernel.exports.setArguments(at.faults, faults.length, kernel.set.count);
     kernel.exports.setSearch(
-      SEARCH_ENGINES.indexOf(task.engine),
+      SEARCH_ENGINES.indexOf(engine),
       budget.decide,
       budget.fit,
       budget.cubes,
       budget.aborts,
       budget.climb,
       budget.podemSteps,
+      budget.work,
     );
-    return kernel.exports.placeFaults(at.statuses, task.used);
+    kernel.exports.placeFaults(at.statuses, at.work, primaryPercent, needsCareBits);
   });
-  return { statuses, cubes, used };
+  return { statuses, work, additions: kernel.additions() };
 }
 
-function relax(kernel: KernelInstance, task: RelaxTask): RelaxResult {
-  const { faults, value } = task;
-  const patterns = task.patterns.slice();
-  const care = zeroMatrix(value.rows, value.columns);
-  kernel.call({ faults, patterns, value: value.words, care: care.words }, ["patterns", "care"], (at) => {
-    kernel.exports.setArguments(at.faults, faults.length, at.value, at.care, value.columns);
+function relax(kernel: KernelInstance, { faults, patterns }: RelaxTask): RelaxResult {
+  kernel.call({ faults, patterns }, [], (at) => {
+    kernel.exports.setArguments(at.faults, faults.length, kernel.set.count);
     kernel.exports.relaxPatterns(at.patterns);
   });
-  return { patterns, care };
-}
-
-function copyOf(matrix: BitMatrix): BitMatrix {
-  return { ...matrix, words: matrix.words.slice() };
+  return { additions: kernel.additions() };
 }

@@ -17,7 +17,7 @@ import type { Embedded } from "../../circuit/views/embedding.js";
 import type { Executor } from "../../shared/tasks.js";
 import { holdInputs } from "./fill.js";
 import { generateTests, type Job, type Supervision, type TestResult } from "./generate-tests.js";
-import { simulationDistributor, simulateResponses } from "./grade-patterns.js";
+import { simulateFaults, simulateResponses } from "./grade-patterns.js";
 import { roundSeconds, summarizeFaults, summarizeScan, type RunSummary } from "./summary.js";
 import { joinTimelines } from "./timeline.js";
 
@@ -40,11 +40,6 @@ export async function generateCompressedTests(
   const list = collapseFaults(circuit, job.faults);
   const view = new CompressedView(circuit, mode);
   const compacted = view.throughCompactor();
-  const grader = await simulationDistributor(
-    compacted.circuit,
-    compacted.translate(list.collapsed),
-    executor,
-  );
   const firstPatterns = new Int32Array(list.collapsed.length).fill(NO_PATTERN);
   const undetected = (faults: Int32Array): Int32Array =>
     select(faults, (fault) => firstPatterns[fault] === NO_PATTERN);
@@ -63,7 +58,8 @@ export async function generateCompressedTests(
       supervision,
     );
     const left = undetected(all);
-    const patterns = await grader.firstDetections(left, stage.patterns.value, stage.patterns.care);
+    const seenLeft = compacted.translate(gather(list.collapsed, left));
+    const patterns = await simulateFaults(compacted.circuit, seenLeft, stage.patterns, "first", executor);
     left.forEach(
       (fault, at) =>
         (firstPatterns[fault] = patterns[at] === NO_PATTERN ? NO_PATTERN : cubeCount(encoded) + patterns[at]),

@@ -1,20 +1,12 @@
-import { putRows, selectRows, zeroMatrix, type BitMatrix } from "../../circuit/data/bit-matrix.js";
-import { selectInputs } from "../../circuit/data/cubes.js";
+import { strideOf, zeroMatrix, type BitMatrix } from "../../circuit/data/bit-matrix.js";
+import type { Cubes } from "../../circuit/data/cubes.js";
+import { concatenate, countBelow, gather, range, splitEvenly } from "../../circuit/data/grouping.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
-import { gather, groupIndices, membersOf, splitByValue } from "../../circuit/data/grouping.js";
-import type {
-  Executor,
-  PlaceResult,
-  PlaceTask,
-  RelaxResult,
-  RelaxTask,
-  ResultOf,
-  SimulateResult,
-  SimulateTask,
-  Task,
-} from "../../shared/tasks.js";
-import type { Division } from "../partition/closure.js";
+import type { Executor, PlaceTask, ResultOf, SimulateTask, Task } from "../../shared/tasks.js";
+import { TestSetLog, type LogSink } from "../../shared/test-set-log.js";
+import { PLANE_WORDS } from "../../shared/test-set.js";
 import { TimelineRecorder } from "./timeline.js";
+import type { Workload } from "./workload.js";
 
 export interface PartWork {
   tasks: number;
@@ -25,167 +17,195 @@ export interface PartWork {
   settled: number;
 }
 
-/** Some faults of one part, as positions in a list. */
-interface Slice {
-  readonly part: number;
-  readonly positions: Int32Array;
+export interface BackgroundTask<T extends Task> {
+  /** Its place in the timeline. */
+  readonly span: number;
+  readonly result: Promise<ResultOf<T>>;
 }
 
-const PARTS_PER_SLICE = 4;
-// Each task sweeps its whole subcircuit. So many nodes of that take as long as the work on one fault.
-const NODES_PER_SIMULATED_FAULT = 24;
-const NODES_PER_RELAXED_FAULT = 240;
+const BATCHES_PER_SLOT = 4;
+/** Fewer faults than these do not repay a task's sweeps and its way to a thread and back. */
+const FEWEST_NARROW_FAULTS = 1500;
+const FEWEST_WIDE_FAULTS = 64;
+/** A few wide faults can cost more than all the others, and they lie together. So each task gets so many stretches. */
+const WIDE_STRETCHES = 8;
 
-/**
- * Turns questions about the whole circuit into tasks for its parts, and merges their answers. Here a fault is
- * an index into the division's list, and a pattern has a row for every input of the circuit.
- */
+/** Turns questions about the whole circuit into tasks, and joins their answers. */
 export class Distributor {
   readonly work: PartWork[];
 
   constructor(
-    readonly division: Division,
+    readonly workload: Workload,
     readonly executor: Executor,
     readonly timeline = new TimelineRecorder(),
   ) {
-    this.work = division.parts.map(() => ({ tasks: 0, seconds: 0, backtracks: 0, conflicts: 0, settled: 0 }));
+    this.work = Array.from({ length: workload.k }, () => ({
+      tasks: 0,
+      seconds: 0,
+      backtracks: 0,
+      conflicts: 0,
+      settled: 0,
+    }));
   }
 
-  /** For each part, the positions in `faults` of those that it owns. */
-  private share(faults: Int32Array): Int32Array[] {
-    const { parts, owners } = this.division;
-    const groups = groupIndices(gather(owners, faults), parts.length);
-    return parts.map((_, part) => membersOf(groups, part));
+  /** A log of an empty set, which the executor follows. Close it after use. */
+  openLog(seed: number, openSink?: (id: string) => LogSink): TestSetLog {
+    const log = new TestSetLog((id) => [this.executor.followLog?.(id), openSink?.(id)]);
+    log.append({ kind: "start", inputCount: this.workload.circuit.inputCount, seed });
+    return log;
   }
 
-  /** For each part, those of the faults that it owns. */
-  split(faults: Int32Array): Int32Array[] {
-    return this.share(faults).map((positions) => gather(faults, positions));
+  /** Lends `work` the log of an empty set. */
+  async withLog<T>(seed: number, work: (log: TestSetLog) => Promise<T>): Promise<T> {
+    const log = this.openLog(seed);
+    try {
+      return await work(log);
+    } finally {
+      log.close();
+    }
   }
 
-  /**
-   * As `share`, but with a large share cut into slices, because the more parts there are, the further the busiest is
-   * above the mean. Faults are numbered along the circuit, so a range of numbers keeps regions together.
-   */
-  private slices(faults: Int32Array, nodesPerFault: number): Slice[] {
-    const { parts } = this.division;
-    const most = Math.floor(parts.length / PARTS_PER_SLICE);
-    return this.share(faults).flatMap((positions, part) => {
-      const count = Math.min(most, Math.floor((positions.length * nodesPerFault) / parts[part].nodeCount));
-      if (count <= 1) return [{ part, positions }];
-      return splitByValue(gather(faults, positions), count).map((slice) => ({
-        part,
-        positions: gather(positions, slice),
-      }));
+  withCubes<T>(cubes: Cubes, work: (log: TestSetLog) => Promise<T>): Promise<T> {
+    return this.withLog(0, (log) => {
+      log.append({ kind: "load", cubes });
+      return work(log);
     });
   }
 
-  async simulate(request: Omit<SimulateTask, "kind">): Promise<SimulateResult> {
-    const { faults, value, care, listed, wantsResponses } = request;
-    const detections = new Int32Array(faults.length);
-    const patterns = new Int32Array(faults.length * listed);
-    const responseRows = (): BitMatrix =>
-      zeroMatrix(wantsResponses ? this.division.outputCount : 0, value.columns);
-    const responses = { value: responseRows(), care: responseRows() };
-    const simulateSlice = async ({ part, positions }: Slice): Promise<void> => {
-      if (positions.length === 0 && !wantsResponses) return;
-      const { inputs, outputs } = this.division.parts[part];
-      const result = await this.execute(part, {
-        ...request,
-        kind: "simulate",
-        faults: this.local(gather(faults, positions)),
-        value: selectRows(value, inputs),
-        care: care && selectRows(care, inputs),
-      });
-      for (let at = 0; at < positions.length; at++) {
-        detections[positions[at]] = result.detections[at];
-        for (let slot = 0; slot < listed; slot++)
-          patterns[positions[at] * listed + slot] = result.patterns[at * listed + slot];
-      }
-      if (!wantsResponses) return;
-      putRows(responses.value, outputs, result.responses.value);
-      putRows(responses.care, outputs, result.responses.care);
-    };
+  /** See SimulateTask. The faults must be in rising order. */
+  async simulate(log: TestSetLog, request: Omit<SimulateTask, "kind">): Promise<Int32Array> {
+    const { faults } = request;
+    const width = Math.max(request.listed, 1);
+    const slices = this.simulationSlices(faults);
     this.timeline.beginStep();
-    await Promise.all(this.slices(faults, NODES_PER_SIMULATED_FAULT).map(simulateSlice));
-    return { detections, patterns, responses };
+    const tasks = slices.map(
+      (stretches) => ({ ...request, kind: "simulate", faults: concatenate(stretches) }) as const,
+    );
+    const results = this.execute(log, tasks);
+    if (slices.length === 1 && slices[0].length === 1) return (await results[0]).detections;
+    const detections = new Int32Array(faults.length * width);
+    const copyBack = async (stretches: readonly Int32Array[], at: number): Promise<void> => {
+      const result = await results[at];
+      let from = 0;
+      for (const { byteOffset, length } of stretches) {
+        const to = (byteOffset - faults.byteOffset) / faults.BYTES_PER_ELEMENT;
+        detections.set(result.detections.subarray(from, (from += width * length)), width * to);
+      }
+    };
+    await Promise.all(slices.map(copyBack));
+    return detections;
+  }
+
+  /** Each slice as some stretches of `faults`. The costly ones come first. */
+  private simulationSlices(faults: Int32Array): Int32Array[][] {
+    const slots = this.executor.slots();
+    if (slots <= 1) return faults.length > 0 ? [[faults]] : [];
+    const border = countBelow(faults, this.workload.firstWide);
+    const [narrow, wide] = [faults.subarray(0, border), faults.subarray(border)];
+    const wideCount = Math.min(Math.ceil(wide.length / FEWEST_WIDE_FAULTS), slots);
+    const stretches = splitEvenly(wide, wideCount * WIDE_STRETCHES);
+    const narrowCount = Math.min(Math.ceil(narrow.length / FEWEST_NARROW_FAULTS), 2 * slots);
+    return [
+      ...Array.from({ length: wideCount }, (_, slice) =>
+        stretches.filter((_, at) => at % wideCount === slice),
+      ),
+      ...splitEvenly(narrow, narrowCount).map((stretch) => [stretch]),
+    ];
   }
 
   /** For each fault, the first pattern that detects it, or NO_PATTERN. */
-  async firstDetections(faults: Int32Array, value: BitMatrix, care?: BitMatrix): Promise<Int32Array> {
-    return (await this.simulate({ faults, value, care, enough: 1, listed: 1, wantsResponses: false }))
-      .patterns;
+  firstDetections(log: TestSetLog, faults: Int32Array, hasUnknownBits = false): Promise<Int32Array> {
+    return this.simulate(log, { faults, hasUnknownBits, enough: 1, listed: 1 });
   }
 
-  /** Places faults of one part. The request's cubes are changed in place. `after` and `traced` are tasks of the timeline. */
-  async place(
-    part: number,
-    request: Omit<PlaceTask, "kind">,
-    after: readonly number[],
-  ): Promise<Omit<PlaceResult, "cubes"> & { traced: number }> {
-    const traced = this.timeline.tasks.length;
-    const { inputs } = this.division.parts[part];
-    const { cubes, faults } = request;
-    const result = await this.execute(
-      part,
-      {
-        ...request,
-        kind: "place",
-        faults: this.local(faults),
-        cubes: selectInputs(cubes, inputs),
-      },
-      after,
+  /** The good circuit's responses. The tasks belong to the step that was begun last. */
+  async respond(log: TestSetLog, hasUnknownBits: boolean): Promise<Cubes> {
+    const { count, blocks } = log.set;
+    const { outputCount } = this.workload.circuit;
+    const responses = { value: zeroMatrix(outputCount, count), care: zeroMatrix(outputCount, count) };
+    responses.care.words.fill(-1);
+    await Promise.all(
+      splitEvenly(range(blocks.length), Math.max(this.executor.slots(), 1)).map(async (own) => {
+        const task = { kind: "respond", hasUnknownBits, firstBlock: own[0], blockCount: own.length } as const;
+        const { values, known } = await this.execute(log, [task])[0];
+        putBlocks(responses.value, own[0], values);
+        putBlocks(responses.care, own[0], known);
+      }),
     );
-    this.work[part].settled += countSettled(result.statuses);
-    putRows(cubes.value, inputs, result.cubes.value);
-    putRows(cubes.care, inputs, result.cubes.care);
-    return { statuses: result.statuses, used: result.used, traced };
+    return responses;
   }
 
-  async relax({ faults, patterns, value }: Omit<RelaxTask, "kind">): Promise<RelaxResult> {
-    const relaxed = new Int32Array(faults.length);
-    const care = zeroMatrix(value.rows, value.columns);
-    const relaxSlice = async ({ part, positions }: Slice): Promise<void> => {
-      if (positions.length === 0) return;
-      const { inputs } = this.division.parts[part];
-      const result = await this.execute(part, {
-        kind: "relax",
-        faults: this.local(gather(faults, positions)),
-        patterns: gather(patterns, positions),
-        value: selectRows(value, inputs),
-      });
-      putRows(care, inputs, result.care, true);
-      for (let at = 0; at < positions.length; at++) relaxed[positions[at]] = result.patterns[at];
-    };
+  /** Runs the tasks as a step of their own. */
+  step<T extends Task>(log: TestSetLog, tasks: readonly T[]): Promise<ResultOf<T>[]> {
     this.timeline.beginStep();
-    await Promise.all(this.slices(faults, NODES_PER_RELAXED_FAULT).map(relaxSlice));
-    return { patterns: relaxed, care };
+    return Promise.all(this.execute(log, tasks));
   }
 
-  private local(faults: Int32Array): Int32Array {
-    return gather(this.division.localFaults, faults);
+  /** Runs a task that no step waits for until it is joined. */
+  startInBackground<T extends Task>(log: TestSetLog, task: T): BackgroundTask<T> {
+    const span = this.timeline.tasks.length;
+    const [result] = this.execute(log, [task]);
+    // A failure is reported when the task is joined, if it ever is.
+    result.catch(() => undefined);
+    return { span, result };
   }
 
-  private async execute<T extends Task>(
-    part: number,
-    task: T,
-    after: readonly number[] = [],
-  ): Promise<ResultOf<T>> {
-    const traced = this.timeline.noteSent(part, task.kind, after);
-    const result = await this.executor.execute(this.division.parts[part].subcircuit, task);
-    this.timeline.noteAnswered(traced, result.cost);
-    const work = this.work[part];
-    work.tasks++;
-    work.seconds += result.cost.seconds;
-    work.backtracks += result.cost.backtracks;
-    work.conflicts += result.cost.conflicts;
-    return result;
+  join<T extends Task>(tasks: readonly BackgroundTask<T>[]): Promise<ResultOf<T>[]> {
+    for (const { span } of tasks) this.timeline.noteJoined(span);
+    return Promise.all(tasks.map(({ result }) => result));
+  }
+
+  /** Where there are many more tasks than slots, several travel together. Their faults are places in the line. */
+  private execute<T extends Task>(log: TestSetLog, tasks: readonly T[]): Promise<ResultOf<T>>[] {
+    const batches = splitEvenly(range(tasks.length), BATCHES_PER_SLOT * Math.max(this.executor.slots(), 1));
+    return batches.flatMap((batch) => {
+      const results = this.executeBatch(log, tasks.slice(batch[0], batch[0] + batch.length));
+      return Array.from(batch, async (_, at) => (await results)[at]);
+    });
+  }
+
+  private async executeBatch<T extends Task>(log: TestSetLog, tasks: readonly T[]): Promise<ResultOf<T>[]> {
+    const { subcircuit, codes, owners } = this.workload;
+    // A task counts for the part of its middle fault.
+    const parts = tasks.map((task) =>
+      task.kind === "respond" ? 0 : owners[task.faults[task.faults.length >> 1]],
+    );
+    const spans = tasks.map(({ kind }, at) => this.timeline.noteSent(parts[at], kind));
+    const sent = tasks.map((task) =>
+      task.kind === "respond" ? task : { ...task, faults: gather(codes, task.faults) },
+    );
+    const results = await this.executor.execute(subcircuit, log, sent);
+    results.forEach((result, at) => {
+      this.timeline.noteAnswered(spans[at], result.cost);
+      const work = this.work[parts[at]];
+      work.tasks++;
+      work.seconds += result.cost.seconds;
+      work.backtracks += result.cost.backtracks;
+      work.conflicts += result.cost.conflicts;
+      if (tasks[at].kind === "place") work.settled += countSettled((result as ResultOf<PlaceTask>).statuses);
+    });
+    return results;
   }
 }
 
 function countSettled(statuses: Uint8Array): number {
   let count = 0;
-  for (const status of statuses)
-    if (status >= FaultStatus.DetectedByCube && status <= FaultStatus.Aborted) count++;
+  for (let at = 0; at < statuses.length; at++)
+    if (statuses[at] >= FaultStatus.DetectedByCube && statuses[at] <= FaultStatus.Aborted) count++;
   return count;
+}
+
+/** `blocks` are laid out as in a RespondResult. */
+function putBlocks({ rows, columns, words }: BitMatrix, firstBlock: number, blocks: Int32Array): void {
+  const stride = strideOf(columns);
+  for (
+    let start = 0, first = PLANE_WORDS * firstBlock;
+    start < blocks.length;
+    start += PLANE_WORDS * rows, first += PLANE_WORDS
+  ) {
+    const length = Math.min(stride - first, PLANE_WORDS);
+    for (let row = 0; row < rows; row++)
+      for (let word = 0; word < length; word++)
+        words[row * stride + first + word] = blocks[start + PLANE_WORDS * row + word];
+  }
 }

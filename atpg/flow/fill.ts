@@ -1,10 +1,13 @@
 import type { Circuit } from "../../circuit/circuit.js";
-import { putRows, strideOf, zeroMatrix, type BitMatrix } from "../../circuit/data/bit-matrix.js";
-import { NO_PATTERN, type Cubes } from "../../circuit/data/cubes.js";
+import { strideOf } from "../../circuit/data/bit-matrix.js";
+import { NO_PATTERN, wholePatterns, type Cubes } from "../../circuit/data/cubes.js";
 import { gather, range, select } from "../../circuit/data/grouping.js";
-import type { Distributor } from "./distributor.js";
+import { TestSetLog } from "../../shared/test-set-log.js";
+import { matrixOf, signalsOf } from "../../shared/test-set.js";
+import { relax } from "./relaxation.js";
+import { Rounds } from "./rounds.js";
 import type { Settings } from "./settings.js";
-import { isDetected, type TestSet } from "./test-set.js";
+import { isDetected } from "./statuses.js";
 
 // The search fills free bits at random, and many faults rely on that. So before any other fill, the bits that
 // those faults need are found. The set keeps its size and its coverage.
@@ -15,30 +18,33 @@ export type FillOrder = readonly Int32Array[];
 const FIRST_TARGETS = 256;
 const TARGET_GROWTH = 3;
 
-/** The patterns as they are to be written. */
+/** The patterns as they are to be written. The log's set gets the same values. */
 export async function fillPatterns(
-  distributor: Distributor,
-  set: TestSet,
+  rounds: Rounds,
   order: Int32Array,
   { circuit, settings: { fill }, fillOrder }: { circuit: Circuit; settings: Settings; fillOrder?: FillOrder },
 ): Promise<Cubes> {
-  const value = { ...set.cubes.value, words: set.cubes.value.words.slice() };
-  const whole = { ...value, words: new Int32Array(value.words.length).fill(-1) };
-  const care =
-    fill === "random"
-      ? whole
-      : await findNeededBits(
-          distributor,
-          value,
-          select(order, (fault) => isDetected(set.statuses[fault])),
-        );
+  const { log, faults } = rounds;
+  const value = matrixOf(log.set, "value");
+  if (fill === "random") {
+    const patterns = wholePatterns(value);
+    // The logic does not read the held inputs.
+    holdInputs(patterns, circuit);
+    return patterns;
+  }
+  await findNeededBits(
+    rounds,
+    select(order, (fault) => isDetected(faults.statuses[fault])),
+  );
+  const care = matrixOf(log.set, "care");
   if (fill === "adjacent") repeatNeighbours({ value, care }, fillOrder ?? fillOrderOf(circuit));
-  else if (fill !== "random")
+  else
     value.words.forEach(
       (bits, at) => (value.words[at] = fill === "1" ? bits | ~care.words[at] : bits & care.words[at]),
     );
-  const patterns = { value, care: fill === "x" ? care : whole };
+  const patterns = fill === "x" ? { value, care } : wholePatterns(value);
   holdInputs(patterns, circuit);
+  log.append({ kind: "load", cubes: patterns });
   return patterns;
 }
 
@@ -49,31 +55,34 @@ export function holdInputs({ value, care }: Cubes, { heldInputs = new Map(), sca
     care.words.fill(-1, input * stride, (input + 1) * stride);
 }
 
-/** Hardest faults first: the bits of a few of those detect most of the others. */
-async function findNeededBits(
-  distributor: Distributor,
-  value: BitMatrix,
-  faults: Int32Array,
-): Promise<BitMatrix> {
-  const care = zeroMatrix(value.rows, value.columns);
-  for (let size = FIRST_TARGETS; faults.length > 0; size *= TARGET_GROWTH) {
-    const [targets, rest] = [faults.subarray(0, size), faults.subarray(size)];
-    const detectingPatterns = await distributor.firstDetections(targets, value);
-    const relaxed = await distributor.relax({ faults: targets, patterns: detectingPatterns, value });
-    putRows(care, range(care.rows), relaxed.care, true);
-    for (const pattern of new Set(detectingPatterns.filter((_, at) => relaxed.patterns[at] === NO_PATTERN)))
-      keepWhole(care, pattern);
-    const found = await distributor.firstDetections(rest, value, care);
-    faults = gather(
-      rest,
-      select(range(rest.length), (at) => found[at] === NO_PATTERN),
+/** Makes them the care bits of a set that has none. Hardest faults first: their bits detect most of the others. */
+async function findNeededBits(rounds: Rounds, hardestFirst: Int32Array): Promise<void> {
+  const { distributor, log } = rounds;
+  const patternOf = new Int32Array(rounds.faults.statuses.length).fill(NO_PATTERN);
+  const simulate = async (faults: Int32Array, hasUnknownBits: boolean): Promise<void> =>
+    (await distributor.firstDetections(log, faults, hasUnknownBits)).forEach(
+      (pattern, at) => (patternOf[faults[at]] = pattern),
     );
+  for (let size = FIRST_TARGETS, left = hardestFirst; left.length > 0; size *= TARGET_GROWTH) {
+    const [targets, rest] = [left.slice(0, size).sort(), left.subarray(size)];
+    await simulate(targets, false);
+    const relaxed = new Set(await relax(rounds, targets, patternOf));
+    for (const pattern of new Set(
+      gather(
+        patternOf,
+        select(targets, (fault) => !relaxed.has(fault)),
+      ),
+    ))
+      keepWhole(log, pattern);
+    log.commit();
+    await simulate(rest.toSorted(), true);
+    left = select(rest, (fault) => patternOf[fault] === NO_PATTERN);
   }
-  return care;
 }
 
-function keepWhole({ words, columns }: BitMatrix, pattern: number): void {
-  for (let at = pattern >>> 5; at < words.length; at += strideOf(columns)) words[at] |= 1 << pattern;
+function keepWhole(log: TestSetLog, pattern: number): void {
+  const signals = signalsOf(log.set, pattern);
+  log.addSignals(pattern, signals, 0, signals.length, true);
 }
 
 /** Without chains, the flip-flops are taken as one, in file order. */

@@ -3,38 +3,32 @@ import { cubeCount, NO_PATTERN, type Cubes } from "../../circuit/data/cubes.js";
 import { range } from "../../circuit/data/grouping.js";
 import { collapseFaults } from "../../circuit/faults/fault-list.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
-import { computeScoap } from "../../circuit/scoap.js";
 import type { FaultOutcomes } from "../../netlist/lists/fault-table.js";
 import type { PatternSet } from "../../netlist/tester/pattern-file.js";
 import type { Executor } from "../../shared/tasks.js";
-import { divide } from "../partition/closure.js";
+import type { LogEntry, LogSink } from "../../shared/test-set-log.js";
 import { partitionForRun, type Partition, type PartitionRequest } from "../partition/partition.js";
 import { QUICK_SCHEDULE } from "../partition/schedule.js";
-import { Distributor, type PartWork } from "./distributor.js";
+import { Checkpoints, lastStateOf, wholeRoundsOf } from "./checkpoint.js";
+import { Distributor } from "./distributor.js";
 import { fillPatterns, type FillOrder } from "./fill.js";
 import { PhaseClock } from "./phase-clock.js";
-import { gradeFaults } from "./ranking.js";
-import {
-  firstRound,
-  nextRound,
-  plannedPasses,
-  restoreState,
-  type FlowState,
-  type SavedState,
-} from "./rounds.js";
+import { prepare } from "./preparation.js";
+import { rankFaults } from "./ranking.js";
+import { Rounds } from "./rounds.js";
 import type { Settings } from "./settings.js";
 import { simulateFirst } from "./simulated-tests.js";
+import { isDetected, tally } from "./statuses.js";
 import {
   roundSeconds,
   summarizeFaults,
   summarizeScan,
   summaryHeader,
-  type PartSummary,
   type Phase,
   type RunSummary,
 } from "./summary.js";
-import { isDetected, tally } from "./test-set.js";
 import { TimelineRecorder, type TaskSpan } from "./timeline.js";
+import { inListOrder } from "./workload.js";
 
 export interface Job {
   readonly circuit: Circuit;
@@ -64,22 +58,17 @@ export interface Progress {
   readonly cuts: number;
 }
 
-/** All that is needed, besides the job, to go on after a round. */
-export interface Checkpoint {
-  readonly state: SavedState;
-  readonly work: readonly PartWork[];
-  readonly seconds: Readonly<Record<string, number>>;
-}
-
 export interface Supervision {
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Progress) => void;
 }
 
+/** For a run that can be resumed. */
 export interface Persistence {
-  readonly resumeFrom?: Checkpoint;
-  /** The checkpoint is valid only during the call. */
-  readonly onRound?: (checkpoint: Checkpoint) => void;
+  /** The stored log of an earlier try of the same job. */
+  readonly resumeFrom?: readonly LogEntry[];
+  /** Gets the run's whole log, beginning with the rounds that it resumes from. */
+  readonly openSink: (id: string) => LogSink;
 }
 
 export interface TestResult extends PatternSet {
@@ -94,28 +83,18 @@ export async function generateTests(
   job: Job,
   executor: Executor,
   { signal, onProgress }: Supervision,
-  { resumeFrom, onRound }: Persistence = {},
+  persistence?: Persistence,
 ): Promise<TestResult> {
   const { circuit, settings } = job;
-  const clock = new PhaseClock(resumeFrom?.seconds);
+  const resumed = wholeRoundsOf(persistence?.resumeFrom ?? []);
+  const clock = new PhaseClock(lastStateOf(resumed)?.seconds);
   const timeline = new TimelineRecorder();
   let cuts = 0;
   const list = collapseFaults(circuit, job.faults);
-  const faultCount = list.collapsed.length;
-  const enter = (phase: Phase, state?: FlowState): void => {
+  const enter = (phase: Phase, rounds?: Rounds): void => {
     signal?.throwIfAborted();
     clock.enter(phase);
-    const set = state?.best ?? state?.set;
-    const patterns = set ? cubeCount(set.cubes) : 0;
-    onProgress?.({
-      phase,
-      faults: faultCount,
-      ...tally(set?.statuses ?? new Uint8Array()),
-      patterns,
-      pass: state?.passes ?? 0,
-      passes: state ? plannedPasses(state, settings) : 0,
-      cuts,
-    });
+    onProgress?.({ phase, faults: list.collapsed.length, ...progressOf(rounds), cuts });
   };
 
   enter("partition");
@@ -124,77 +103,87 @@ export async function generateTests(
     job.partition ??
     (await partitionForRun(circuit, { k, method, seed, schedule: job.schedule ?? QUICK_SCHEDULE, signal }));
   cuts = partition.cuts;
-  const scoap = computeScoap(circuit);
-  const distributor = new Distributor(divide(circuit, scoap, partition, list.collapsed), executor, timeline);
+  const { workload, grades, parts } = prepare(circuit, partition, list.collapsed);
+  const distributor = new Distributor(workload, executor, timeline);
 
   enter("rank");
-  const state = await firstRound(distributor, gradeFaults(circuit, scoap, list.collapsed), settings);
-  const simulated = await simulateFirst(distributor, state, { circuit, faults: list.collapsed, settings });
-  if (resumeFrom) {
-    restoreState(state, resumeFrom.state);
-    resumeFrom.work.forEach((work, part) => (distributor.work[part] = { ...work }));
-  }
-  while (!state.isDone) {
-    enter(state.best ? "compact" : "generate", state);
-    await nextRound(distributor, state, settings);
-    onRound?.({ state, work: distributor.work, seconds: clock.read() });
-  }
+  const ranking = await rankFaults(distributor, grades, seed);
+  executor.expectHardFaults?.(ranking.resistant);
+  const log = distributor.openLog(seed, persistence?.openSink);
+  const rounds = new Rounds(distributor, log, ranking, settings);
+  try {
+    const { statuses } = rounds.faults;
+    const simulated = await simulateFirst(distributor, statuses, ranking.order, settings);
+    const checkpoints = persistence && new Checkpoints(rounds);
+    if (resumed.length > 0) checkpoints?.resume(resumed);
+    else if (simulated) log.append({ kind: "load", cubes: simulated.patterns });
+    while (!rounds.isDone) {
+      enter(rounds.best ? "compact" : "generate", rounds);
+      await rounds.next();
+      checkpoints?.endRound(clock.read());
+    }
 
-  enter("verify", state);
-  const set = state.best ?? state.set;
-  const patterns = await fillPatterns(distributor, set, state.order, job);
-  const { responses, firstPatterns } = await verify(distributor, patterns, set.statuses);
-  const faults = { list, statuses: set.statuses, firstPatterns };
-  const summary: RunSummary = {
-    ...summaryHeader(circuit),
-    options: job.partition ? { ...settings, partitioner: "file" } : settings,
-    ...summarizeFaults(faults, false),
-    patterns: cubeCount(patterns),
-    scan: summarizeScan(circuit, cubeCount(patterns)),
-    cuts,
-    ...(simulated && { simulated }),
-    rounds: state.round,
-    parts: summarizeParts(distributor, partition),
-    seconds: clock.read(),
+    enter("verify", rounds);
+    const patterns = await fillPatterns(rounds, ranking.order, job);
+    const { responses, firstPatterns } = await verify(rounds, settings.fill === "x");
+    const seconds = clock.read();
+    const faults = {
+      list,
+      statuses: inListOrder(workload, statuses),
+      firstPatterns: inListOrder(workload, firstPatterns),
+    };
+    const summary: RunSummary = {
+      ...summaryHeader(circuit),
+      options: job.partition ? { ...settings, partitioner: "file" } : settings,
+      ...summarizeFaults(faults, false),
+      patterns: cubeCount(patterns),
+      scan: summarizeScan(circuit, cubeCount(patterns)),
+      cuts,
+      ...(simulated && { simulated: simulated.summary }),
+      rounds: rounds.round,
+      parts: distributor.work.map((work, part) => ({
+        ...parts[part],
+        ...work,
+        seconds: roundSeconds(work.seconds),
+      })),
+      seconds,
+    };
+    return { summary, patterns, responses, faults, partition, tasks: timeline.tasks };
+  } finally {
+    rounds.hardFaults.close();
+    log.close();
+  }
+}
+
+/** While a pass of compaction is under way, the best complete set counts. */
+function progressOf(rounds?: Rounds): Omit<Progress, "phase" | "faults" | "cuts"> {
+  const best = rounds?.isDone ? undefined : rounds?.best;
+  return {
+    ...tally((best ?? rounds?.faults)?.statuses ?? new Uint8Array()),
+    patterns: best?.patterns ?? rounds?.log.set.count ?? 0,
+    pass: rounds?.passes ?? 0,
+    passes: rounds?.plannedPasses ?? 0,
   };
-  return { summary, patterns, responses, faults, partition, tasks: timeline.tasks };
 }
 
 /** Simulates every fault on the patterns as they will be written. What is reported comes from here. */
 async function verify(
-  distributor: Distributor,
-  cubes: Cubes,
-  statuses: Uint8Array,
+  { distributor, log, faults: { statuses } }: Rounds,
+  hasUnknownBits: boolean,
 ): Promise<{ responses: Cubes; firstPatterns: Int32Array }> {
-  const faults = range(statuses.length);
-  const { patterns, responses } = await distributor.simulate({
-    faults,
-    ...cubes,
-    enough: 1,
-    listed: 1,
-    wantsResponses: true,
-  });
+  const [firstPatterns, responses] = await Promise.all([
+    distributor.firstDetections(log, range(statuses.length), hasUnknownBits),
+    distributor.respond(log, hasUnknownBits),
+  ]);
   for (let fault = 0; fault < statuses.length; fault++) {
-    const isFound = patterns[fault] !== NO_PATTERN;
+    const isFound = firstPatterns[fault] !== NO_PATTERN;
     if (isFound ? statuses[fault] === FaultStatus.Redundant : isDetected(statuses[fault])) {
+      const index = distributor.workload.listIndices[fault];
       throw new Error(
-        `Verification contradicts the search on collapsed fault ${fault}. Please report this bug.`,
+        `Verification contradicts the search on collapsed fault ${index}. Please report this bug.`,
       );
     }
     if (isFound) statuses[fault] = FaultStatus.Detected;
   }
-  return { responses, firstPatterns: patterns };
-}
-
-function summarizeParts(distributor: Distributor, { sizes }: Partition): PartSummary[] {
-  const { parts, owners, cutNets } = distributor.division;
-  const faults = distributor.split(range(owners.length));
-  return parts.map(({ nodeCount, inputs, outputs }, part) => ({
-    gates: sizes[part],
-    cutNets: cutNets[part],
-    faults: faults[part].length,
-    subcircuit: { nodes: nodeCount, inputs: inputs.length, outputs: outputs.length },
-    ...distributor.work[part],
-    seconds: roundSeconds(distributor.work[part].seconds),
-  }));
+  return { responses, firstPatterns };
 }

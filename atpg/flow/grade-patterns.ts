@@ -1,19 +1,17 @@
 import type { Circuit } from "../../circuit/circuit.js";
-import { NO_PATTERN, type Cubes } from "../../circuit/data/cubes.js";
+import { cubeCount, NO_PATTERN, type Cubes } from "../../circuit/data/cubes.js";
 import { range, select } from "../../circuit/data/grouping.js";
 import { collapseFaults } from "../../circuit/faults/fault-list.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import { computeScoap } from "../../circuit/scoap.js";
 import type { FaultOutcomes } from "../../netlist/lists/fault-table.js";
 import { countWrongResponses, cubesOfRows, type PatternRow } from "../../netlist/tester/pattern-file.js";
+import { packSubcircuit } from "../../shared/subcircuit.js";
 import type { Executor } from "../../shared/tasks.js";
-import { divide } from "../partition/closure.js";
-import { partitionForRun } from "../partition/partition.js";
-import { QUICK_SCHEDULE } from "../partition/schedule.js";
 import { Distributor } from "./distributor.js";
 import type { Supervision } from "./generate-tests.js";
-import { defaultK } from "./settings.js";
 import { coverageOf, summaryHeader, type FaultsimSummary } from "./summary.js";
+import { inListOrder, workloadOf } from "./workload.js";
 
 export interface GradingJob {
   readonly circuit: Circuit;
@@ -28,26 +26,34 @@ export interface GradingResult {
 
 const PATTERNS_PER_ROUND = 2048;
 
-/** A distributor for simulating these faults. */
-export async function simulationDistributor(
-  circuit: Circuit,
-  faults: Int32Array,
-  executor: Executor,
-): Promise<Distributor> {
-  const request = { k: defaultK(circuit), method: "output", seed: 0, schedule: QUICK_SCHEDULE } as const;
-  const partition = await partitionForRun(circuit, request);
-  return new Distributor(divide(circuit, computeScoap(circuit), partition, faults), executor);
+/** Simulation needs no parts: the faults lie cone by cone. */
+function simulationDistributor(circuit: Circuit, faults: Int32Array, executor: Executor): Distributor {
+  const whole = { partOf: new Int32Array(circuit.kinds.length), k: 1 };
+  return new Distributor(
+    workloadOf(circuit, packSubcircuit(circuit, computeScoap(circuit)), whole, faults),
+    executor,
+  );
 }
 
-export async function simulateResponses(
+export function simulateResponses(circuit: Circuit, patterns: Cubes, executor: Executor): Promise<Cubes> {
+  const distributor = simulationDistributor(circuit, new Int32Array(), executor);
+  return distributor.withCubes(patterns, (log) => distributor.respond(log, true));
+}
+
+/** For each of the circuit's faults that are given: the first pattern that detects it, or how many do. */
+export async function simulateFaults(
   circuit: Circuit,
+  faults: Int32Array,
   patterns: Cubes,
+  wanted: "first" | "count",
   executor: Executor,
-): Promise<Cubes> {
-  const faults = new Int32Array();
-  const distributor = await simulationDistributor(circuit, faults, executor);
-  return (await distributor.simulate({ faults, ...patterns, enough: 1, listed: 0, wantsResponses: true }))
-    .responses;
+): Promise<Int32Array> {
+  const distributor = simulationDistributor(circuit, faults, executor);
+  const request = wanted === "first" ? { enough: 1, listed: 1 } : { enough: cubeCount(patterns), listed: 0 };
+  const detections = await distributor.withCubes(patterns, (log) =>
+    distributor.simulate(log, { faults: range(faults.length), hasUnknownBits: true, ...request }),
+  );
+  return inListOrder(distributor.workload, detections);
 }
 
 /** Fault simulation of given patterns. An X detects nothing that would depend on its value. */
@@ -59,21 +65,17 @@ export async function gradePatterns(
   const { circuit, rows } = job;
   const list = collapseFaults(circuit, job.faults);
   const collapsed = list.collapsed.length;
-  const distributor = await simulationDistributor(circuit, list.collapsed, executor);
-  const firstPatterns = new Int32Array(collapsed).fill(NO_PATTERN);
+  const distributor = simulationDistributor(circuit, list.collapsed, executor);
+  let firstPatterns = new Int32Array(collapsed).fill(NO_PATTERN);
   let faults = range(collapsed);
   let wrongResponses = 0;
   for (let first = 0; first < rows.length; first += PATTERNS_PER_ROUND) {
     signal?.throwIfAborted();
     const round = rows.slice(first, first + PATTERNS_PER_ROUND);
     const cubes = cubesOfRows(round, circuit.inputCount);
-    const { patterns, responses } = await distributor.simulate({
-      faults,
-      ...cubes,
-      enough: 1,
-      listed: 1,
-      wantsResponses: true,
-    });
+    const [patterns, responses] = await distributor.withCubes(cubes, (log) =>
+      Promise.all([distributor.firstDetections(log, faults, true), distributor.respond(log, true)]),
+    );
     faults.forEach((fault, at) => {
       if (patterns[at] !== NO_PATTERN) firstPatterns[fault] = first + patterns[at];
     });
@@ -90,6 +92,7 @@ export async function gradePatterns(
     });
   }
   const detected = collapsed - faults.length;
+  firstPatterns = inListOrder(distributor.workload, firstPatterns);
   const summary: FaultsimSummary = {
     ...summaryHeader(circuit),
     faults: { total: list.faults.length, collapsed, detected, undetected: faults.length },

@@ -1,9 +1,23 @@
 import type { BitMatrix } from "../../circuit/data/bit-matrix.js";
-import { joinCubes, keepCubes, NO_PATTERN, wholeSpan, type CubeSpan } from "../../circuit/data/cubes.js";
+import {
+  joinCubes,
+  keepCubes,
+  NO_PATTERN,
+  wholePatterns,
+  wholeSpan,
+  type Cubes,
+  type CubeSpan,
+} from "../../circuit/data/cubes.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import type { Distributor } from "./distributor.js";
+import { withStatus } from "./statuses.js";
 import type { SimulationSummary } from "./summary.js";
-import { stillWaiting, type TestSet } from "./test-set.js";
+
+export interface SimulatedTests {
+  /** All their bits are care bits, so the search leaves them as they are. */
+  readonly patterns: Cubes;
+  readonly summary: SimulationSummary;
+}
 
 /** Simulates patterns, and keeps those that are the first to detect a fault. */
 export class PatternFilter {
@@ -14,33 +28,33 @@ export class PatternFilter {
 
   constructor(
     readonly distributor: Distributor,
-    readonly set: TestSet,
+    readonly statuses: Uint8Array,
   ) {}
 
-  /** Returns how many of the faults were waiting and are detected now. */
+  /** Returns how many of the faults, which must be in rising order, were waiting and are detected now. */
   async keepDetecting(value: BitMatrix, candidates: Int32Array): Promise<number> {
-    const faults = stillWaiting(candidates, this.set.statuses);
-    const patterns = await this.distributor.firstDetections(faults, value);
+    const { distributor } = this;
+    const faults = withStatus(candidates, this.statuses, FaultStatus.Waiting);
+    const cubes = wholePatterns(value);
+    const patterns = await distributor.withCubes(cubes, (log) => distributor.firstDetections(log, faults));
     const gains = new Int32Array(value.columns);
     faults.forEach((fault, at) => {
       if (patterns[at] === NO_PATTERN) return;
       gains[patterns[at]]++;
-      this.set.statuses[fault] = FaultStatus.DetectedByCube;
+      this.statuses[fault] = FaultStatus.DetectedByCube;
     });
     const before = this.detected;
     gains.forEach(
       (gain, pattern) => gain > 0 && this.curve.push([this.tried + pattern + 1, (this.detected += gain)]),
     );
     this.tried += value.columns;
-    const care = { ...value, words: value.words.map(() => -1) };
-    this.kept.push(wholeSpan(keepCubes({ value, care }, (pattern) => gains[pattern] > 0)));
+    this.kept.push(wholeSpan(keepCubes(cubes, (pattern) => gains[pattern] > 0)));
     return this.detected - before;
   }
 
-  /** Makes the kept patterns the set's cubes. All their bits are care bits, so the search leaves them as they are. */
-  finish(reweighted: readonly number[] = []): SimulationSummary {
+  finish(reweighted: readonly number[] = []): SimulatedTests {
     const { tried, detected, curve } = this;
-    this.set.cubes = joinCubes(this.distributor.division.inputCount, this.kept);
-    return { tried, kept: curve.length, detected, curve, reweighted };
+    const patterns = joinCubes(this.distributor.workload.circuit.inputCount, this.kept);
+    return { patterns, summary: { tried, kept: curve.length, detected, curve, reweighted } };
   }
 }

@@ -1,9 +1,7 @@
-import { randomMatrix } from "../../circuit/data/bit-matrix.js";
 import type { Circuit } from "../../circuit/circuit.js";
-import type { Scoap } from "../../circuit/scoap.js";
-import { siteOf, sourceOf } from "../../circuit/faults/fault-list.js";
 import { groupIndices, range } from "../../circuit/data/grouping.js";
-import type { Random } from "../../circuit/data/random.js";
+import { siteOf, sourceOf } from "../../circuit/faults/fault-list.js";
+import type { Scoap } from "../../circuit/scoap.js";
 import type { Distributor } from "./distributor.js";
 
 const RANDOM_PATTERNS = 512;
@@ -13,7 +11,7 @@ const GRADES = 1024;
 const GRADES_PER_DOUBLING = 10;
 
 export interface Ranking {
-  /** The faults, hardest first. */
+  /** The faults that have a path to an output, hardest first. */
   readonly order: Int32Array;
   /** How many of them no random pattern detected. */
   readonly resistant: number;
@@ -39,16 +37,16 @@ export function gradeFaults(
 export async function rankFaults(
   distributor: Distributor,
   grades: Int32Array,
-  random: Random,
+  seed: number,
 ): Promise<Ranking> {
-  const { detections } = await distributor.simulate({
-    faults: range(grades.length),
-    value: randomMatrix(distributor.division.inputCount, RANDOM_PATTERNS, random),
-    enough: PLENTY,
-    listed: 0,
-    wantsResponses: false,
+  const faults = range(distributor.workload.firstUnobservable);
+  const keys = await distributor.withLog(~seed, (log) => {
+    log.openCubes(RANDOM_PATTERNS);
+    log.commit();
+    return distributor.simulate(log, { faults, hasUnknownBits: false, enough: PLENTY, listed: 0 });
   });
-  const keys = detections.map((count, fault) => (Math.min(count, PLENTY) + 1) * GRADES - 1 - grades[fault]);
+  for (let fault = 0; fault < keys.length; fault++)
+    keys[fault] = (Math.min(keys[fault], PLENTY) + 1) * GRADES - 1 - grades[fault];
   const { start, members } = groupIndices(keys, (PLENTY + 1) * GRADES);
   return { order: members, resistant: start[GRADES] };
 }

@@ -1,7 +1,7 @@
 import type { Circuit } from "../../circuit/circuit.js";
-import { faultTableLines } from "../../netlist/lists/fault-table.js";
-import { chunksOf, type OutputFile } from "../../circuit/io/files.js";
-import { patternLines } from "../../netlist/tester/pattern-file.js";
+import type { OutputFile } from "../../circuit/io/files.js";
+import { faultTableChunks } from "../../netlist/lists/fault-table.js";
+import { patternChunks } from "../../netlist/tester/pattern-file.js";
 import { SCHEDULE_FILE, scheduleFiles } from "../../schedule/result-schedules.js";
 import type { TestResult } from "./generate-tests.js";
 import type { GradingResult } from "./grade-patterns.js";
@@ -18,14 +18,14 @@ export const RESULT_FILES = {
 /** The files of a result folder, with paths relative to it. */
 export function resultFiles(circuit: Circuit, result: TestResult | GradingResult): OutputFile[] {
   const files = [
-    { path: RESULT_FILES.faults, content: chunksOf(faultTableLines(circuit, result.faults)) },
+    { path: RESULT_FILES.faults, content: faultTableChunks(circuit, result.faults) },
     { path: RESULT_FILES.summary, content: [`${JSON.stringify(result.summary, null, 2)}\n`] },
   ];
   if (!("patterns" in result)) return files;
   return [
     {
       path: RESULT_FILES.patterns,
-      content: chunksOf(patternLines(circuit, result)),
+      content: patternChunks(circuit, result),
     },
     ...files,
     ...scheduleFiles(result.summary),

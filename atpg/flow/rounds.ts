@@ -1,120 +1,143 @@
-import { blankCubes, cubeCount, NO_PATTERN } from "../../circuit/data/cubes.js";
+import { select } from "../../circuit/data/grouping.js";
 import { Random } from "../../circuit/data/random.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
-import { searchEngineOf } from "../../shared/tasks.js";
+import { searchEngineOf, type PlaceTask } from "../../shared/tasks.js";
+import { TestSetLog } from "../../shared/test-set-log.js";
+import { commit } from "./commit.js";
 import { removeAndRelax, removeRedundantPatterns } from "./compaction.js";
 import type { Distributor } from "./distributor.js";
-import { rankFaults } from "./ranking.js";
+import { FaultStates } from "./fault-states.js";
+import { HardFaults } from "./hard-faults.js";
+import type { Ranking } from "./ranking.js";
 import { planEffort, type Settings } from "./settings.js";
-import { restate, tally, type TestSet } from "./test-set.js";
-import { nextTargets, placeTargets } from "./targets.js";
+import { Slicer } from "./slicer.js";
+import { countStatuses, tally } from "./statuses.js";
+import { Targeting } from "./targeting.js";
 
-/** All that one round leaves to the next, as plain data. */
-export interface FlowState {
-  round: number;
-  /** The faults, hardest first, and how many of them the rounds target. */
-  readonly order: Int32Array;
-  admitted: number;
-  /** Whether searches get the full limit, which is so while deferred faults have their second try. */
-  hasFullLimit: boolean;
+/**
+ * Slices that open cubes side by side cannot put their faults into each other's, so together they would open too many,
+ * and those could not be taken back. So only this share of a slice's leftovers may open one; the others try them next round.
+ */
+const PRIMARY_PERCENT = 30;
+/** Of the hard faults whose tests are known, a round takes that share too, or so many. */
+const FEWEST_SOLVED = 32;
+
+/** A complete test set. The log remembers its cubes. */
+export interface BestSet {
+  readonly statuses: Uint8Array;
+  readonly patterns: number;
+}
+
+/** Test generation and compaction, round by round. */
+export class Rounds {
+  round = 1;
   /** Passes of static compaction begun. */
-  passes: number;
-  set: TestSet;
-  /** The best complete set so far. */
-  best?: TestSet;
-  isDone: boolean;
-}
+  passes = 0;
+  isDone = false;
+  best?: BestSet;
+  readonly faults: FaultStates;
+  readonly targeting: Targeting;
+  readonly slicer: Slicer;
+  readonly hardFaults: HardFaults;
 
-export type SavedSet = Omit<TestSet, "detectingPatterns">;
+  constructor(
+    readonly distributor: Distributor,
+    readonly log: TestSetLog,
+    ranking: Ranking,
+    private readonly settings: Settings,
+  ) {
+    this.faults = new FaultStates(distributor);
+    this.targeting = new Targeting(ranking, this.faults);
+    this.slicer = new Slicer(distributor.workload);
+    this.hardFaults = new HardFaults(distributor, this.faults.statuses, settings);
+  }
 
-/** A state without what can be worked out again: the order by the first round, and the detecting patterns by simulation. */
-export interface SavedState extends Omit<FlowState, "order" | "set" | "best"> {
-  readonly set: SavedSet;
-  readonly best?: SavedSet;
-}
+  get plannedPasses(): number {
+    const { effort, engine } = this.settings;
+    // Compaction would rewrite the very patterns that an engine without search is asked for.
+    if (searchEngineOf(engine) !== engine) return 0;
+    return planEffort(effort, this.faults.statuses.length, this.best?.patterns).passes;
+  }
 
-export function restoreState(state: FlowState, saved: SavedState): void {
-  const revive = (set: SavedSet): TestSet => ({
-    ...set,
-    detectingPatterns: new Int32Array(state.order.length).fill(NO_PATTERN),
-  });
-  Object.assign(state, saved, { set: revive(saved.set), best: saved.best && revive(saved.best) });
-}
+  /** Places the next target faults; or, when none is left, moves on to the next stage. */
+  async next(): Promise<void> {
+    const { hardFaults, targeting } = this;
+    const round = this.round++;
+    await hardFaults.commitDue(round);
+    const { targets, deferred } = await targeting.next(this.log, this.settledCount());
+    const isIdle = targets.length === 0 && targeting.hasAdmittedAll;
+    const placed = targets.length > 0 ? this.place(targets) : undefined;
+    // Behind the round's own tasks, so that these fill the slots while the round ends.
+    hardFaults.search(deferred, round, isIdle);
+    await placed;
+    if (isIdle)
+      await (hardFaults.isSearching
+        ? hardFaults.commitNext()
+        : this.compact(new Random(this.settings.seed, round)));
+  }
 
-/** Backtracks or conflicts after which a fault is deferred. */
-const FIRST_TRY = 1000;
+  private settledCount(): number {
+    const { statuses } = this.faults;
+    const counts = countStatuses(statuses.subarray(0, this.distributor.workload.firstUnobservable));
+    return counts[FaultStatus.DetectedByCube] + counts[FaultStatus.Redundant];
+  }
 
-export async function firstRound(
-  distributor: Distributor,
-  grades: Int32Array,
-  { seed }: Settings,
-): Promise<FlowState> {
-  const random = new Random(seed, 0);
-  const { order, resistant } = await rankFaults(distributor, grades, random);
-  distributor.executor.expectHardFaults?.(resistant);
-  const set = {
-    cubes: blankCubes(distributor.division.inputCount, 0, random),
-    statuses: new Uint8Array(order.length),
-    detectingPatterns: new Int32Array(order.length).fill(NO_PATTERN),
-  };
-  return { round: 1, order, admitted: resistant, hasFullLimit: false, passes: 0, set, isDone: false };
-}
+  /** One speculation and its commit. */
+  private async place(targets: Int32Array): Promise<void> {
+    const { log, hardFaults } = this;
+    const { statuses } = this.faults;
+    const tasks = this.placeTasks(select(targets, (fault) => !hardFaults.cubes.has(fault)));
+    const results = await this.distributor.step(log, tasks);
+    const outcomes = tasks.map((task, at) => ({ ...task, ...results[at] }));
+    this.slicer.learn(outcomes);
+    for (const { faults, budget, statuses: found } of outcomes) {
+      for (let at = 0; at < faults.length; at++) {
+        if (found[at] === FaultStatus.Redundant) statuses[faults[at]] = FaultStatus.Redundant;
+        else if (found[at] === FaultStatus.Aborted) hardFaults.giveUp(faults[at], budget.decide);
+      }
+    }
+    const solved = select(targets, (fault) => hardFaults.cubes.has(fault));
+    const taken = this.targeting
+      .hardestFirst(solved)
+      .subarray(0, Math.max((PRIMARY_PERCENT * solved.length) / 100, FEWEST_SOLVED));
+    commit(log, [hardFaults.speculation(taken, log.set.count), ...outcomes], this.faults);
+  }
 
-/** Places the next target faults; or, when none is left, moves on to the next stage. */
-export async function nextRound(
-  distributor: Distributor,
-  state: FlowState,
-  settings: Settings,
-): Promise<void> {
-  const { order, set } = state;
-  const random = new Random(settings.seed, state.round++);
-  const plan = planEffort(settings.effort, order.length);
-  const targets = await nextTargets(distributor, set, order.subarray(0, state.admitted));
-  if (targets.length > 0) {
-    const decide = state.hasFullLimit ? settings.limit : Math.min(settings.limit, FIRST_TRY);
-    const budget = { ...plan.budget, decide, fit: Math.min(plan.budget.fit, decide) };
-    await placeTargets(
-      distributor,
-      set,
-      targets,
-      { engine: searchEngineOf(settings.engine), budget },
-      plan.leastGrowth,
-      random,
-    );
-    if (decide < settings.limit) restate(set.statuses, targets, FaultStatus.Aborted, FaultStatus.Deferred);
-  } else if (state.admitted < order.length) {
-    state.admitted = order.length;
-  } else if (set.statuses.includes(FaultStatus.Deferred)) {
-    restate(set.statuses, order, FaultStatus.Deferred, FaultStatus.Waiting);
-    state.hasFullLimit = true;
-  } else {
-    state.hasFullLimit = false;
-    const best = betterOf(set, state.best);
-    state.best = best;
-    state.isDone = state.passes >= plannedPasses(state, settings);
-    if (state.isDone) {
-      await removeRedundantPatterns(distributor, best, order);
+  private placeTasks(targets: Int32Array): PlaceTask[] {
+    const { settings, targeting } = this;
+    const { budget } = planEffort(settings.effort, this.faults.statuses.length);
+    const decide = this.hardFaults.limitInSlice(!targeting.hasAdmittedAll);
+    const slices = this.slicer.slice(targets);
+    return slices.map(({ faults, mostWork }) => ({
+      kind: "place",
+      faults: targeting.hardestFirst(faults),
+      primaryPercent: slices.length === 1 ? 100 : PRIMARY_PERCENT,
+      needsCareBits: false,
+      engine: searchEngineOf(settings.engine),
+      budget: { ...budget, decide, fit: Math.min(budget.fit, decide), work: mostWork },
+    }));
+  }
+
+  private async compact(random: Random): Promise<void> {
+    const { distributor, log, faults } = this;
+    this.keepBetterSet();
+    this.hardFaults.forgetCheapCubes();
+    this.isDone = this.passes >= this.plannedPasses;
+    if (this.isDone) await removeRedundantPatterns(distributor, log, faults);
+    else await removeAndRelax(this, ++this.passes, random);
+  }
+
+  /** Coverage first: a fault once detected by chance may outlast the limit when it is searched for. */
+  private keepBetterSet(): void {
+    const { log, best } = this;
+    const { statuses } = this.faults;
+    const gain = best ? tally(statuses).detected - tally(best.statuses).detected : 1;
+    if (!best || gain > 0 || (gain === 0 && log.set.count <= best.patterns)) {
+      this.best = { statuses: statuses.slice(), patterns: log.set.count };
+      log.append({ kind: "save" });
     } else {
-      state.passes++;
-      state.set = {
-        cubes: best.cubes,
-        statuses: best.statuses.slice(),
-        detectingPatterns: best.detectingPatterns.slice(),
-      };
-      await removeAndRelax(distributor, state.set, order, state.passes, random);
+      statuses.set(best.statuses);
+      log.append({ kind: "revert" });
     }
   }
-}
-
-export function plannedPasses({ order, best }: FlowState, { effort, engine }: Settings): number {
-  // Compaction would rewrite the very patterns that an engine without search is asked for.
-  if (searchEngineOf(engine) !== engine) return 0;
-  return planEffort(effort, order.length, best && cubeCount(best.cubes)).passes;
-}
-
-/** Coverage first: a fault once detected by chance may outlast the limit when it is searched for. */
-function betterOf(latest: TestSet, earlier: TestSet | undefined): TestSet {
-  if (!earlier) return latest;
-  const gain = tally(latest.statuses).detected - tally(earlier.statuses).detected;
-  return gain > 0 || (gain === 0 && cubeCount(latest.cubes) <= cubeCount(earlier.cubes)) ? latest : earlier;
 }

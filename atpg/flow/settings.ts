@@ -5,6 +5,7 @@ import { requirePowerLimit } from "../../schedule/settings.js";
 import { ENGINES, searchEngineOf, type Engine, type SearchBudget } from "../../shared/tasks.js";
 import { PARTITIONERS, type Partitioner } from "../partition/partition.js";
 import { requireNarrowCones } from "./output-cones.js";
+import { SLICES_PER_PART } from "./slicer.js";
 
 export const EFFORTS = ["fast", "normal", "max"] as const;
 export type Effort = (typeof EFFORTS)[number];
@@ -40,6 +41,11 @@ export function defaultK({ gateCount }: Circuit): number {
   return steps === 0 ? 1 : 2 << steps;
 }
 
+/** The most tasks that a run has at once, hard faults aside. A lone part is one thread's work. */
+export function mostTasksFor(k: number): number {
+  return k === 1 ? 1 : SLICES_PER_PART * k;
+}
+
 /** Checks the options and fills in the defaults. */
 export function resolveSettings(circuit: Circuit, options: Partial<Settings>): Settings {
   const k = requireInteger("K", options.k ?? defaultK(circuit), 1, LIMITS.parts);
@@ -68,9 +74,7 @@ export function resolveSettings(circuit: Circuit, options: Partial<Settings>): S
 
 /** What an effort level means. */
 export interface EffortPlan {
-  readonly budget: Omit<SearchBudget, "decide">;
-  /** The share by which a step may always grow the set. A few cubes too many cost less than many small steps. */
-  readonly leastGrowth: number;
+  readonly budget: Omit<SearchBudget, "decide" | "work">;
   /** Passes of static compaction. */
   readonly passes: number;
 }
@@ -84,20 +88,18 @@ export function planEffort(effort: Effort, faultCount: number, patternCount = In
   const scaled = (faultVisits: number, least: number, most: number): number =>
     Math.min(Math.max(Math.floor(faultVisits / faultCount), least), most);
   if (effort === "fast")
-    return { budget: { fit: 3, cubes: 4, aborts: 1, climb: 0, podemSteps: 0 }, leastGrowth: 1, passes: 0 };
+    return { budget: { fit: 3, cubes: 4, aborts: 1, climb: 0, podemSteps: 0 }, passes: 0 };
   if (effort === "normal") {
     const podemSteps = faultCount <= MOST_FAULTS_FOR_PODEM ? PODEM_STEPS : 0;
     // In a very small set, each pattern is a large share.
     const fewestPasses = patternCount < 32 ? 4 : 1;
     return {
       budget: { fit: 10, cubes: 8, aborts: 2, climb: scaled(30_000, 0, 3), podemSteps },
-      leastGrowth: 0.1,
       passes: scaled(42_000, fewestPasses, 4),
     };
   }
   return {
     budget: { fit: 100, cubes: 32, aborts: 8, climb: scaled(100_000, 0, 9), podemSteps: PODEM_STEPS },
-    leastGrowth: 0.05,
     passes: scaled(2_000_000, 4, 400),
   };
 }

@@ -1,17 +1,13 @@
-import { bitAt, strideOf, zeroMatrix, type BitMatrix } from "../../circuit/data/bit-matrix.js";
-import type { Circuit } from "../../circuit/circuit.js";
-import { cubeCount } from "../../circuit/data/cubes.js";
-import { FaultStatus } from "../../circuit/faults/fault-status.js";
+import { strideOf, zeroMatrix, type BitMatrix } from "../../circuit/data/bit-matrix.js";
+import { range } from "../../circuit/data/grouping.js";
 import { Random } from "../../circuit/data/random.js";
-import { searchEngineOf } from "../../shared/tasks.js";
+import { FaultStatus } from "../../circuit/faults/fault-status.js";
+import { ADDITION_HEADER, searchEngineOf, UNLIMITED_WORK } from "../../shared/tasks.js";
 import type { Distributor } from "./distributor.js";
 import { exhaustCones } from "./exhaustive.js";
-import { openCubes } from "./opening.js";
-import { PatternFilter } from "./pattern-filter.js";
-import type { FlowState } from "./rounds.js";
+import { PatternFilter, type SimulatedTests } from "./pattern-filter.js";
 import { planEffort, type Settings } from "./settings.js";
-import type { SimulationSummary } from "./summary.js";
-import { stillWaiting } from "./test-set.js";
+import { withStatus } from "./statuses.js";
 
 const BATCH = 256;
 /** A set of weights is used until so many batches in a row detect nothing, or for the most batches. */
@@ -27,39 +23,37 @@ const CONFLICTS_FOR_WEIGHTS = 1000;
 /** The part of an engine that needs no search. Nothing for an engine that has none. */
 export async function simulateFirst(
   distributor: Distributor,
-  { set, order }: FlowState,
-  { circuit, faults, settings }: { circuit: Circuit; faults: Int32Array; settings: Settings },
-): Promise<SimulationSummary | undefined> {
+  statuses: Uint8Array,
+  order: Int32Array,
+  settings: Settings,
+): Promise<SimulatedTests | undefined> {
+  const { circuit } = distributor.workload;
   const { engine, seed } = settings;
   if (searchEngineOf(engine) === engine) return undefined;
-  const filter = new PatternFilter(distributor, set);
+  const filter = new PatternFilter(distributor, statuses);
   // Rounds and ranking use the other streams.
   const random = new Random(seed, -1);
   if (engine === "exhaustive") {
-    await exhaustCones(filter, circuit, faults, random);
+    await exhaustCones(filter, random);
     return filter.finish();
   }
-  await useWeights(filter, order, new Uint8Array(circuit.inputCount).fill(WHOLE / 2), random);
+  await useWeights(filter, new Uint8Array(circuit.inputCount).fill(WHOLE / 2), random);
   const reweighted: number[] = [];
   while (engine === "weighted" && reweighted.length < MOST_WEIGHT_SETS) {
-    const left = stillWaiting(order, set.statuses);
+    const left = withStatus(order, statuses, FaultStatus.Waiting);
     // Each set of weights is for other faults, so that one which no weights help holds nothing up.
     const from = (reweighted.length * FAULTS_PER_WEIGHT_SET) % Math.max(left.length, 1);
     if (left.length === 0) break;
     const weights = await weightsFor(filter, left.subarray(from, from + FAULTS_PER_WEIGHT_SET), random);
     reweighted.push(filter.tried);
-    if (weights) await useWeights(filter, order, weights, random);
+    if (weights) await useWeights(filter, weights, random);
   }
   return filter.finish([...new Set(reweighted)].filter((tried) => tried < filter.tried));
 }
 
-async function useWeights(
-  filter: PatternFilter,
-  faults: Int32Array,
-  weights: Uint8Array,
-  random: Random,
-): Promise<void> {
-  const isAnyLeft = (): boolean => filter.set.statuses.includes(FaultStatus.Waiting);
+async function useWeights(filter: PatternFilter, weights: Uint8Array, random: Random): Promise<void> {
+  const faults = range(filter.statuses.length);
+  const isAnyLeft = (): boolean => filter.statuses.includes(FaultStatus.Waiting);
   for (let batch = 0, idle = 0; batch < MOST_BATCHES && idle < IDLE_BATCHES && isAnyLeft(); batch++)
     idle = (await filter.keepDetecting(weightedPatterns(weights, random), faults)) > 0 ? 0 : idle + 1;
 }
@@ -78,28 +72,33 @@ function weightedPatterns(weights: Uint8Array, random: Random): BitMatrix {
 
 /** Each input leans as it does in test cubes of these faults. Nothing if they have none. */
 async function weightsFor(
-  { distributor, set }: PatternFilter,
+  { distributor, statuses }: PatternFilter,
   faults: Int32Array,
   random: Random,
 ): Promise<Uint8Array | undefined> {
-  const statuses = set.statuses.slice();
-  const budget = { ...planEffort("fast", statuses.length).budget, decide: CONFLICTS_FOR_WEIGHTS };
-  const arrivals = await openCubes(
-    distributor,
+  const budget = {
+    ...planEffort("fast", statuses.length).budget,
+    decide: CONFLICTS_FOR_WEIGHTS,
+    work: UNLIMITED_WORK,
+  };
+  const task = {
+    kind: "place",
     faults,
-    faults.length,
-    statuses,
-    { engine: "auto", budget },
-    random,
+    primaryPercent: 100,
+    needsCareBits: false,
+    engine: "auto",
+    budget,
+  } as const;
+  const [{ statuses: outcomes, additions }] = await distributor.withLog(random.word(), (log) =>
+    distributor.step(log, [task]),
   );
-  for (const fault of faults)
-    if (statuses[fault] === FaultStatus.Redundant) set.statuses[fault] = FaultStatus.Redundant;
-  const votes = Array.from({ length: distributor.division.inputCount }, () => [0, 0]);
-  for (const { cubes } of arrivals) {
-    votes.forEach((counts, input) => {
-      for (let cube = 0; cube < cubeCount(cubes); cube++)
-        counts[bitAt(cubes.value, input, cube)] += bitAt(cubes.care, input, cube);
-    });
+  faults.forEach((fault, at) => {
+    if (outcomes[at] === FaultStatus.Redundant) statuses[fault] = FaultStatus.Redundant;
+  });
+  const votes = Array.from({ length: distributor.workload.circuit.inputCount }, () => [0, 0]);
+  for (let at = 0; at < additions.length; at += ADDITION_HEADER + additions[at + 2]) {
+    for (const signal of additions.subarray(at + ADDITION_HEADER, at + ADDITION_HEADER + additions[at + 2]))
+      votes[signal >> 1][signal & 1]++;
   }
   if (votes.every(([zeros, ones]) => zeros + ones === 0)) return undefined;
   return Uint8Array.from(votes, ([zeros, ones]) =>

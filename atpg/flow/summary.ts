@@ -8,7 +8,7 @@ import type { Test } from "../../schedule/problem.js";
 import type { Scheduled } from "../../schedule/result-schedules.js";
 import type { PartWork } from "./distributor.js";
 import type { Settings } from "./settings.js";
-import { countStatuses, tally } from "./test-set.js";
+import { countStatuses, tally } from "./statuses.js";
 
 // The shapes of result.json and of the commands' JSON. docs/formats.md describes them; fields are only ever added.
 

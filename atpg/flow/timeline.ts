@@ -4,8 +4,10 @@ import type { Task, TaskCost } from "../../shared/tasks.js";
 export interface TaskSpan {
   readonly part: number;
   readonly kind: Task["kind"];
-  /** A task waits for all tasks of earlier steps, and within its step for those at the indices `after`. */
+  /** A task waits for all tasks of earlier steps, but for those whose `dueStep` is not before its own step. */
   readonly step: number;
+  dueStep?: number;
+  /** In timelines of earlier releases, the tasks of its own step that it waited for. */
   readonly after: readonly number[];
   readonly sent: number;
   answered: number;
@@ -33,14 +35,19 @@ export class TimelineRecorder {
   }
 
   /** Returns the task's index. */
-  noteSent(part: number, kind: Task["kind"], after: readonly number[]): number {
+  noteSent(part: number, kind: Task["kind"]): number {
     const sent = this.now();
-    return this.tasks.push({ part, kind, step: this.step, after, sent, answered: sent, seconds: 0 }) - 1;
+    return this.tasks.push({ part, kind, step: this.step, after: [], sent, answered: sent, seconds: 0 }) - 1;
   }
 
   noteAnswered(index: number, { seconds }: TaskCost): void {
     this.tasks[index].answered = this.now();
     this.tasks[index].seconds = Math.round(seconds * 1e6) / 1e6;
+  }
+
+  /** Tells that only the steps after the current one have waited for this task. */
+  noteJoined(index: number): void {
+    if (this.step > this.tasks[index].step) this.tasks[index].dueStep = this.step;
   }
 
   private now(): number {
@@ -52,7 +59,6 @@ export class TimelineRecorder {
 export function joinTimelines(timelines: readonly (readonly TaskSpan[])[]): TaskSpan[] {
   const joined: TaskSpan[] = [];
   for (const tasks of timelines) {
-    const first = joined.length;
     const steps = (joined.at(-1)?.step ?? -1) + 1;
     const start = joined.reduce((last, { answered }) => Math.max(last, answered), 0);
     for (const task of tasks) {
@@ -61,7 +67,7 @@ export function joinTimelines(timelines: readonly (readonly TaskSpan[])[]): Task
         ...task,
         ...times,
         step: steps + task.step,
-        after: task.after.map((index) => first + index),
+        dueStep: task.dueStep && steps + task.dueStep,
       });
     }
   }

@@ -1,70 +1,63 @@
 import { firstOutput, type Circuit } from "../../circuit/circuit.js";
-import type { Scoap } from "../../circuit/scoap.js";
-import { pinOf, siteOf } from "../../circuit/faults/fault-list.js";
-import { groupIndices, membersOf, range } from "../../circuit/data/grouping.js";
-import { packSubcircuit, type Subcircuit } from "../../shared/subcircuit.js";
 import { NO_GATE, numberGates } from "./hypergraph.js";
 import type { Partition } from "./partition.js";
 
-/** A part's closed subcircuit, and how its numbers map to the whole circuit's. */
-export interface Part {
-  readonly subcircuit: Subcircuit;
-  readonly nodeCount: number;
-  /** For each input of the subcircuit, its row in the patterns. */
-  readonly inputs: Int32Array;
-  /** For each output of the subcircuit, its row in the responses. */
-  readonly outputs: Int32Array;
+/** A part's closed subcircuit holds its gates' fan-out cones and all that feeds them. */
+export interface ClosureSize {
+  nodes: number;
+  inputs: number;
+  outputs: number;
 }
 
-/** A circuit cut into parts, with a list of faults shared out among them. */
-export interface Division {
-  readonly inputCount: number;
-  readonly outputCount: number;
-  readonly parts: readonly Part[];
-  /** For each fault of the list: the part that owns it, and its number in that part's subcircuit. */
-  readonly owners: Int32Array;
-  readonly localFaults: Int32Array;
-  /** For each part, the nets that its gates share with those of other parts. */
-  readonly cutNets: Int32Array;
+const PARTS_PER_WORD = 32;
+
+/** Two sweeps find the closures of 32 parts at once, with a bit for each. */
+export function measureClosures(circuit: Circuit, partOf: Int32Array, k: number): ClosureSize[] {
+  const { inputCount, outputCount, kinds } = circuit;
+  if (k === 1) return [{ nodes: kinds.length, inputs: inputCount, outputs: outputCount }];
+  const sizes: ClosureSize[] = [];
+  for (let first = 0; first < k; first += PARTS_PER_WORD) {
+    const closures = closuresOfNodes(circuit, partOf, first);
+    const inputs = countBits(closures.subarray(0, inputCount));
+    const outputs = countBits(closures.subarray(firstOutput(circuit)));
+    const nodes = countBits(closures);
+    for (let bit = 0; bit < Math.min(k - first, PARTS_PER_WORD); bit++)
+      sizes.push({ nodes: nodes[bit], inputs: inputs[bit], outputs: outputs[bit] });
+  }
+  return sizes;
 }
 
-/** A closure this near to the whole circuit is replaced by it, which then ships and loads only once. */
-const NEARLY_WHOLE = 0.8;
+/** For each node, a bit for each part from `first` on whose closure holds it. */
+function closuresOfNodes({ faninStart, fanins }: Circuit, partOf: Int32Array, first: number): Int32Array {
+  const closures = new Int32Array(partOf.length);
+  for (let node = 0; node < closures.length; node++) {
+    const bit = partOf[node] - first;
+    let parts = bit >= 0 && bit < PARTS_PER_WORD ? 1 << bit : 0;
+    for (let pin = faninStart[node]; pin < faninStart[node + 1]; pin++) parts |= closures[fanins[pin]];
+    closures[node] = parts;
+  }
+  for (let node = closures.length - 1; node >= 0; node--)
+    for (let pin = faninStart[node]; pin < faninStart[node + 1]; pin++)
+      closures[fanins[pin]] |= closures[node];
+  return closures;
+}
+
+/** For each bit, the number of words that have it. */
+function countBits(words: Int32Array): Int32Array {
+  const counts = new Int32Array(PARTS_PER_WORD);
+  for (let first = 0, end = 0; first < words.length; first = end) {
+    while (end < words.length && words[end] === words[first]) end++;
+    for (let bits = words[first]; bits !== 0; bits &= bits - 1)
+      counts[31 - Math.clz32(bits & -bits)] += end - first;
+  }
+  return counts;
+}
 
 /**
- * A part owns the faults on its gates. Its subcircuit holds those gates' fan-out cones and all that feeds them,
- * so a test or a proof of redundancy found there holds for the whole circuit.
+ * For each part, the nets that its gates share with those of other parts. Inputs and outputs add no part to a net,
+ * since each has the part of a gate on it.
  */
-export function divide(circuit: Circuit, scoap: Scoap, partition: Partition, faults: Int32Array): Division {
-  const k = partition.sizes.length;
-  const partOf = partsOfNodes(circuit, partition);
-  const owners = new Int32Array(faults.length);
-  for (let at = 0; at < faults.length; at++) owners[at] = partOf[siteOf(circuit, faults[at])];
-  const nodesOfParts = groupIndices(partOf, k);
-  const faultsOfParts = groupIndices(owners, k);
-  const extractor = new Extractor(circuit, scoap);
-  const localFaults = faults.slice();
-  let whole: Part | undefined;
-  const parts = partition.sizes.map((_, index) => {
-    const nodes = k === 1 ? undefined : extractor.close(membersOf(nodesOfParts, index));
-    if (!nodes || nodes.length >= NEARLY_WHOLE * partOf.length)
-      return (whole ??= extractor.extract(range(partOf.length)));
-    const part = extractor.extract(nodes.sort());
-    for (const at of membersOf(faultsOfParts, index)) localFaults[at] = extractor.localFault(faults[at]);
-    return part;
-  });
-  return {
-    inputCount: circuit.inputCount,
-    outputCount: circuit.outputCount,
-    parts,
-    owners,
-    localFaults,
-    cutNets: countCutNets(circuit, partOf, k),
-  };
-}
-
-/** Inputs and outputs add no part to a net, since each has the part of a gate on it. */
-function countCutNets(
+export function countCutNets(
   { fanoutStart, fanoutPins, readers }: Circuit,
   partOf: Int32Array,
   k: number,
@@ -97,86 +90,4 @@ export function partsOfNodes(circuit: Circuit, { parts }: Partition): Int32Array
   for (let output = firstOutput(circuit); output < partOf.length; output++)
     partOf[output] = partOf[fanins[faninStart[output]]];
   return partOf;
-}
-
-class Extractor {
-  private readonly found: Int32Array;
-  private readonly foundIn: Int32Array;
-  private closureCount = 0;
-  // Of the subcircuit extracted last.
-  private readonly localNodes: Int32Array;
-  private localFaninStart: Int32Array = new Int32Array(1);
-
-  constructor(
-    private readonly circuit: Circuit,
-    private readonly scoap: Scoap,
-  ) {
-    this.found = new Int32Array(circuit.kinds.length);
-    this.foundIn = new Int32Array(circuit.kinds.length);
-    this.localNodes = new Int32Array(circuit.kinds.length);
-  }
-
-  /** The closure of these nodes, in no order. Valid until the next call. */
-  close(owned: Int32Array): Int32Array {
-    const { faninStart, fanins, fanoutStart, fanoutPins, readers } = this.circuit;
-    const { found, foundIn } = this;
-    const closure = ++this.closureCount;
-    let count = 0;
-    const add = (node: number): void => {
-      if (foundIn[node] !== closure) found[count++] = node;
-      foundIn[node] = closure;
-    };
-    owned.forEach(add);
-    for (let index = 0; index < count; index++) {
-      for (let at = fanoutStart[found[index]]; at < fanoutStart[found[index] + 1]; at++)
-        add(readers[fanoutPins[at]]);
-    }
-    for (let index = 0; index < count; index++) {
-      for (let pin = faninStart[found[index]]; pin < faninStart[found[index] + 1]; pin++) add(fanins[pin]);
-    }
-    return found.subarray(0, count);
-  }
-
-  /** The nodes must be in order, and closed under fan-in. */
-  extract(nodes: Int32Array): Part {
-    const { circuit, scoap, localNodes } = this;
-    const { faninStart, fanins } = circuit;
-    const outputsStart = firstOutput(circuit);
-    const size = { nodeCount: nodes.length, pinCount: 0, inputCount: 0, outputCount: 0 };
-    for (let local = 0; local < nodes.length; local++) {
-      const node = nodes[local];
-      localNodes[node] = local;
-      size.pinCount += faninStart[node + 1] - faninStart[node];
-      if (node < circuit.inputCount) size.inputCount++;
-      if (node >= outputsStart) size.outputCount++;
-    }
-    const subcircuit = packSubcircuit(size, (content) => {
-      for (let local = 0, localPin = 0; local < nodes.length; local++) {
-        const node = nodes[local];
-        for (let pin = faninStart[node]; pin < faninStart[node + 1]; pin++)
-          content.fanins[localPin++] = localNodes[fanins[pin]];
-        content.faninStart[local + 1] = localPin;
-        content.kinds[local] = circuit.kinds[node];
-        content.controllability[2 * local] = scoap.controllability[2 * node];
-        content.controllability[2 * local + 1] = scoap.controllability[2 * node + 1];
-        content.observability[local] = scoap.observability[node];
-      }
-      this.localFaninStart = content.faninStart;
-    });
-    const inputs = nodes.slice(0, size.inputCount);
-    const outputs = nodes.subarray(nodes.length - size.outputCount).map((node) => node - outputsStart);
-    return { subcircuit, nodeCount: nodes.length, inputs, outputs };
-  }
-
-  localFault(fault: number): number {
-    const { circuit, localFaninStart } = this;
-    const site = siteOf(circuit, fault);
-    const pin = pinOf(circuit, fault);
-    const localSite = this.localNodes[site];
-    const line =
-      pin < 0
-        ? localSite
-        : localFaninStart.length - 1 + localFaninStart[localSite] + pin - circuit.faninStart[site];
-    return 2 * line + (fault & 1);
-  }
 }

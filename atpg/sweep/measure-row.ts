@@ -1,4 +1,3 @@
-import pLimit from "p-limit";
 import type { Circuit } from "../../circuit/circuit.js";
 import { sum } from "../../circuit/data/grouping.js";
 import { circuitTest, type CoreTest } from "../../schedule/core-tests.js";
@@ -11,15 +10,14 @@ import { partitionCircuit } from "../partition/partition.js";
 import { FULL_SCHEDULE } from "../partition/schedule.js";
 import type { RowPlan, SweepSpec } from "./plan.js";
 import { project, type Projection } from "./projection.js";
+import { RecordingExecutor } from "./recording-executor.js";
 import type { Figures } from "./rows.js";
 import { median, rounded, spread } from "./statistics.js";
 
 /** Where a sweep's tasks run. */
-export interface TaskSlots {
+export interface RowContext {
   readonly executor: Executor;
-  /** How many tasks can really run at once now. */
-  readonly slots: () => number;
-  readonly signal: AbortSignal;
+  readonly signal?: AbortSignal;
 }
 
 interface Sample {
@@ -45,16 +43,16 @@ export async function measureRow(
   circuit: Circuit,
   plan: RowPlan,
   spec: SweepSpec,
-  taskSlots: TaskSlots,
+  context: RowContext,
 ): Promise<Figures> {
-  if (plan.kind === "run") return measureRun(circuit, plan, spec, taskSlots);
+  if (plan.kind === "run") return measureRun(circuit, plan, spec, context);
   const samples = await repeat(spec.repeats, async () => {
     const start = performance.now();
     const { cuts } = await partitionCircuit(circuit, {
       ...plan,
       method: plan.partitioner,
       schedule: FULL_SCHEDULE,
-      signal: taskSlots.signal,
+      signal: context.signal,
     });
     return { cuts, seconds: (performance.now() - start) / 1000 };
   });
@@ -71,29 +69,31 @@ async function measureRun(
   circuit: Circuit,
   plan: RowPlan,
   spec: SweepSpec,
-  taskSlots: TaskSlots,
+  context: RowContext,
 ): Promise<Figures> {
   const settings = resolveSettings(circuit, { ...plan, effort: spec.effort, limit: spec.limit });
   const job = { circuit, settings, schedule: spec.schedule === "full" ? FULL_SCHEDULE : undefined };
-  const { sample, result } = await sampleRun(job, taskSlots);
+  const { sample, result } = await sampleRun(job, spec, context);
   const outcome = {
-    counts: (await separateUntestable(job, result, taskSlots.executor, taskSlots.signal)).summary.faults,
+    counts: (await separateUntestable(job, result, context.executor, context.signal)).summary.faults,
     test: circuitTest(circuit, result.patterns.value),
   };
-  const others = await repeat(spec.repeats - 1, async () => (await sampleRun(job, taskSlots)).sample);
+  const others = await repeat(spec.repeats - 1, async () => (await sampleRun(job, spec, context)).sample);
   return summarize([sample, ...others], outcome, plan, spec);
 }
 
 async function sampleRun(
   job: Job,
-  { executor, slots: slotsNow, signal }: TaskSlots,
+  { mode }: SweepSpec,
+  { executor, signal }: RowContext,
 ): Promise<{ sample: Sample; result: TestResult }> {
   const { k } = job.settings;
-  // Opening cubes can send more than K tasks at once, which on a larger machine would flatter S(K).
-  const limit = pLimit(k);
-  const onKSlots: Executor = {
-    execute: (subcircuit, task) => limit(() => executor.execute(subcircuit, task)),
-  };
+  const slotsNow = (): number => Math.max(Math.min(executor.slots(), k), 1);
+  const onKSlots = new RecordingExecutor(
+    executor,
+    mode === "timing" ? k : 1,
+    mode === "timing" && slotsNow() < k,
+  );
   let loadBefore = performance.eventLoopUtilization();
   const onProgress = ({ phase }: Progress): void => {
     if (phase === "rank") loadBefore = performance.eventLoopUtilization();
@@ -103,8 +103,11 @@ async function sampleRun(
   const { summary, tasks } = result;
   const { rank, generate, compact, verify } = summary.seconds;
   const generationSeconds = rank + generate + compact + verify;
-  const slots = Math.max(Math.min(slotsNow(), k), 1);
-  const projection = project({ tasks, slots, seconds: generationSeconds, busySeconds }, k);
+  const slots = slotsNow();
+  const projection = project(
+    { tasks, slots, seconds: generationSeconds, busySeconds, ...onKSlots.slotCosts() },
+    k,
+  );
   return { sample: { summary, slots, generationSeconds, projection }, result };
 }
 

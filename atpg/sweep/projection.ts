@@ -1,8 +1,16 @@
+import { sum } from "../../circuit/data/grouping.js";
 import type { TaskSpan } from "../flow/timeline.js";
 import { median } from "./statistics.js";
 
+/** What every slot does besides its tasks, if it is a worker process of its own. */
+export interface SlotCosts {
+  readonly loadSeconds: number;
+  /** For each task, applying the log entries that came since the task before it. */
+  readonly followSeconds: readonly number[];
+}
+
 /** A run's tasks, and what it spent besides them. All in seconds. */
-export interface Recording {
+export interface Recording extends SlotCosts {
   readonly tasks: readonly TaskSpan[];
   /** The slots that it ran on. */
   readonly slots: number;
@@ -18,31 +26,68 @@ export interface Projection {
   readonly serialSeconds: number;
 }
 
-/** Replays the tasks in their steps, each as soon as those that it waits for are done and a slot is free. */
-export function project(
-  { tasks, slots: recordedSlots, seconds, busySeconds }: Recording,
-  slots: number,
-): Projection {
-  const steps = stepsOf(tasks);
-  const inSteps = steps.reduce((sum, step) => sum + spanOf(step.map((index) => tasks[index])), 0);
-  const betweenSteps = Math.max(seconds - inSteps, 0);
-  const perTask = Math.max(busySeconds - betweenSteps, 0) / Math.max(tasks.length, 1);
-  const latency = dispatchLatency(tasks, recordedSlots);
-  const replayed = steps.reduce((sum, step) => sum + replay(tasks, step, slots, latency, perTask), 0);
-  return { seconds: betweenSteps + replayed, serialSeconds: betweenSteps + perTask * tasks.length };
+interface Step {
+  /** Indices of the tasks that it sends, and of those that it waits for. */
+  readonly sent: number[];
+  readonly awaited: number[];
 }
 
-function stepsOf(tasks: readonly TaskSpan[]): number[][] {
-  const steps: number[][] = [];
-  tasks.forEach(({ step }, index) => {
-    if (step !== tasks[index - 1]?.step) steps.push([]);
-    steps[steps.length - 1].push(index);
+interface Slot {
+  freeAt: number;
+  /** How much of the loading and following it has done. */
+  prepared: number;
+}
+
+/** Replays the steps on so many slots. Each task goes to the slot that is free first. */
+export function project(recording: Recording, slotCount: number): Projection {
+  const { tasks, seconds, busySeconds, loadSeconds, followSeconds } = recording;
+  const steps = stepsOf(tasks);
+  const pauses = pausesBefore(steps, tasks);
+  const lastAnswer = tasks.reduce((last, { answered }) => Math.max(last, answered), 0);
+  const atBothEnds = Math.max(seconds - (lastAnswer - (tasks.at(0)?.sent ?? 0)), 0);
+  const betweenSteps = atBothEnds + sum(pauses);
+  const perTask = Math.max(busySeconds - betweenSteps, 0) / Math.max(tasks.length, 1);
+  // The latency includes the coordinator's handling of a task, if it has nothing else to do.
+  const roundTrip = Math.max(dispatchLatency(tasks, recording.slots), perTask);
+  const slots = Array.from({ length: slotCount }, (): Slot => ({ freeAt: 0, prepared: 0 }));
+  const ends: number[] = [];
+  let now = 0;
+  let preparation = loadSeconds;
+  steps.forEach(({ sent, awaited }, step) => {
+    now += pauses[step];
+    let coordinatorFree = now;
+    for (const index of sent) {
+      const slot = slots.reduce((first, other) => (other.freeAt < first.freeAt ? other : first));
+      const start = Math.max(slot.freeAt, coordinatorFree);
+      coordinatorFree += perTask;
+      preparation += followSeconds[index];
+      ends[index] = slot.freeAt = start + (preparation - slot.prepared) + tasks[index].seconds + roundTrip;
+      slot.prepared = preparation;
+    }
+    for (const index of awaited) now = Math.max(now, ends[index]);
+  });
+  return { seconds: atBothEnds + now, serialSeconds: betweenSteps + perTask * tasks.length };
+}
+
+function stepsOf(tasks: readonly TaskSpan[]): Step[] {
+  const count = tasks.reduce((most, { step, dueStep = step }) => Math.max(most, dueStep + 1), 0);
+  const steps = Array.from({ length: count }, (): Step => ({ sent: [], awaited: [] }));
+  tasks.forEach(({ step, dueStep = step }, index) => {
+    steps[step].sent.push(index);
+    steps[dueStep].awaited.push(index);
   });
   return steps;
 }
 
-function spanOf(tasks: readonly TaskSpan[]): number {
-  return tasks.reduce((last, { answered }) => Math.max(last, answered), 0) - tasks[0].sent;
+/** For each step, how long the coordinator took from the last answer that it had waited for to the step's first task. */
+function pausesBefore(steps: readonly Step[], tasks: readonly TaskSpan[]): number[] {
+  let lastAnswer = tasks.at(0)?.sent ?? 0;
+  return steps.map(({ sent, awaited }) => {
+    const start = sent.length > 0 ? tasks[sent[0]].sent : lastAnswer;
+    const pause = Math.max(start - lastAnswer, 0);
+    lastAnswer = awaited.reduce((last, index) => Math.max(last, tasks[index].answered), start);
+    return pause;
+  });
 }
 
 /** What a round trip adds to a task, judged by the tasks that did not have to queue for a slot. */
@@ -55,35 +100,4 @@ function dispatchLatency(tasks: readonly TaskSpan[], slots: number): number {
     underWay.push(task);
   }
   return delays.length > 0 ? median(delays) : 0;
-}
-
-function replay(
-  tasks: readonly TaskSpan[],
-  step: readonly number[],
-  slots: number,
-  latency: number,
-  perTask: number,
-): number {
-  const followers = new Map<number, number[]>(step.map((index) => [index, []]));
-  const unmet = new Map(step.map((index) => [index, tasks[index].after.length]));
-  for (const index of step) for (const earlier of tasks[index].after) followers.get(earlier)?.push(index);
-  const ready = step.filter((index) => unmet.get(index) === 0);
-  const running: { index: number; end: number }[] = [];
-  let now = 0;
-  let coordinatorFree = 0;
-  while (ready.length + running.length > 0) {
-    for (const index of ready.splice(0, slots - running.length)) {
-      // The coordinator handles one task at a time. The latency includes that handling, if it has nothing else to do.
-      const start = Math.max(now, coordinatorFree);
-      coordinatorFree = start + perTask;
-      running.push({ index, end: start + tasks[index].seconds + Math.max(latency, perTask) });
-    }
-    const [first] = running.sort((a, b) => a.end - b.end).splice(0, 1);
-    now = first.end;
-    for (const follower of followers.get(first.index) ?? []) {
-      unmet.set(follower, (unmet.get(follower) ?? 0) - 1);
-      if (unmet.get(follower) === 0) ready.push(follower);
-    }
-  }
-  return now;
 }

@@ -7,8 +7,9 @@ import type { Warn } from "../../circuit/io/text.js";
 import { circuitNameOf, readCircuitOf } from "../../netlist/netlist-file.js";
 import type { StoredSource } from "../../netlist/netlist-paths.js";
 import { scheduleUnder } from "../../schedule/result-schedules.js";
+import type { WholeExecutor } from "../../shared/tasks.js";
 import { testsOfRows } from "./core-tests.js";
-import { measureRow, type TaskSlots } from "./measure-row.js";
+import { measureRow } from "./measure-row.js";
 import { planRows, type RowPlan, type SweepSpec } from "./plan.js";
 import {
   keyOf,
@@ -19,6 +20,7 @@ import {
   type Row,
   type Sweep,
 } from "./rows.js";
+import { measureWholeRow } from "./whole-row.js";
 
 export interface SweepProgress {
   readonly rows: number;
@@ -27,7 +29,9 @@ export interface SweepProgress {
   readonly speedups: MeanSpeedup[];
 }
 
-export interface SweepContext extends TaskSlots {
+export interface SweepContext {
+  readonly executor: WholeExecutor;
+  readonly signal: AbortSignal;
   /** Rows that an interrupted sweep of the same spec has done. */
   readonly finished: readonly Row[];
   /** Called at the start, after each row and after scheduling, with the sweep so far. */
@@ -35,7 +39,7 @@ export interface SweepContext extends TaskSlots {
   readonly warn: Warn;
 }
 
-/** Rows at once for each slot in throughput mode, so that the slots have work while a row is between rounds. */
+/** Rows at once for each slot in throughput mode, so that a slot finds its next row waiting. */
 const ROWS_PER_SLOT = 2;
 
 export function progressOf({ planned, rows }: Sweep): SweepProgress {
@@ -73,14 +77,24 @@ export async function runSweep(
     ),
   });
 
+  const warnings = new Set<string>();
+  const warnOnce = (warning: string): void => {
+    if (!warnings.has(warning)) context.warn(warning);
+    warnings.add(warning);
+  };
   const warmed = new Set<string>();
   async function doRow(plan: RowPlan): Promise<Row> {
     const known = { circuit: circuitNameOf(plan.file), ...plan, fileHash: circuits.hashOf(plan.file) };
     try {
+      if (spec.mode === "throughput")
+        return {
+          ...known,
+          status: "done",
+          ...(await measureWholeRow(context.executor, sources, { plan, spec }, warnOnce)),
+        };
       const circuit = circuits.circuitOf(plan.file);
       // Code that is still being compiled would slow the first row, which is the baseline, and flatter all the others.
-      if (spec.mode === "timing" && !warmed.has(plan.kind))
-        await measureRow(circuit, plan, { ...spec, repeats: 1 }, context);
+      if (!warmed.has(plan.kind)) await measureRow(circuit, plan, { ...spec, repeats: 1 }, context);
       warmed.add(plan.kind);
       return { ...known, status: "done", ...(await measureRow(circuit, plan, spec, context)) };
     } catch (error) {
@@ -94,7 +108,7 @@ export async function runSweep(
   await limit.map(plans, async (plan, index) => {
     context.signal.throwIfAborted();
     if (rows[index]) return;
-    if (spec.mode === "throughput") limit.concurrency = ROWS_PER_SLOT * Math.max(context.slots(), 1);
+    if (spec.mode === "throughput") limit.concurrency = ROWS_PER_SLOT * Math.max(context.executor.slots(), 1);
     rows[index] = await doRow(plan);
     context.onRow(soFar());
   });

@@ -28,6 +28,11 @@ export function selectInputs({ value, care }: Cubes, inputs: Int32Array): Cubes 
   return { value: selectRows(value, inputs), care: selectRows(care, inputs) };
 }
 
+/** Patterns of which every bit is a care bit. */
+export function wholePatterns(value: BitMatrix): Cubes {
+  return { value, care: { ...value, words: new Int32Array(value.words.length).fill(-1) } };
+}
+
 export function wholeSpan(cubes: Cubes): CubeSpan {
   return { cubes, from: 0, count: cubeCount(cubes) };
 }

@@ -40,28 +40,43 @@ export function range(length: number): Int32Array {
   return numbers;
 }
 
+/** For each number, its place in the permutation. */
+export function inversePermutation(permutation: Int32Array): Int32Array {
+  const places = new Int32Array(permutation.length);
+  for (let at = 0; at < permutation.length; at++) places[permutation[at]] = at;
+  return places;
+}
+
 export function sum(values: readonly number[]): number {
   return values.reduce((total, value) => total + value, 0);
 }
 
-const BUCKETS_PER_GROUP = 32;
+/** Views of so many stretches of about equal length. None is empty. */
+export function splitEvenly(values: Int32Array, count: number): Int32Array[] {
+  const length = Math.min(count, values.length);
+  const bound = (at: number): number => Math.floor((at * values.length) / length);
+  return Array.from({ length }, (_, at) => values.subarray(bound(at), bound(at + 1)));
+}
 
-/** Splits the indices of `values` into at most so many groups of about equal size, each of a range of values. */
-export function splitByValue(values: Int32Array, groupCount: number): Int32Array[] {
-  if (groupCount <= 1) return values.length > 0 ? [range(values.length)] : [];
-  // A sample is enough to find the bounds, and sorting all values would cost more than the split gains.
-  const step = Math.ceil(values.length / (BUCKETS_PER_GROUP * groupCount));
-  const sample = Int32Array.from({ length: values.length / step }, (_, at) => values[at * step]).sort();
-  const bounds = Int32Array.from(
-    { length: groupCount - 1 },
-    (_, at) => sample[Math.floor(((at + 1) * sample.length) / groupCount)],
-  );
-  const keys = new Int32Array(values.length);
-  for (let at = 0; at < values.length; at++) {
-    while (keys[at] < bounds.length && values[at] >= bounds[keys[at]]) keys[at]++;
+/** A lone array is returned as it is. */
+export function concatenate(arrays: readonly Int32Array[]): Int32Array {
+  if (arrays.length === 1) return arrays[0];
+  const all = new Int32Array(sum(arrays.map(({ length }) => length)));
+  let at = 0;
+  for (const array of arrays) {
+    all.set(array, at);
+    at += array.length;
   }
-  const groups = groupIndices(keys, groupCount);
-  return Array.from({ length: groupCount }, (_, group) => membersOf(groups, group)).filter(
-    ({ length }) => length > 0,
-  );
+  return all;
+}
+
+/** How many of the values, which are in rising order, are below the bound. */
+export function countBelow(values: Int32Array, bound: number): number {
+  let [low, high] = [0, values.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (values[middle] < bound) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }

@@ -26,7 +26,8 @@ export class Random {
   }
 }
 
-function mix(word: number): number {
+/** A hash of one word. */
+export function mix(word: number): number {
   word = Math.imul(word ^ (word >>> 16), 0x21f0aaad);
   word = Math.imul(word ^ (word >>> 15), 0x735a2d97);
   return word ^ (word >>> 15);

@@ -45,10 +45,14 @@ export class FaultNames {
     );
   }
 
+  /** What follows the name of the pin's node in that of its branch. */
+  readerSuffix(pin: number): string {
+    const output = this.isDeclaredOutput(pin) ? "_PO" : "";
+    return this.repeats[pin] > 0 ? `${output}#${this.repeats[pin] + 1}` : output;
+  }
+
   private ofReader(pin: number): string {
-    const name = this.circuit.names[this.circuit.readers[pin]];
-    const reader = this.isDeclaredOutput(pin) ? `${name}_PO` : name;
-    return this.repeats[pin] > 0 ? `${reader}#${this.repeats[pin] + 1}` : reader;
+    return this.circuit.names[this.circuit.readers[pin]] + this.readerSuffix(pin);
   }
 
   private isDeclaredOutput(pin: number): boolean {

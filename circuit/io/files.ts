@@ -100,6 +100,7 @@ export function protectInputs(inputs: readonly (string | undefined)[], outputs: 
 
 export interface OutputFile {
   readonly path: string;
+  /** A chunk may be valid only until the next is taken. */
   readonly content: Iterable<string | Uint8Array>;
 }
 
@@ -144,4 +145,9 @@ export function* chunksOf(lines: Iterable<string>): Generator<string> {
     chunk = "";
   }
   yield chunk;
+}
+
+export function contentOfFile({ content }: OutputFile): Buffer {
+  // Each chunk is copied as it comes, since its maker may use its memory again.
+  return Buffer.concat(Array.from(content, (chunk) => Buffer.from(chunk)));
 }

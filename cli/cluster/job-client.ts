@@ -1,4 +1,6 @@
 import { setTimeout } from "node:timers/promises";
+import { promisify } from "node:util";
+import { gunzip } from "node:zlib";
 import type { ClientReadableStream, Metadata } from "@grpc/grpc-js";
 import {
   chunksOfBytes,
@@ -95,14 +97,24 @@ export class JobClient {
 
   results(id: string): Promise<(OutputFile & { readonly content: Buffer[] })[]> {
     return this.insist(async () => {
-      const files: { path: string; content: Buffer[] }[] = [];
-      await this.read(this.client.fetchResults({ id }, this.metadata), ({ name, data }) => {
-        if (!/^\w[\w.-]*$/.test(name))
-          throw new Error("the coordinator named a result file that would lie outside the folder.");
-        if (files.at(-1)?.path !== name) files.push({ path: name, content: [] });
-        files[files.length - 1].content.push(data);
-      });
-      return files;
+      const files: { path: string; content: Buffer[]; isGzipped: boolean }[] = [];
+      await this.read(
+        this.client.fetchResults({ id, acceptsGzip: true }, this.metadata),
+        ({ name, data, isGzipped }) => {
+          if (!/^\w[\w.-]*$/.test(name))
+            throw new Error("the coordinator named a result file that would lie outside the folder.");
+          if (files.at(-1)?.path !== name) files.push({ path: name, content: [], isGzipped });
+          files[files.length - 1].content.push(data);
+        },
+      );
+      return Promise.all(
+        files.map(async ({ path, content, isGzipped }) => ({
+          path,
+          content: isGzipped
+            ? [await promisify(gunzip)(Buffer.concat(content), { chunkSize: 1 << 20 })]
+            : content,
+        })),
+      );
     });
   }
 

@@ -1,8 +1,8 @@
-import { simulationDistributor } from "../../atpg/flow/grade-patterns.js";
+import { simulateFaults } from "../../atpg/flow/grade-patterns.js";
 import { readJob } from "../../atpg/flow/read-job.js";
 import { findTests } from "../../atpg/flow/test-circuit.js";
 import { randomMatrix } from "../../circuit/data/bit-matrix.js";
-import { range } from "../../circuit/data/grouping.js";
+import { wholePatterns } from "../../circuit/data/cubes.js";
 import { Random } from "../../circuit/data/random.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import { LIMITS } from "../../circuit/io/limits.js";
@@ -18,17 +18,9 @@ export function atpgOn(executor: Executor, signal?: AbortSignal): Atpg {
       const result = await findTests({ ...readJob(circuit, settings, {}), faults }, executor, { signal });
       return { ...result, coverage: result.summary.coverage, scan: result.summary.scan };
     },
-    async sample(circuit, faults, patternCount, seed) {
-      const distributor = await simulationDistributor(circuit, faults, executor);
-      const value = randomMatrix(circuit.inputCount, patternCount, new Random(seed));
-      const request = {
-        faults: range(faults.length),
-        value,
-        enough: patternCount,
-        listed: 0,
-        wantsResponses: false,
-      };
-      return (await distributor.simulate(request)).detections;
+    sample(circuit, faults, patternCount, seed) {
+      const patterns = wholePatterns(randomMatrix(circuit.inputCount, patternCount, new Random(seed)));
+      return simulateFaults(circuit, faults, patterns, "count", executor);
     },
     provesRedundant: (logic, scoap, fault, limit) =>
       createAnalyzer(logic, scoap).search(fault, "auto", limit).status === FaultStatus.Redundant,

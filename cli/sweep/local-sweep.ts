@@ -45,10 +45,8 @@ export async function sweepLocally(request: SweepRequest, flags: SweepFlags): Pr
             saver.offer((latest = soFar));
             show?.(progressOf(soFar));
           };
-          const slots = (): number => Math.min(threads, availableParallelism());
           return runSweep(request.spec, request.sources, {
             executor: pool,
-            slots,
             signal,
             finished,
             onRow,

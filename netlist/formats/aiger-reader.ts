@@ -6,6 +6,7 @@ import { UniqueNames } from "../design/unique-names.js";
 
 const COPY_AGAIN = "If the file is cut off or was saved as text, copy it again";
 const CODE_OF_LF = 10;
+const NO_NET = -1;
 
 interface Latch {
   readonly literal: number;
@@ -25,9 +26,10 @@ class AigerReader {
   private at = 0;
   private line = 0;
   private largestLiteral = Infinity;
-  private readonly names = new UniqueNames();
-  /** The net of each literal that has been used. */
-  private readonly nets = new Map<number, number>();
+  /** Only symbols can clash with the names that are made here. */
+  private names?: UniqueNames;
+  /** The net of each literal that has been used, or NO_NET. */
+  private nets = new Int32Array();
 
   constructor(
     private readonly bytes: Buffer,
@@ -46,9 +48,11 @@ class AigerReader {
       return { literal, next, reset };
     });
     const outputs = list(outputCount, () => this.literals(1, 1)[0]);
-    const ands = list(andCount, (at) =>
-      isBinary ? this.decodeAnd(2 * (inputCount + latchCount + at + 1)) : this.literals(3, 3),
-    );
+    const ands = new Int32Array(3 * andCount);
+    for (let at = 0; at < andCount; at++) {
+      if (isBinary) this.decodeAnd(2 * (inputCount + latchCount + at + 1), ands, 3 * at);
+      else ands.set(this.literals(3, 3), 3 * at);
+    }
     this.build({ inputs, latches, outputs, ands }, this.readSymbols());
     return this.netlist;
   }
@@ -102,6 +106,9 @@ class AigerReader {
   private literals(fewest: number, most: number): number[] {
     const content = this.nextLine();
     if (content === undefined) throw this.error("the file ends too soon", COPY_AGAIN);
+    // Most lines of a binary file are one number.
+    if (fewest === 1 && /^\d{1,9}$/.test(content) && Number(content) <= this.largestLiteral)
+      return [Number(content)];
     const literals = content
       .split(/\s+/, most + 1)
       .map((word) => (/^\d+$/.test(word) ? Number(word) : Infinity));
@@ -113,12 +120,14 @@ class AigerReader {
     );
   }
 
-  private decodeAnd(literal: number): number[] {
+  private decodeAnd(literal: number, ands: Int32Array, at: number): void {
     const first = literal - this.decodeDelta();
     const second = first - this.decodeDelta();
     if (!(second >= 0 && first < literal))
       throw this.error(`the AND of literal ${literal} is damaged`, COPY_AGAIN);
-    return [literal, first, second];
+    ands[at] = literal;
+    ands[at + 1] = first;
+    ands[at + 2] = second;
   }
 
   /** Seven bits to a byte, lowest first. */
@@ -154,19 +163,21 @@ class AigerReader {
       latches,
       outputs,
       ands,
-    }: { inputs: number[]; latches: Latch[]; outputs: number[]; ands: number[][] },
+    }: { inputs: number[]; latches: Latch[]; outputs: number[]; ands: Int32Array },
     symbols: ReadonlyMap<string, string>,
   ): void {
     const { netlist } = this;
+    this.nets = new Int32Array(this.largestLiteral + 1).fill(NO_NET);
+    if (symbols.size > 0) this.names = new UniqueNames();
     // Without a symbol, a port gets the name that ABC gives it, so that the two can be compared by name.
     const namesOf = (kind: string, prefix: string, { length }: unknown[]): string[] =>
       Array.from({ length }, (_, at) =>
-        this.names.claim(symbols.get(kind + at) ?? prefix + `${at}`.padStart(`${length - 1}`.length, "0")),
+        this.claim(symbols.get(kind + at) ?? prefix + `${at}`.padStart(`${length - 1}`.length, "0")),
       );
     const inputNets = namesOf("i", "pi", inputs).map((name, at) => this.define(inputs[at], name));
     const latchNets = namesOf("l", "lo", latches).map((name, at) => this.define(latches[at].literal, name));
     const outputNames = namesOf("o", "po", outputs);
-    const andNets = ands.map(([literal]) => this.define(literal, this.names.claim(`n${literal >> 1}`)));
+    for (let at = 0; at < ands.length; at += 3) this.define(ands[at], this.claim(`n${ands[at] >> 1}`));
     for (const net of inputNets) netlist.drive(net, { type: "INPUT", operands: [] });
     latches.forEach(({ next, reset }, at) =>
       netlist.drive(latchNets[at], {
@@ -175,33 +186,39 @@ class AigerReader {
         initial: ([0, 1] as const)[reset],
       }),
     );
-    ands.forEach(([, a, b], at) =>
-      netlist.drive(andNets[at], { type: "AND", operands: [this.netOf(a), this.netOf(b)] }),
-    );
+    for (let at = 0; at < ands.length; at += 3)
+      netlist.drive(this.nets[ands[at]], {
+        type: "AND",
+        operands: [this.netOf(ands[at + 1]), this.netOf(ands[at + 2])],
+      });
     outputs.forEach((literal, at) => netlist.addOutput(this.netOf(literal), outputNames[at]));
   }
 
+  private claim(name: string): string {
+    return this.names?.claim(name) ?? name;
+  }
+
   private define(literal: number, name: string): number {
-    if (literal < 2 || literal % 2 === 1 || this.nets.has(literal))
+    if (literal < 2 || literal % 2 === 1 || this.nets[literal] !== NO_NET)
       throw this.error(
         `literal ${literal} cannot be defined, or is defined twice`,
         "Give each node an even literal of its own",
       );
-    const net = this.netlist.net(name, this.line);
-    this.nets.set(literal, net);
+    const net = this.netlist.addNet(name, this.line);
+    this.nets[literal] = net;
     return net;
   }
 
   private netOf(literal: number): number {
     const { netlist } = this;
-    let net = this.nets.get(literal);
-    if (net !== undefined) return net;
+    let net = this.nets[literal];
+    if (net !== NO_NET) return net;
     if (literal >= 2 && literal % 2 === 0)
       throw this.error(`nothing defines literal ${literal}`, "Add its input, latch or AND");
     const operands = literal < 2 ? [] : [this.netOf(literal - 1)];
-    net = netlist.net(this.names.claim(literal < 2 ? `const${literal}` : `${netlist.names[operands[0]]}_n`));
+    net = netlist.addNet(this.claim(literal < 2 ? `const${literal}` : `${netlist.names[operands[0]]}_n`));
     netlist.drive(net, { type: (["ZERO", "ONE"] as const)[literal] ?? "NOT", operands });
-    this.nets.set(literal, net);
+    this.nets[literal] = net;
     return net;
   }
 

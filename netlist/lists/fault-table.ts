@@ -1,9 +1,11 @@
 import { createRequire } from "node:module";
 import type { Circuit } from "../../circuit/circuit.js";
 import { NO_PATTERN } from "../../circuit/data/cubes.js";
-import type { FaultList } from "../../circuit/faults/fault-list.js";
+import { TextTable } from "../../circuit/data/text-table.js";
+import { pinOf, type FaultList } from "../../circuit/faults/fault-list.js";
 import { FaultNames } from "../../circuit/faults/fault-names.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
+import { chunksOf } from "../../circuit/io/files.js";
 
 /** What became of each class of a fault list. */
 export interface FaultOutcomes {
@@ -45,32 +47,76 @@ export function* faultRecords(
   }
 }
 
-const ROWS_PER_BLOCK = 1024;
+const CHUNK_BYTES = 1 << 18;
+/** For all of a row but its four names. */
+const ROW_ALLOWANCE = 256;
+const ARROW = 2;
 /** Full-width signs too. Written as escapes, as one wide character would double the size of the whole program in memory. */
 const NEEDS_ESCAPE = /^[=+\-@\uff1d\uff0b\uff0d\uff20]|[",]/;
 
-export function* faultTableLines(circuit: Circuit, outcomes: FaultOutcomes): Generator<string> {
-  // The library takes several times as long as joining, so it only sees circuits whose names need it.
-  const field =
-    circuit.pinNames.size + circuit.stemNames.size > 0 ||
-    circuit.names.some((name) => NEEDS_ESCAPE.test(name))
-      ? csvEscaper()
-      : (text: string): string => text;
-  const { list, statuses, firstPatterns } = outcomes;
+export function* faultTableChunks(circuit: Circuit, outcomes: FaultOutcomes): Generator<string | Uint8Array> {
+  yield "fault,class,status,pattern\n";
+  const hasPlainNames =
+    circuit.pinNames.size + circuit.stemNames.size === 0 &&
+    !circuit.names.some((name) => NEEDS_ESCAPE.test(name));
+  yield* hasPlainNames ? plainRows(circuit, outcomes) : chunksOf(escapedRows(circuit, outcomes));
+}
+
+/** Not by way of `faultRecords`: an object for each row would double the time. */
+function* escapedRows(circuit: Circuit, { list, statuses, firstPatterns }: FaultOutcomes): Generator<string> {
+  const field = csvEscaper();
   const names = new FaultNames(circuit);
-  yield "fault,class,status,pattern";
-  // Not by way of `faultRecords`: an object for each row would double the time.
-  for (let from = 0; from < list.faults.length; from += ROWS_PER_BLOCK) {
-    const rows: string[] = [];
-    for (let at = from; at < Math.min(from + ROWS_PER_BLOCK, list.faults.length); at++) {
-      const index = list.classOf[at];
-      const name = field(names.of(list.faults[at]));
-      const className =
-        list.collapsed[index] === list.faults[at] ? name : field(names.of(list.collapsed[index]));
-      const pattern = firstPatterns[index] === NO_PATTERN ? "" : firstPatterns[index] + 1;
-      rows.push(`${name},${className},${statusName(statuses[index])},${pattern}`);
+  for (let at = 0; at < list.faults.length; at++) {
+    const index = list.classOf[at];
+    const name = field(names.of(list.faults[at]));
+    const className =
+      list.collapsed[index] === list.faults[at] ? name : field(names.of(list.collapsed[index]));
+    const pattern = firstPatterns[index] === NO_PATTERN ? "" : firstPatterns[index] + 1;
+    yield `${name},${className},${statusName(statuses[index])},${pattern}`;
+  }
+}
+
+/** Copies bytes from tables of the names and the rows' ends, which is several times as quick as making strings. */
+function* plainRows(
+  circuit: Circuit,
+  { list, statuses, firstPatterns }: FaultOutcomes,
+): Generator<Uint8Array> {
+  const { faults, classOf, collapsed } = list;
+  const names = new FaultNames(circuit);
+  const nets = new TextTable(circuit.names);
+  const words = new TextTable([" /0,", " /1,", "->"]);
+  const lastPattern = firstPatterns.reduce((last, pattern) => Math.max(last, pattern), NO_PATTERN);
+  const patterns = new TextTable([
+    "\n",
+    ...Array.from({ length: lastPattern + 1 }, (_, at) => `${at + 1}\n`),
+  ]);
+  const statusNames = new TextTable(
+    Array.from({ length: FaultStatus.Untestable + 1 }, (_, status) => `${statusName(status)},`),
+  );
+  const chunk = Buffer.allocUnsafe(CHUNK_BYTES + 4 * nets.longest + ROW_ALLOWANCE);
+  const view = new DataView(chunk.buffer, chunk.byteOffset, chunk.length);
+  const putName = (fault: number, start: number): number => {
+    const pin = pinOf(circuit, fault);
+    let end = nets.copy(pin < 0 ? fault >> 1 : circuit.fanins[pin], view, start);
+    if (pin >= 0) {
+      end = nets.copy(circuit.readers[pin], view, words.copy(ARROW, view, end));
+      const suffix = names.readerSuffix(pin);
+      if (suffix !== "") end += chunk.write(suffix, end, "latin1");
     }
-    yield rows.join("\n");
+    return words.copy(fault & 1, view, end);
+  };
+  const putRows = (first: number): [next: number, bytes: number] => {
+    let [row, end] = [first, 0];
+    for (; row < faults.length && end < CHUNK_BYTES; row++) {
+      const index = classOf[row];
+      end = putName(collapsed[index], putName(faults[row], end));
+      end = patterns.copy(firstPatterns[index] + 1, view, statusNames.copy(statuses[index], view, end));
+    }
+    return [row, end];
+  };
+  for (let row = 0, bytes: number; row < faults.length;) {
+    [row, bytes] = putRows(row);
+    yield chunk.subarray(0, bytes);
   }
 }
 

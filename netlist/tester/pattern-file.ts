@@ -1,7 +1,8 @@
-import { bitAt, setBit, strideOf, zeroMatrix } from "../../circuit/data/bit-matrix.js";
 import { inputNames, outputNames, type Circuit } from "../../circuit/circuit.js";
+import { bitAt, setBit, strideOf, zeroMatrix } from "../../circuit/data/bit-matrix.js";
 import { cubeCount, type Cubes } from "../../circuit/data/cubes.js";
 import { FAULT_MODEL } from "../../circuit/faults/fault-list.js";
+import { chunksOf } from "../../circuit/io/files.js";
 import { InputError, quote, type SourceLocation } from "../../circuit/io/input-error.js";
 import { forEachLine, oneLine } from "../../circuit/io/text.js";
 
@@ -10,6 +11,8 @@ export const PATTERN_FORMAT_VERSION = 1;
 const NAMES_PER_LINE = 8;
 const CODE_OF_ZERO = "0".charCodeAt(0);
 const CODE_OF_X = "X".charCodeAt(0);
+const ROWS_AT_ONCE = 4;
+const EACH_BYTE = 0x01010101;
 const COMPRESSED_NOTE = "* Compressed: the first";
 
 /** Patterns with their expected responses, a column each. A bit without care is unknown. */
@@ -32,21 +35,71 @@ export function bitsOf({ value, care }: Cubes, column: number): string {
 }
 
 /** Atalanta's format: `*` starts a comment line, and a pattern is `N: INPUT_BITS RESPONSE_BITS`. */
-export function* patternLines(
+export function* patternChunks(
   circuit: Circuit,
   { patterns, responses, compressed }: PatternSet,
-): Generator<string> {
+): Generator<string | Uint8Array> {
+  yield* chunksOf(headLines(circuit, compressed));
+  const count = cubeCount(patterns);
+  const width = patterns.value.rows + " ".length + responses.value.rows + "\n".length;
+  // One word's worth of lines, with room for `writeColumns` to write past the last.
+  const lines = Buffer.allocUnsafe(32 * (`${count}: `.length + width) + ROWS_AT_ONCE);
+  const view = new DataView(lines.buffer, lines.byteOffset, lines.length);
+  for (let first = 0; first < count; first += 32) {
+    const labels = Array.from({ length: Math.min(count - first, 32) }, (_, at) => `${first + at + 1}: `);
+    let end = 0;
+    const starts = Int32Array.from(labels, ({ length }) => (end += length + width) - width);
+    writeColumns(patterns, first >> 5, view, starts);
+    writeColumns(
+      responses,
+      first >> 5,
+      view,
+      starts.map((start) => start + patterns.value.rows + 1),
+    );
+    labels.forEach((label, at) => {
+      lines.write(label, starts[at] - label.length, "latin1");
+      lines.write(" ", starts[at] + patterns.value.rows, "latin1");
+      lines.write("\n", starts[at] + width - 1, "latin1");
+    });
+    yield lines.subarray(0, end);
+  }
+}
+
+/** Writes the columns of one word as text, each from its start on, and up to three bytes more. */
+function writeColumns({ value, care }: Cubes, word: number, text: DataView, starts: Int32Array): void {
+  const stride = strideOf(value.columns);
+  for (let row = 0; row < value.rows; row += ROWS_AT_ONCE) {
+    for (let first = 0; first < starts.length; first += 8) {
+      const ones = bytesOfRows(value.words, row * stride + word, stride, first);
+      const known = bytesOfRows(care.words, row * stride + word, stride, first);
+      for (let bit = 0, end = Math.min(starts.length - first, 8); bit < end; bit++) {
+        const unknown = ~(known >> bit) & EACH_BYTE;
+        const digits = (ones >> bit) & (known >> bit) & EACH_BYTE;
+        const characters =
+          (EACH_BYTE * CODE_OF_ZERO + digits + Math.imul(unknown, CODE_OF_X - CODE_OF_ZERO)) | 0;
+        text.setInt32(starts[first + bit] + row, characters, true);
+      }
+    }
+  }
+}
+
+/** The same eight columns of four rows, a row to a byte. */
+function bytesOfRows(words: Int32Array, at: number, stride: number, shift: number): number {
+  let bytes = 0;
+  for (let row = 0; row < ROWS_AT_ONCE && at < words.length; row++, at += stride)
+    bytes |= ((words[at] >> shift) & 255) << (8 * row);
+  return bytes;
+}
+
+function* headLines(circuit: Circuit, compressed: number | undefined): Generator<string> {
   yield `* faultmesh patterns, format ${PATTERN_FORMAT_VERSION}, ${FAULT_MODEL} faults`;
   yield `* Circuit ${oneLine(circuit.name)}`;
   if (compressed !== undefined) yield `${COMPRESSED_NOTE} ${compressed}`;
   yield* nameLines("Inputs, then flip-flops", inputNames(circuit));
   yield* nameLines("Outputs, then flip-flops", outputNames(circuit));
-  for (let pattern = 0; pattern < cubeCount(patterns); pattern++) {
-    yield `${pattern + 1}: ${bitsOf(patterns, pattern)} ${bitsOf(responses, pattern)}`;
-  }
 }
 
-/** What `patternLines` has noted of compression. */
+/** What `patternChunks` has noted of compression. */
 export function compressedCountOf(text: string): number {
   const at = text.indexOf(COMPRESSED_NOTE);
   return at < 0

@@ -29,7 +29,7 @@ export interface BrokerOptions {
 
 const RETRY_MILLISECONDS = 250;
 const PING_MILLISECONDS = 5000;
-const REQUEST_MILLISECONDS = 10_000;
+export const REQUEST_MILLISECONDS = 10_000;
 const JETSTREAM_UNAVAILABLE = 10008;
 
 function parseUrls(list: string): URL[] {

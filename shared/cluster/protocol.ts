@@ -5,7 +5,7 @@ import type { Broker } from "./broker.js";
 // How tasks and results lie in JetStream. An epoch is one coordinator's time in charge.
 
 /** Goes up whenever a task's encoding or its result changes, since all workers must give the same answers. */
-export const PROTOCOL_VERSION = 2;
+export const PROTOCOL_VERSION = 3;
 
 export const TASK_STREAM = "FAULTMESH_TASKS";
 export const RESULT_STREAM = "FAULTMESH_RESULTS";

@@ -1,137 +1,211 @@
 import type { Logic } from "../../circuit/circuit.js";
-import { cubeCount, NO_PATTERN } from "../../circuit/data/cubes.js";
+import { NO_PATTERN } from "../../circuit/data/cubes.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import * as wire from "../generated/faultmesh/v1/tasks.js";
-import { SEARCH_ENGINES, type ResultOf, type Task } from "../tasks.js";
-import { PROTOCOL_VERSION } from "./protocol.js";
 import {
-  bytesOf,
-  cubesFromWire,
-  cubesToWire,
-  expectThat,
-  matrixFromWire,
-  matrixToWire,
-  numbersFromWire,
-} from "./wire-arrays.js";
+  FILL,
+  SEARCH_ENGINES,
+  type Additions,
+  type NamedBytes,
+  type PlaceResult,
+  type RelaxResult,
+  type RespondResult,
+  type ResultOf,
+  type SimulateResult,
+  type Task,
+  type TaskCost,
+  type WholeJob,
+  type WholeResult,
+} from "../tasks.js";
+import { blockCountOf, PLANE_WORDS } from "../test-set.js";
+import { PROTOCOL_VERSION } from "./protocol.js";
+import { bytesOf, expectThat, numbersFromWire, wordsFromWire } from "./wire-arrays.js";
 
 const MOST_LISTED = 64;
 const MOST_INT32 = 2 ** 31 - 1;
 
-export function encodeTask(subcircuit: string, task: Task): Uint8Array {
-  return wire.Task.encode({
-    protocolVersion: PROTOCOL_VERSION,
-    subcircuit,
-    faults: bytesOf(task.faults),
-    work: workToWire(task),
-  }).finish();
+/** What the numbers in a task and its result must fit. */
+export interface Bounds {
+  readonly logic: Logic;
+  readonly cubeCount: number;
 }
 
-function workToWire(task: Task): wire.Task["work"] {
-  if (task.kind === "place") return { $case: "place", place: { ...task, cubes: cubesToWire(task.cubes) } };
-  const value = matrixToWire(task.value);
-  if (task.kind === "relax") return { $case: "relax", relax: { patterns: bytesOf(task.patterns), value } };
-  return { $case: "simulate", simulate: { ...task, value, care: task.care && matrixToWire(task.care) } };
+export function encodeBatch(batch: Omit<wire.Batch, "tasks">, tasks: readonly Task[]): Uint8Array {
+  return encodeOrder({ $case: "batch", batch: { ...batch, tasks: tasks.map(taskToWire) } });
+}
+
+export function encodeWholeJob({ request, files }: WholeJob): Uint8Array {
+  return encodeOrder({ $case: "whole", whole: { request, files: filesToWire(files) } });
+}
+
+function encodeOrder(work: wire.WorkOrder["work"]): Uint8Array {
+  return wire.WorkOrder.encode({ protocolVersion: PROTOCOL_VERSION, work }).finish();
+}
+
+function filesToWire(files: readonly NamedBytes[]): wire.NamedBytes[] {
+  return files.map(({ name, bytes }) => ({ name, bytes: bytesOf(bytes) }));
+}
+
+function taskToWire(task: Task): wire.Task {
+  if (task.kind === "respond") return { faults: Buffer.alloc(0), work: { $case: "respond", respond: task } };
+  const faults = bytesOf(task.faults);
+  if (task.kind === "place") return { faults, work: { $case: "place", place: task } };
+  if (task.kind === "simulate") return { faults, work: { $case: "simulate", simulate: task } };
+  return { faults, work: { $case: "relax", relax: { patterns: bytesOf(task.patterns) } } };
 }
 
 /** Checks every number that the kernel will use as an index. */
-export function taskFromWire({ faults: faultBytes, work }: wire.Task, logic: Logic): Task {
+export function taskFromWire({ faults: faultBytes, work }: wire.Task, { logic, cubeCount }: Bounds): Task {
   const faultCodes = 2 * (logic.kinds.length + logic.fanins.length);
   const faults = numbersFromWire(faultBytes, faultBytes.length / 4, 0, faultCodes - 1, "faults");
   expectThat(work, "task");
   if (work.$case === "place") {
-    const { used, budget } = work.place;
-    const cubes = cubesFromWire(work.place.cubes, logic.inputCount);
+    const { primaryPercent, budget } = work.place;
     const engine = SEARCH_ENGINES.find((name) => name === work.place.engine);
-    expectThat(engine && used <= cubeCount(cubes), "place task");
-    expectThat(
-      budget &&
-        Math.max(budget.decide, budget.fit, budget.climb, budget.podemSteps, 128 * budget.cubes) < MOST_INT32,
-      "budget",
-    );
-    return { kind: "place", faults, cubes, used, engine, budget };
+    expectThat(engine && primaryPercent <= 100, "place task");
+    expectThat(budget && Math.max(...Object.values(budget), 128 * budget.cubes) <= MOST_INT32, "budget");
+    return { ...work.place, kind: "place", faults, engine, budget };
   }
-  if (work.$case === "relax") {
-    const value = matrixFromWire(work.relax.value, logic.inputCount);
+  if (work.$case === "relax")
     return {
       kind: "relax",
       faults,
-      value,
-      patterns: numbersFromWire(work.relax.patterns, faults.length, 0, value.columns - 1, "patterns"),
+      patterns: numbersFromWire(work.relax.patterns, faults.length, 0, cubeCount - 1, "patterns"),
     };
+  if (work.$case === "respond") {
+    expectThat(work.respond.firstBlock + work.respond.blockCount <= blockCountOf(cubeCount), "respond task");
+    return { ...work.respond, kind: "respond" };
   }
-  const { enough, listed, wantsResponses, care } = work.simulate;
-  const value = matrixFromWire(work.simulate.value, logic.inputCount);
-  expectThat(listed <= MOST_LISTED, "simulate task");
-  return {
-    kind: "simulate",
-    faults,
-    value,
-    care: care && matrixFromWire(care, logic.inputCount, value.columns),
-    enough,
-    listed,
-    wantsResponses,
-  };
+  expectThat(work.simulate.listed <= MOST_LISTED, "simulate task");
+  return { ...work.simulate, kind: "simulate", faults };
 }
 
-export function encodeResult(result: ResultOf<Task>): Uint8Array {
-  return wire.TaskResult.encode({ cost: result.cost, outcome: outcomeToWire(result) }).finish();
+export function encodeResults(results: readonly (ResultOf<Task> | WholeResult)[]): Uint8Array {
+  return wire.WorkReport.encode({
+    results: results.map((result) => ({ cost: result.cost, outcome: outcomeToWire(result) })),
+  }).finish();
 }
 
-function outcomeToWire(result: ResultOf<Task>): wire.TaskResult["outcome"] {
-  if ("statuses" in result) {
-    return {
-      $case: "place",
-      place: { statuses: bytesOf(result.statuses), cubes: cubesToWire(result.cubes), used: result.used },
-    };
-  }
-  const patterns = bytesOf(result.patterns);
-  if ("care" in result) return { $case: "relax", relax: { patterns, care: matrixToWire(result.care) } };
+function outcomeToWire(result: ResultOf<Task> | WholeResult): wire.TaskResult["outcome"] {
+  if ("answer" in result)
+    return { $case: "whole", whole: { answer: result.answer, files: filesToWire(result.files) } };
+  if ("detections" in result)
+    return { $case: "simulate", simulate: { detections: bytesOf(result.detections) } };
+  if ("values" in result)
+    return { $case: "respond", respond: { values: bytesOf(result.values), known: bytesOf(result.known) } };
+  const additions = bytesOf(result.additions);
+  if (!("statuses" in result)) return { $case: "relax", relax: { additions } };
   return {
-    $case: "simulate",
-    simulate: { patterns, detections: bytesOf(result.detections), responses: cubesToWire(result.responses) },
+    $case: "place",
+    place: { statuses: bytesOf(result.statuses), additions, work: bytesOf(result.work) },
   };
 }
 
 export function encodeFailure(failure: string): Uint8Array {
-  return wire.TaskResult.encode({ cost: undefined, outcome: { $case: "failure", failure } }).finish();
+  return wire.WorkReport.encode({ results: [], failure }).finish();
 }
 
 /** A worker's word that the task cannot be done. */
 export class TaskFailure extends Error {}
 
-/** Throws a TaskFailure for a reported failure, and another error if the bytes are no answer to this task. */
-export function decodeResult(bytes: Uint8Array, task: Task, outputCount: number): ResultOf<Task> {
-  const { cost, outcome } = wire.TaskResult.decode(bytes);
-  if (outcome?.$case === "failure") throw new TaskFailure(outcome.failure);
-  expectThat(cost && Object.values(cost).every((amount) => amount >= 0 && amount < Infinity), "cost");
-  const count = task.faults.length;
-  if (task.kind === "place") {
-    expectThat(outcome?.$case === "place", "result");
-    const { statuses, used } = outcome.place;
-    const cubes = cubesFromWire(outcome.place.cubes, task.cubes.value.rows, cubeCount(task.cubes));
-    expectThat(
-      statuses.length === count && statuses.every((status) => status <= FaultStatus.HardToFit),
-      "statuses",
-    );
-    expectThat(used >= task.used && used <= cubeCount(cubes), "cube count");
-    return { cost, statuses, cubes, used };
-  }
-  const { rows, columns } = task.value;
-  const patternsOf = (list: Uint8Array, length: number): Int32Array =>
-    numbersFromWire(list, length, NO_PATTERN, columns - 1, "patterns");
-  if (task.kind === "relax") {
-    expectThat(outcome?.$case === "relax", "result");
+// The decoders throw a TaskFailure for a reported failure, and another error if the bytes are no answer to the work.
+
+export function decodeWholeResult(bytes: Uint8Array): WholeResult {
+  const [{ cost, outcome }] = decodeReport(bytes, 1);
+  expectThat(outcome?.$case === "whole", "result");
+  return { ...outcome.whole, cost };
+}
+
+export function decodeResults<T extends Task>(
+  bytes: Uint8Array,
+  tasks: readonly T[],
+  bounds: Bounds,
+): ResultOf<T>[] {
+  return decodeReport(bytes, tasks.length).map(({ cost, outcome }, at) => {
+    // Only a result of the task's own kind gets through.
+    const result: object = resultFromWire(outcome, tasks[at], bounds);
+    return { ...result, cost } as ResultOf<T>;
+  });
+}
+
+function decodeReport(bytes: Uint8Array, count: number): (wire.TaskResult & { cost: TaskCost })[] {
+  const { results, failure } = wire.WorkReport.decode(bytes);
+  if (failure !== undefined) throw new TaskFailure(failure);
+  expectThat(results.length === count, "result");
+  return results.map(({ cost, outcome }) => {
+    expectThat(cost && Object.values(cost).every((amount) => amount >= 0 && amount < Infinity), "cost");
+    return { cost, outcome };
+  });
+}
+
+function resultFromWire(
+  outcome: wire.TaskResult["outcome"],
+  task: Task,
+  bounds: Bounds,
+): SimulateResult | RespondResult | PlaceResult | RelaxResult {
+  const { logic, cubeCount } = bounds;
+  if (task.kind === "respond") {
+    expectThat(outcome?.$case === "respond", "result");
+    const { values, known } = outcome.respond;
+    const length = PLANE_WORDS * task.blockCount * logic.outputCount;
     return {
-      cost,
-      patterns: patternsOf(outcome.relax.patterns, count),
-      care: matrixFromWire(outcome.relax.care, rows, columns),
+      values: wordsFromWire(values, length, "responses"),
+      known: wordsFromWire(known, known.length && length, "responses"),
     };
   }
-  expectThat(outcome?.$case === "simulate", "result");
+  const count = task.faults.length;
+  if (task.kind === "simulate") {
+    expectThat(outcome?.$case === "simulate", "result");
+    const [least, most] = task.listed > 0 ? [NO_PATTERN, cubeCount - 1] : [0, cubeCount];
+    return {
+      detections: numbersFromWire(
+        outcome.simulate.detections,
+        count * Math.max(task.listed, 1),
+        least,
+        most,
+        "detections",
+      ),
+    };
+  }
+  if (task.kind === "relax") {
+    expectThat(outcome?.$case === "relax", "result");
+    return { additions: additionsFromWire(outcome.relax.additions, 0, count, bounds) };
+  }
+  expectThat(outcome?.$case === "place", "result");
+  const { statuses, additions, work } = outcome.place;
+  expectThat(
+    statuses.length === count && statuses.every((status) => status <= FaultStatus.HardToFit),
+    "statuses",
+  );
   return {
-    cost,
-    detections: numbersFromWire(outcome.simulate.detections, count, 0, columns, "detections"),
-    patterns: patternsOf(outcome.simulate.patterns, count * task.listed),
-    responses: cubesFromWire(outcome.simulate.responses, task.wantsResponses ? outputCount : 0, columns),
+    statuses,
+    additions: additionsFromWire(additions, FILL, count, { logic, cubeCount: cubeCount + count }),
+    work: numbersFromWire(work, count, 0, MOST_INT32, "work"),
   };
+}
+
+function additionsFromWire(
+  bytes: Uint8Array,
+  firstPlace: number,
+  faultCount: number,
+  { logic, cubeCount }: Bounds,
+): Additions {
+  const additions = wordsFromWire(bytes, bytes.length / 4, "additions");
+  const signalCount = 2 * logic.inputCount;
+  let isSound = true;
+  for (let at = 0; at < additions.length && isSound;) {
+    const place = additions[at++];
+    const cube = additions[at++];
+    const end = additions[at++] + at;
+    isSound =
+      place >= firstPlace &&
+      place < faultCount &&
+      cube >= 0 &&
+      cube < cubeCount &&
+      end >= at &&
+      end <= additions.length;
+    for (; isSound && at < end; at++) isSound = additions[at] >>> 0 < signalCount;
+  }
+  expectThat(isSound, "additions");
+  return additions;
 }

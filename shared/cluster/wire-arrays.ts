@@ -22,8 +22,8 @@ export function cubesToWire({ value, care }: Cubes): wire.Cubes {
   return { value: matrixToWire(value), care: matrixToWire(care) };
 }
 
-function wordsFromWire(bytes: Uint8Array, length: number, what: string): Int32Array {
-  expectThat(bytes.length === 4 * length, what);
+export function wordsFromWire(bytes: Uint8Array, length: number, what: string): Int32Array {
+  expectThat(bytes.length === 4 * Math.floor(length), what);
   // Copied, since the bytes may lie at any alignment.
   return new Int32Array(new Uint8Array(bytes).buffer);
 }
@@ -36,7 +36,7 @@ export function numbersFromWire(
   most: number,
   what: string,
 ): Int32Array {
-  const numbers = wordsFromWire(bytes, Math.floor(length), what);
+  const numbers = wordsFromWire(bytes, length, what);
   for (let at = 0; at < numbers.length; at++)
     if (numbers[at] < least || numbers[at] > most) expectThat(false, what);
   return numbers;

@@ -8,6 +8,7 @@ import { Random } from "../../circuit/data/random.js";
 import { ENGINES } from "../../shared/tasks.js";
 import { TaskRunner } from "../../worker/task-runner.js";
 import { commutedMultipliers, compileText, designs, generatedText } from "../support/designs.js";
+import { inlineExecutor } from "../support/executor.js";
 import { allPatterns, firstDetections, respond, toBench } from "../support/oracle.js";
 
 it("ends every fault as detected or redundant, as exhaustive simulation does, with any options", async () => {
@@ -51,8 +52,8 @@ describe("the patterns", () => {
     expect(await patternsWith({ threads: 2, seed: 2 })).not.toEqual(alone);
   });
 
-  it.each(["auto", "podem", "fan"])(
-    "do not depend on when tasks end, or on what a kernel ran before (%s)",
+  it.each(["auto", "podem", "fan", "d", "learn"])(
+    "do not depend on the slots, on when tasks end, or on what a kernel ran before (%s)",
     async (engine) => {
       const circuit = compileText(generatedText("random", 1500, { seed: 2 }));
       const job = {
@@ -64,16 +65,18 @@ describe("the patterns", () => {
           effort: engine === "auto" ? "normal" : "fast",
         }),
       };
-      const veteran = new TaskRunner();
       const random = new Random(1);
-      const inOrder = { execute: async (subcircuit, task) => veteran.run(subcircuit, task) };
       const erratic = {
-        async execute(subcircuit, task) {
+        slots: () => 1 + random.below(9),
+        async execute(subcircuit, { set }, tasks) {
           await setTimeout(random.below(3));
-          return new TaskRunner().run(subcircuit, structuredClone(task));
+          return tasks.map((task) => new TaskRunner().run(subcircuit, set, structuredClone(task)));
         },
       };
-      const [first, second] = [await generateTests(job, inOrder, {}), await generateTests(job, erratic, {})];
+      const [first, second] = [
+        await generateTests(job, inlineExecutor(), {}),
+        await generateTests(job, erratic, {}),
+      ];
       expect(second.patterns).toEqual(first.patterns);
       expect(second.faults).toEqual(first.faults);
     },

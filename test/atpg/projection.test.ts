@@ -3,18 +3,35 @@ import { expect, it } from "vitest";
 import { generateTests } from "../../atpg/flow/generate-tests.js";
 import { resolveSettings } from "../../atpg/flow/settings.js";
 import { project } from "../../atpg/sweep/projection.js";
-import { TaskRunner } from "../../worker/task-runner.js";
-import { compileText, generatedText } from "../support/designs.js";
+import { commutedMultipliers, compileText } from "../support/designs.js";
+import { inlineExecutor } from "../support/executor.js";
 
 /** As if the tasks had run one after the other, with this latency each and this pause before each step. */
-function recording(shapes, { latency = 0, pause = 0, busyPerTask = 0 } = {}) {
+function recording(shapes, { latency = 0, pause = 0, busyPerTask = 0, load = 0, follow = [] } = {}) {
   let now = 0;
   let paused = 0;
-  const tasks = shapes.map(([step, seconds, after = []], index) => {
+  const tasks = shapes.map(([step, seconds, dueStep], index) => {
     if (step !== shapes[index - 1]?.[0]) [now, paused] = [now + pause, paused + pause];
-    return { part: 0, kind: "place", step, after, seconds, sent: now, answered: (now += seconds + latency) };
+    return {
+      part: 0,
+      kind: "place",
+      step,
+      dueStep,
+      after: [],
+      seconds,
+      sent: now,
+      answered: (now += seconds + latency),
+    };
   });
-  return { tasks, slots: 1, seconds: now, busySeconds: paused + busyPerTask * tasks.length };
+  const followSeconds = tasks.map((_, index) => follow[index] ?? 0);
+  return {
+    tasks,
+    loadSeconds: load,
+    followSeconds,
+    slots: 1,
+    seconds: now,
+    busySeconds: paused + busyPerTask * tasks.length,
+  };
 }
 
 const FOUR = Array(4).fill([0, 1]);
@@ -34,15 +51,30 @@ it.each([
     4,
   ],
   [
-    "a task after those it waits for",
+    "a hard fault's task beside the steps until it is due",
     recording([
+      [0, 5, 2],
       [0, 1],
-      [0, 2],
-      [0, 1, [0, 1]],
-      [0, 1, [0]],
+      [1, 1],
+      [2, 1],
+      [3, 1],
     ]),
     4,
-    3,
+    6,
+  ],
+  ["loading once on each slot", recording(FOUR, { load: 10 }), 2, 12],
+  [
+    "following the log on each slot, also on one that has sat a step out",
+    recording(
+      [
+        [0, 1],
+        [1, 1],
+        [1, 1],
+      ],
+      { follow: [2, 3] },
+    ),
+    2,
+    9,
   ],
   [
     "the coordinator's time between steps",
@@ -78,21 +110,16 @@ it("gives back the recorded time on one slot, and never beats an even share of t
   );
 });
 
-it("records dependencies that a real run obeys, with a part's tasks in one chain", async () => {
-  const circuit = compileText(generatedText("random", 8000));
-  const runner = new TaskRunner();
-  const executor = { execute: async (subcircuit, task) => runner.run(subcircuit, task) };
+it("records steps that a real run obeys, with hard faults that outlast theirs", async () => {
+  const circuit = compileText(commutedMultipliers(6));
   const { tasks } = await generateTests(
     { circuit, settings: resolveSettings(circuit, { k: 4 }) },
-    executor,
+    inlineExecutor({ slots: 4 }),
     {},
   );
-  expect(tasks.some(({ after }) => after.length === 2)).toBe(true);
-  tasks.forEach((task, index) => {
-    for (const earlier of task.after) expect(tasks[earlier].answered).toBeLessThanOrEqual(task.sent);
-    const previous = tasks.findLastIndex(
-      ({ part, step }, at) => at < index && part === task.part && step === task.step,
-    );
-    if (previous >= 0 && task.after.length > 0) expect(task.after).toContain(previous);
-  });
+  expect(tasks.some(({ step, dueStep }) => dueStep > step)).toBe(true);
+  for (const { step, dueStep = step, answered } of tasks) {
+    const next = tasks.find((task) => task.step > dueStep);
+    if (next) expect(answered).toBeLessThanOrEqual(next.sent);
+  }
 });

@@ -1,6 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
+import { WorkOrder } from "../../shared/generated/faultmesh/v1/tasks.js";
 import { connectToBroker, expectLocalResult, newRig, until } from "../support/cluster.js";
 import { commutedMultipliers, generatedText } from "../support/designs.js";
 
@@ -10,7 +11,7 @@ const DONE = 'faultmesh_worker_tasks_total{outcome="done"}';
 function slowRun(rig, limit) {
   writeFileSync(join(rig.folder, "hard.bench"), commutedMultipliers(14));
   writeFileSync(join(rig.folder, "hard.flt"), "y /0\n");
-  return ["run", "hard.bench", "--faults", "hard.flt", "--limit", `${limit}`];
+  return ["run", "hard.bench", "--faults", "hard.flt", "--limit", `${limit}`, "-k", "2"];
 }
 
 async function busyForGood(worker) {
@@ -78,10 +79,11 @@ it("sends a task again that was acknowledged without a result", async () => {
 it("fails the job of a task that keeps failing, with the cause, and goes on serving", async () => {
   const rig = await newRig().start(0);
   const { streams } = await connectToBroker(rig);
-  const client = rig.client("run", "small.bench");
+  const client = rig.client("run", "small.bench", "-k", "2");
   const task = await (await streams.consumers.get("FAULTMESH_TASKS", "workers")).next();
-  // Protobuf takes the last of a repeated field: this gives the task a fault that the circuit does not have.
-  const poisoned = Buffer.concat([task.data, Buffer.from([0x1a, 4, 0xff, 0xff, 0xff, 0x7f])]);
+  const order = WorkOrder.decode(task.data);
+  order.work.batch.tasks[0].faults = Buffer.from([0xff, 0xff, 0xff, 0x7f]);
+  const poisoned = WorkOrder.encode(order).finish();
   await streams.publish(task.subject, poisoned, { headers: task.headers });
   const holding = setInterval(() => task.working(), 200);
   const worker = await rig.startWorker();

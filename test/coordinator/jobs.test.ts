@@ -37,6 +37,7 @@ it("queues, lists, cancels, fetches and deletes jobs, and deleting frees the sto
   expect(await rig.client("jobs", "watch", ids[0]).ended).toMatchObject(failure(2, "there is no job"));
   const streams = await (await connectToBroker(rig)).manager.streams.list().next();
   expect(Object.fromEntries(streams.map(({ config, state }) => [config.name, state.messages]))).toEqual({
+    FAULTMESH_LOGS: 0,
     FAULTMESH_RESULTS: 0,
     FAULTMESH_TASKS: 0,
     KV_FAULTMESH_JOBS: 0,

@@ -3,56 +3,54 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import { generateTests } from "../../atpg/flow/generate-tests.js";
 import { resolveSettings } from "../../atpg/flow/settings.js";
-import { decodeCheckpoint, encodeCheckpoint } from "../../coordinator/checkpoint.js";
-import { decodeResult, encodeResult, encodeTask, taskFromWire } from "../../shared/cluster/task-codec.js";
+import { decodeEntries, encodeEntry } from "../../shared/cluster/log-codec.js";
+import { decodeResults, encodeBatch, encodeResults, taskFromWire } from "../../shared/cluster/task-codec.js";
 import * as wire from "../../shared/generated/faultmesh/v1/tasks.js";
 import { contentOf, receiveSubcircuit } from "../../shared/subcircuit.js";
+import { LogFollower } from "../../shared/test-set-log.js";
 import { TaskRunner } from "../../worker/task-runner.js";
 import { compileText, generatedText } from "../support/designs.js";
+import { inlineExecutor } from "../support/executor.js";
 
 const circuit = compileText(generatedText("random", 300));
 const job = { circuit, settings: resolveSettings(circuit, { k: 3 }) };
 const runner = new TaskRunner();
 const sent = [];
-const direct = {
-  execute: async (subcircuit, task) => (sent.push({ subcircuit, task }), runner.run(subcircuit, task)),
-};
-const checkpoints = [];
-const expected = await generateTests(
-  job,
-  direct,
-  {},
-  { onRound: (checkpoint) => checkpoints.push(encodeCheckpoint(checkpoint)) },
+const onTask = ({ set, ...rest }) =>
+  sent.push({ ...rest, set: { ...set, blocks: set.blocks.map((words) => words.slice()) } });
+const expected = await generateTests(job, inlineExecutor({ onTask }), {});
+const samples = ["simulate", "place", "relax", "respond"].map((kind) =>
+  sent.findLast(({ task }) => task.kind === kind),
 );
-const samples = ["simulate", "place", "relax"].map((kind) => sent.find(({ task }) => task.kind === kind));
 
-it("carries every task and result of a run unchanged", async () => {
+const NO_LOG = { subcircuit: "", log: "", logLength: 0 };
+const boundsOf = ({ bytes }, { count }) => ({ logic: contentOf(bytes), cubeCount: count });
+const tasksFromWire = (bytes, bounds) =>
+  wire.WorkOrder.decode(bytes).work.batch.tasks.map((task) => taskFromWire(task, bounds));
+
+it("carries every log entry, task and result of a run unchanged", async () => {
+  const followers = new Map();
   const overWire = {
-    async execute({ hash, bytes }, task) {
+    slots: () => 2,
+    followLog(id) {
+      followers.set(id, new LogFollower());
+      return {
+        append: (entry) => followers.get(id).apply(...decodeEntries(encodeEntry(entry))),
+        close: () => followers.delete(id),
+      };
+    },
+    async execute({ hash, bytes }, log, tasks) {
       const subcircuit = receiveSubcircuit(hash, bytes);
-      const content = contentOf(subcircuit.bytes);
-      const result = runner.run(subcircuit, taskFromWire(wire.Task.decode(encodeTask(hash, task)), content));
-      return decodeResult(encodeResult(result), task, content.outputCount);
+      const { set } = followers.get(log.id);
+      const bounds = boundsOf(subcircuit, set);
+      const results = tasksFromWire(encodeBatch(NO_LOG, tasks), bounds).map((task) =>
+        runner.run(subcircuit, set, task),
+      );
+      return decodeResults(encodeResults(results), tasks, bounds);
     },
   };
   expect((await generateTests(job, overWire, {})).patterns).toEqual(expected.patterns);
-});
-
-it("resumes from the checkpoint of any round to the same patterns", async () => {
-  expect(checkpoints.length).toBeGreaterThan(10);
-  for (const bytes of checkpoints) {
-    const resumed = await generateTests(
-      job,
-      direct,
-      {},
-      { resumeFrom: decodeCheckpoint(bytes, circuit.inputCount) },
-    );
-    expect([resumed.patterns, resumed.faults, resumed.summary.rounds]).toEqual([
-      expected.patterns,
-      expected.faults,
-      expected.summary.rounds,
-    ]);
-  }
+  expect(followers.size).toBe(0);
 });
 
 it("lets nothing reach the kernel that makes it trap", () => {
@@ -69,15 +67,19 @@ it("lets nothing reach the kernel that makes it trap", () => {
       try {
         const bytes = damaged(sample.subcircuit.bytes, circuitEdits);
         subcircuit = receiveSubcircuit(createHash("sha256").update(bytes).digest("hex"), bytes);
-        task = taskFromWire(
-          wire.Task.decode(damaged(encodeTask("", sample.task), taskEdits)),
-          contentOf(subcircuit.bytes),
+        [task] = tasksFromWire(
+          damaged(encodeBatch(NO_LOG, [sample.task]), taskEdits),
+          boundsOf(subcircuit, sample.set),
         );
+        expect([task.kind, contentOf(subcircuit.bytes).inputCount]).toEqual([
+          expect.any(String),
+          sample.set.inputCount,
+        ]);
       } catch {
         outcomes.add("refused");
         return;
       }
-      new TaskRunner().run(subcircuit, task);
+      new TaskRunner().run(subcircuit, sample.set, task);
       outcomes.add("ran");
     }),
     { numRuns: 500 },
@@ -86,9 +88,26 @@ it("lets nothing reach the kernel that makes it trap", () => {
 });
 
 it("refuses a subcircuit that does not match its hash, and the result of another task", () => {
-  const [{ subcircuit, task }, other] = samples;
+  const [{ subcircuit, set, task }, other] = samples;
+  const bounds = boundsOf(subcircuit, set);
   expect(() => receiveSubcircuit("0".repeat(64), subcircuit.bytes)).toThrow("does not match its hash");
-  const answer = encodeResult(runner.run(subcircuit, task));
-  expect(() => decodeResult(answer, other.task, 0)).toThrow("malformed");
-  expect(() => decodeResult(answer, { ...task, faults: task.faults.subarray(1) }, 0)).toThrow("malformed");
+  const answer = encodeResults([runner.run(subcircuit, set, task)]);
+  expect(() => decodeResults(answer, [other.task], bounds)).toThrow("malformed");
+  expect(() => decodeResults(answer, [{ ...task, faults: task.faults.subarray(1) }], bounds)).toThrow(
+    "malformed",
+  );
+});
+
+it.each([
+  ["a fault", [9999, 0, 0]],
+  ["a cube", [0, 9999, 0]],
+  ["a signal", [0, 0, 1, 9999]],
+  ["a length", [0, 0, 2, 1]],
+  ["a negative length", [0, 0, -3]],
+])("refuses an addition with %s that does not fit the task", (_, additions) => {
+  const { subcircuit, set, task } = samples[1];
+  const answer = encodeResults([
+    { ...runner.run(subcircuit, set, task), additions: Int32Array.from(additions) },
+  ]);
+  expect(() => decodeResults(answer, [task], boundsOf(subcircuit, set))).toThrow("malformed additions");
 });

@@ -1,55 +1,59 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { divide } from "../../atpg/partition/closure.js";
-import { bitAt, setBit } from "../../circuit/data/bit-matrix.js";
-import { computeScoap } from "../../circuit/scoap.js";
-import { blankCubes } from "../../circuit/data/cubes.js";
+import { Random } from "../../circuit/data/random.js";
 import { listFaults as listCodes } from "../../circuit/faults/fault-list.js";
 import { FaultNames } from "../../circuit/faults/fault-names.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import { generateNetlist } from "../../circuit/generators/generate.js";
-import { Random } from "../../circuit/data/random.js";
-import { SEARCH_ENGINES } from "../../shared/tasks.js";
+import { computeScoap } from "../../circuit/scoap.js";
+import { packSubcircuit } from "../../shared/subcircuit.js";
+import { ADDITION_HEADER, FILL, SEARCH_ENGINES, UNLIMITED_WORK } from "../../shared/tasks.js";
+import { emptySet, grownTo, setSignals } from "../../shared/test-set.js";
 import { DeadlinePassed } from "../../worker/kernel-instance.js";
 import { TaskRunner } from "../../worker/task-runner.js";
 import { compileText, designs, generatedText, patternsFor } from "../support/designs.js";
 import { allPatterns, designOf, detects, listFaults, respond, toBench } from "../support/oracle.js";
 
-const UNLIMITED = { decide: 1e6, fit: 1e6, cubes: 128, aborts: 128, climb: 2, podemSteps: 50_000 };
+const UNLIMITED = {
+  decide: 1e6,
+  fit: 1e6,
+  cubes: 128,
+  aborts: 128,
+  climb: 2,
+  podemSteps: 50_000,
+  work: UNLIMITED_WORK,
+};
+const PLACE = { kind: "place", needsCareBits: false };
 
 /** Lets an engine work on one fault at a time, so that no fault is dropped before the engine has seen it. */
 function bench(design) {
   const circuit = compileText(toBench(design));
   const codes = listCodes(circuit);
-  const { subcircuit } = divide(
-    circuit,
-    computeScoap(circuit),
-    { parts: new Int32Array(circuit.gateCount), sizes: [0] },
-    codes,
-  ).parts[0];
+  const subcircuit = packSubcircuit(circuit, computeScoap(circuit));
   const names = new FaultNames(circuit);
   const codeOf = new Map([...codes].map((code) => [names.of(code), code]));
   const runner = new TaskRunner();
   const random = new Random(1);
   return (engine, fault, cube?: string, budget = UNLIMITED) => {
-    const cubes = blankCubes(circuit.inputCount, 1, random);
-    [...(cube ?? "")].forEach((bit, input) => {
-      if (bit === "X") return;
-      setBit(cubes.care, input, 0);
-      cubes.value.words[input] = Number(bit);
-    });
-    const task = {
-      kind: "place",
-      faults: Int32Array.of(codeOf.get(fault.name)),
-      cubes,
-      used: cube ? 1 : 0,
+    const set = grownTo(emptySet(circuit.inputCount, random.word()), cube ? 1 : 0);
+    const bits = [...(cube ?? "X".repeat(circuit.inputCount))];
+    const given = Int32Array.from(
+      bits.flatMap((bit, input) => (bit === "X" ? [] : [2 * input + Number(bit)])),
+    );
+    if (cube) setSignals(set, 0, given, 0, given.length, true);
+    const faults = Int32Array.of(codeOf.get(fault.name));
+    const { statuses, additions, cost } = runner.run(subcircuit, set, {
+      ...PLACE,
+      faults,
+      primaryPercent: cube ? 0 : 100,
       engine,
       budget,
-    };
-    const { statuses, cubes: after, cost } = runner.run(subcircuit, task);
-    const bits = Array.from({ length: circuit.inputCount }, (_, input) =>
-      bitAt(after.care, input, 0) ? bitAt(after.value, input, 0) : "X",
-    );
+    });
+    for (let at = 0; at < additions.length; at += ADDITION_HEADER + additions[at + 2]) {
+      if (additions[at] === FILL) continue;
+      for (const signal of additions.subarray(at + ADDITION_HEADER).subarray(0, additions[at + 2]))
+        bits[signal >> 1] = `${signal & 1}`;
+    }
     return { status: statuses[0], cube: bits.join(""), cost };
   };
 }
@@ -189,17 +193,12 @@ it("gets through a wide multiplier within a small budget under auto, where the s
 it("abandons a task that is past its deadline, and gives the usual result when it is run again", () => {
   const circuit = compileText(generatedText("random", 500));
   const faults = listCodes(circuit);
-  const whole = { parts: new Int32Array(circuit.gateCount), sizes: [0] };
-  const [{ subcircuit }] = divide(circuit, computeScoap(circuit), whole, faults).parts;
-  const task = {
-    kind: "place",
-    faults,
-    cubes: blankCubes(circuit.inputCount, 100, new Random(1)),
-    used: 0,
-    engine: "auto",
-    budget: UNLIMITED,
-  };
+  const subcircuit = packSubcircuit(circuit, computeScoap(circuit));
+  const set = emptySet(circuit.inputCount, 1);
+  const task = { ...PLACE, faults, primaryPercent: 100, engine: "auto", budget: UNLIMITED };
   const runner = new TaskRunner();
-  expect(() => runner.run(subcircuit, task, 0)).toThrow(DeadlinePassed);
-  expect(runner.run(subcircuit, task).cubes).toEqual(new TaskRunner().run(subcircuit, task).cubes);
+  expect(() => runner.run(subcircuit, set, task, 0)).toThrow(DeadlinePassed);
+  expect(runner.run(subcircuit, set, task).additions).toEqual(
+    new TaskRunner().run(subcircuit, set, task).additions,
+  );
 });

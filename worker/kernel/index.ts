@@ -3,6 +3,7 @@ export { backtrackCount } from "./engines/decision-tree";
 export { solveCnf } from "./sat/cnf";
 export { conflictCount } from "./sat/solver";
 export { reserve, setArguments } from "./tasks/arguments";
+export { additionsAddress, additionsLength } from "./tasks/cube-block";
 export { placeFaults, setSearch } from "./tasks/place";
 export { relaxPatterns } from "./tasks/relax";
 export { simulateFaults, simulateResponses } from "./tasks/simulate";

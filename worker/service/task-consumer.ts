@@ -1,6 +1,8 @@
 import { setTimeout } from "node:timers/promises";
 import type { Consumer, JsMsg } from "nats";
+import { messageOf } from "../../circuit/io/input-error.js";
 import type { Broker } from "../../shared/cluster/broker.js";
+import { LOG_ID } from "../../shared/cluster/log-stream.js";
 import type { Logger } from "../../shared/cluster/log.js";
 import {
   CANCEL_SUBJECT,
@@ -14,11 +16,14 @@ import {
   WORKER_CONSUMER,
   type TaskLabel,
 } from "../../shared/cluster/protocol.js";
-import { encodeFailure, encodeResult, taskFromWire } from "../../shared/cluster/task-codec.js";
+import { encodeFailure, encodeResults, taskFromWire } from "../../shared/cluster/task-codec.js";
+import { expectThat } from "../../shared/cluster/wire-arrays.js";
 import * as wire from "../../shared/generated/faultmesh/v1/tasks.js";
-import { messageOf } from "../../circuit/io/input-error.js";
 import { contentOf } from "../../shared/subcircuit.js";
+import type { ResultOf, Task, WholeResult } from "../../shared/tasks.js";
 import type { ThreadPool } from "../thread-pool.js";
+import type { Batch } from "../thread.js";
+import { LogCache, LogMissing } from "./log-cache.js";
 import type { WorkerMetrics } from "./metrics.js";
 import type { SubcircuitCache } from "./subcircuit-cache.js";
 
@@ -35,6 +40,7 @@ export interface TaskConsumerParts {
   readonly broker: Broker;
   readonly pool: ThreadPool;
   readonly cache: SubcircuitCache;
+  readonly logs: LogCache;
   readonly metrics: WorkerMetrics;
   readonly log: Logger;
   readonly redeliverySeconds: () => number;
@@ -125,7 +131,10 @@ export class TaskConsumer {
       if (!result) message.term();
       return result;
     } catch (error) {
-      metrics.tasks.inc({ outcome: signal.aborted ? "dropped" : "failed" });
+      // Mostly the job has ended. If not, it cannot go on, and its coordinator must be told.
+      const isGone = error instanceof LogMissing;
+      metrics.tasks.inc({ outcome: signal.aborted || isGone ? "dropped" : "failed" });
+      if (isGone) return encodeFailure(error.message);
       if (!signal.aborted) log.error({ ...label, deliveries, cause: messageOf(error) }, "a task failed");
       if (!signal.aborted && deliveries >= MOST_ERRORS) return encodeFailure(messageOf(error));
       message.nak();
@@ -139,24 +148,58 @@ export class TaskConsumer {
     label: TaskLabel,
     signal: AbortSignal,
   ): Promise<Uint8Array | undefined> {
-    const { broker, cache, pool, metrics } = this.parts;
+    const { broker, pool } = this.parts;
     const payload = await broker.insist(signal, () => payloadOf(broker, message, label));
     if (!payload) return undefined;
-    const sent = wire.Task.decode(payload);
+    const sent = wire.WorkOrder.decode(payload);
     if (sent.protocolVersion !== PROTOCOL_VERSION)
       throw new Error(
         `the task is of protocol ${sent.protocolVersion}, and the worker of ${PROTOCOL_VERSION}`,
       );
-    const subcircuit = await cache.get(sent.subcircuit);
+    const { work } = sent;
+    expectThat(work, "task");
+    if (work.$case === "whole")
+      return this.onThread("whole", async () => [await pool.executeWhole(work.whole, signal)]);
+    const batch = await this.prepare(work.batch, label, signal);
+    if (!batch) return undefined;
+    return this.onThread(batch.tasks[0].kind, () =>
+      pool.execute(batch.subcircuit, batch, batch.tasks, signal),
+    );
+  }
+
+  private async prepare(
+    batch: wire.Batch,
+    { job }: TaskLabel,
+    signal: AbortSignal,
+  ): Promise<Batch<Task> | undefined> {
+    const { cache, logs, metrics } = this.parts;
+    expectThat(LOG_ID.test(batch.log) && batch.tasks.length > 0, "task");
+    const subcircuit = await cache.get(batch.subcircuit);
     metrics.cacheBytes.set(cache.bytes);
-    if (!subcircuit) return undefined;
-    const task = taskFromWire(sent, contentOf(subcircuit.bytes));
+    const set = subcircuit && (await logs.setAt({ job, id: batch.log }, batch.logLength, signal));
+    if (!subcircuit || !set) return undefined;
+    const logic = contentOf(subcircuit.bytes);
+    expectThat(set.inputCount === logic.inputCount, "log");
+    return {
+      subcircuit,
+      set,
+      tasks: batch.tasks.map((task) => taskFromWire(task, { logic, cubeCount: set.count })),
+    };
+  }
+
+  private async onThread(
+    kind: string,
+    work: () => Promise<(ResultOf<Task> | WholeResult)[]>,
+  ): Promise<Uint8Array> {
+    const { metrics } = this.parts;
     metrics.busyThreads.inc();
-    const result = await pool.execute(subcircuit, task, signal).finally(() => metrics.busyThreads.dec());
-    metrics.taskSeconds.observe({ kind: task.kind }, result.cost.seconds);
-    metrics.backtracks.inc(result.cost.backtracks);
-    metrics.conflicts.inc(result.cost.conflicts);
-    return encodeResult(result);
+    const results = await work().finally(() => metrics.busyThreads.dec());
+    for (const { cost } of results) {
+      metrics.taskSeconds.observe({ kind }, cost.seconds);
+      metrics.backtracks.inc(cost.backtracks);
+      metrics.conflicts.inc(cost.conflicts);
+    }
+    return encodeResults(results);
   }
 
   private async store(

@@ -1,15 +1,16 @@
 import { availableParallelism } from "node:os";
 import { setTimeout } from "node:timers/promises";
+import { requireInteger } from "../../circuit/io/input-error.js";
+import { LIMITS } from "../../circuit/io/limits.js";
 import { isLoopback, parseAddress } from "../../shared/cluster/address.js";
 import { Broker, type BrokerOptions } from "../../shared/cluster/broker.js";
 import type { Logger } from "../../shared/cluster/log.js";
 import { serveMetrics, type MetricsOptions } from "../../shared/cluster/metrics-server.js";
 import { HEARTBEAT_MILLISECONDS } from "../../shared/cluster/protocol.js";
 import { tokenOf, type SecurityOptions } from "../../shared/cluster/security.js";
-import { requireInteger } from "../../circuit/io/input-error.js";
-import { LIMITS } from "../../circuit/io/limits.js";
 import { ThreadPool } from "../thread-pool.js";
 import { CoordinatorLink } from "./coordinator-link.js";
+import { LogCache } from "./log-cache.js";
 import { WorkerMetrics } from "./metrics.js";
 import { SubcircuitCache } from "./subcircuit-cache.js";
 import { TaskConsumer } from "./task-consumer.js";
@@ -50,6 +51,7 @@ export async function runWorker(options: WorkerOptions, log: Logger, stop: Abort
       broker,
       pool,
       cache,
+      logs: new LogCache(broker),
       metrics,
       log,
       redeliverySeconds: () => terms.redeliverySeconds,

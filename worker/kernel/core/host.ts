@@ -13,5 +13,8 @@ export declare function copyCircuit(
   observability: usize,
 ): void;
 
+/** Copies the rows of these inputs from a block of the task's test set, each to its place in `rows`. */
+export declare function copyBlock(block: i32, inputs: usize, count: i32, rows: usize): void;
+
 /** Called between searches. The host may throw here to abandon the task; it never changes a result. */
 export declare function checkIn(): void;

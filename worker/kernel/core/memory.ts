@@ -21,7 +21,7 @@ export class IntList {
   [key: number]: i32;
   length: i32 = 0;
   private capacity: i32 = FIRST_CAPACITY;
-  private data: usize = heap.alloc(FIRST_CAPACITY * sizeof<i32>());
+  data: usize = heap.alloc(FIRST_CAPACITY * sizeof<i32>());
 
   @inline
   @operator("[]")

@@ -13,6 +13,7 @@ import { target, targetCone } from "../core/fault";
 import { inputCount, nodeCount } from "../core/host";
 import { IntList, NONE, table } from "../core/memory";
 import { NodeQueue } from "../core/node-queue";
+import { closureInputs, closureRanges } from "../simulation/closure";
 import { implied } from "../simulation/signals";
 import { NO_CUBE } from "./engine";
 
@@ -20,8 +21,10 @@ import { NO_CUBE } from "./engine";
 
 const goodValues = table<u8>(nodeCount);
 const faultyValues = table<u8>(nodeCount);
-/** Whether undoing the trail leads back to the values with no input set. */
-let isBaseBlank: bool = false;
+/** The values with no input set, and the nodes for which undoing the trail leads back to those of a cube instead. */
+const blankValues = table<u8>(nodeCount);
+let hasBlankValues: bool = false;
+const cubeNodes = new IntList();
 
 /** Each change as node << 5 | whether the good value changed << 4 | old good value << 2 | old faulty value. */
 const trail = new IntList();
@@ -32,7 +35,7 @@ export const errorNodes = new IntList();
 /** Starts from the cube in this lane, with the target fault injected. */
 export function beginSearch(lane: i32): void {
   undoChanges(0);
-  if (lane !== NO_CUBE || !isBaseBlank) loadBase(lane);
+  loadBase(lane);
   faultyEvents.add(target.site);
   implyFaulty();
 }
@@ -44,14 +47,31 @@ export function beginBlank(): void {
 }
 
 function loadBase(lane: i32): void {
-  for (let node = 0; node < nodeCount; node++) {
-    let value = X;
-    if (lane !== NO_CUBE) value = implied.valueOf(node, lane);
-    else if (node >= inputCount) value = evaluate(node, false);
-    goodValues[node] = u8(value);
-    faultyValues[node] = u8(value);
+  if (!hasBlankValues) findBlankValues();
+  while (cubeNodes.length > 0) {
+    const node = cubeNodes.pop();
+    goodValues[node] = faultyValues[node] = blankValues[node];
   }
-  isBaseBlank = lane === NO_CUBE;
+  if (lane === NO_CUBE) return;
+  for (let at = 0; at < closureInputs.length; at++) loadFromCube(closureInputs[at], lane);
+  for (let range = 0; range < closureRanges.length; range += 2)
+    for (let node = closureRanges[range]; node < closureRanges[range + 1]; node++) loadFromCube(node, lane);
+}
+
+function loadFromCube(node: i32, lane: i32): void {
+  const value = implied.valueOf(node, lane);
+  if (value === X) return;
+  goodValues[node] = faultyValues[node] = u8(value);
+  cubeNodes.push(node);
+}
+
+function findBlankValues(): void {
+  for (let node = 0; node < nodeCount; node++)
+    goodValues[node] =
+      faultyValues[node] =
+      blankValues[node] =
+        u8(node < inputCount ? X : evaluate(node, false));
+  hasBlankValues = true;
 }
 
 export function goodOf(node: i32): i32 {

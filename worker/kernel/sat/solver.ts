@@ -47,6 +47,7 @@ const FIRST_REDUCTION = 2000;
 const REDUCTION_GROWTH = 300;
 
 export let conflictCount: f64 = 0;
+export let propagationCount: f64 = 0;
 /** After Blocked: assumptions that cannot all hold in a solution. */
 export const failedAssumptions = new IntList();
 
@@ -197,6 +198,7 @@ export function solve(conflictBudget: i32): Verdict {
 function propagate(): void {
   while (conflict === NONE && propagated < trail.length) {
     const code = trail[propagated++];
+    propagationCount++;
     conflict = propagateFalse(code ^ 1);
     if (conflict === NONE && lacksDefinition(code) && !isAssumed(code)) define(code);
   }

@@ -34,6 +34,9 @@ export const slotCount = inputCount + andCount + 2;
 /** Three signals for each AND: it holds the third where the first two hold. */
 export const ands = table<i32>(3 * andCount);
 
+/** Where each node's ANDs start in `ands`. */
+export const andStart = table<i32>(nodeCount + 1);
+
 let written = 0;
 let nextInner = nodeCount + 2;
 
@@ -73,4 +76,5 @@ for (let gate = inputCount; gate < nodeCount; gate++) {
   if (isParity(gate)) addParityGate(gate);
   else if (i32(kinds[gate]) === NodeKind.Unknown) addAnd(UNKNOWN, ALWAYS, signalOf(gate, 1));
   else addGate(gate);
+  andStart[gate + 1] = written;
 }

@@ -8,9 +8,9 @@ import {
   signalOf,
   X,
 } from "../core/circuit";
-import { inputCount } from "../core/host";
-import { ALWAYS, andCount, ands, slotCount } from "./and-graph";
-import { BitMatrix } from "./bit-matrix";
+import { ALWAYS, ands, andStart, slotCount } from "./and-graph";
+import { careOf, onesOf } from "./block";
+import { closureInputs, closureRanges } from "./closure";
 import { allLanes, LANES, noLanes, VECTOR_BYTES } from "./lanes";
 
 /** Three-valued logic for a block of patterns: for each signal, the lanes in which it holds. */
@@ -44,25 +44,31 @@ export class Signals {
     return this.holds(signalOf(node, 1), lane) ? 1 : X;
   }
 
-  /** Simulates the block of patterns from `first`. Without `care`, every input is known. */
-  simulate(value: BitMatrix, care: BitMatrix | null, first: i32): void {
-    for (let input = 0; input < inputCount; input++) {
-      const known = care ? care.block(input, first) : allLanes();
-      const ones = value.block(input, first);
-      this.put(signalOf(input, 0), v128.andnot(known, ones));
-      this.put(signalOf(input, 1), v128.and(known, ones));
+  /** Simulates the block on the closure. With `hasUnknownBits`, an input is known only where it is a care bit. */
+  simulate(hasUnknownBits: bool): void {
+    for (let at = 0; at < closureInputs.length; at++) {
+      const input = closureInputs[at];
+      const known = hasUnknownBits ? careOf(input) : allLanes();
+      this.put(signalOf(input, 0), v128.andnot(known, onesOf(input)));
+      this.put(signalOf(input, 1), v128.and(known, onesOf(input)));
     }
     this.evaluateGates();
   }
 
   evaluateGates(): void {
     this.put(ALWAYS, allLanes());
-    for (let at = 0, end = 3 * andCount; at < end; at += 3) {
-      const a = ands[at];
-      const b = ands[at + 1];
-      const result = ands[at + 2];
-      this.put(result, v128.and(this.where(a), this.where(b)));
-      this.put(result ^ 1, v128.or(this.where(a ^ 1), this.where(b ^ 1)));
+    for (let range = 0; range < closureRanges.length; range += 2) {
+      for (
+        let at = andStart[closureRanges[range]], end = andStart[closureRanges[range + 1]];
+        at < end;
+        at += 3
+      ) {
+        const a = ands[at];
+        const b = ands[at + 1];
+        const result = ands[at + 2];
+        this.put(result, v128.and(this.where(a), this.where(b)));
+        this.put(result ^ 1, v128.or(this.where(a ^ 1), this.where(b ^ 1)));
+      }
     }
   }
 

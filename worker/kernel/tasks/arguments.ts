@@ -1,14 +1,13 @@
-import { inputCount } from "../core/host";
-import { table } from "../core/memory";
-import { BitMatrix } from "../simulation/bit-matrix";
-import { VECTOR_BYTES } from "../simulation/lanes";
+import { Fault } from "../core/fault";
+import { nodeCount } from "../core/host";
+import { IntList, table } from "../core/memory";
+import { addToClosure, clearClosure, completeClosure, takeWholeCircuit } from "../simulation/closure";
 
-// What every task is given: faults and cubes, in a block of memory that the host fills.
+// What every task is given: faults, in memory that the host fills, and the size of the test set.
 
 export let faults = table<i32>(0);
 export let faultCount = 0;
-export const cubeValues = new BitMatrix();
-export const care = new BitMatrix();
+export let cubeCount = 0;
 
 let scratch: usize = 0;
 let scratchBytes: usize = 0;
@@ -17,20 +16,36 @@ let scratchBytes: usize = 0;
 export function reserve(bytes: usize): usize {
   if (bytes > scratchBytes) {
     scratchBytes = max(bytes, scratchBytes + (scratchBytes >> 1));
-    scratch = heap.alloc(scratchBytes + VECTOR_BYTES);
+    scratch = heap.alloc(scratchBytes);
   }
   return scratch;
 }
 
-export function setArguments(
-  faultCodes: StaticArray<i32>,
-  count: i32,
-  values: usize,
-  careBits: usize,
-  cubeCount: i32,
-): void {
+export function setArguments(faultCodes: StaticArray<i32>, count: i32, cubes: i32): void {
   faults = faultCodes;
   faultCount = count;
-  cubeValues.view(values, inputCount, cubeCount);
-  care.view(careBits, inputCount, cubeCount);
+  cubeCount = cubes;
+}
+
+const member = new Fault();
+/** With a fault for each so many nodes, the closure is the whole circuit or nearly so, and not worth finding. */
+const NODES_PER_FAULT_IN_WHOLE = 2;
+
+/** Makes the closure that of the faults at these places in `faults`. */
+export function closeOver(places: IntList): void {
+  if (places.length > nodeCount / NODES_PER_FAULT_IN_WHOLE) {
+    takeWholeCircuit();
+    return;
+  }
+  clearClosure();
+  for (let at = 0; at < places.length; at++) {
+    member.decode(faults[places[at]]);
+    addToClosure(member.site);
+  }
+  completeClosure();
+}
+
+export function listAllFaults(places: IntList): void {
+  places.clear();
+  for (let place = 0; place < faultCount; place++) places.push(place);
 }

@@ -1,9 +1,12 @@
+import { signalOf } from "../core/circuit";
+import { inputCount } from "../core/host";
+import { IntList } from "../core/memory";
 import { testSignals } from "../engines/engine";
-import { inputCount, nodeCount } from "../core/host";
-import { onlyLane } from "../simulation/lanes";
+import { fetchBlock, isCareBit, setCareBit, setValue } from "../simulation/block";
+import { closureInputs, closureSize, isInClosure } from "../simulation/closure";
+import { LANES, onlyLane } from "../simulation/lanes";
 import { findOpenPaths } from "../simulation/open-paths";
 import { filled, implied } from "../simulation/signals";
-import { care, cubeValues } from "./arguments";
 
 // The block of the task's cubes that is in the simulator, a cube to a lane. Adding a test does not simulate it:
 // one sweep for several tests is far cheaper. Until then `implied` is true but incomplete, and `filled` is a guess.
@@ -13,15 +16,22 @@ const NODES_PER_STALE_SIGNAL = 8;
 /** What a search costs besides, counted in signals. */
 const SEARCH_OVERHEAD = 32;
 
+/** As FILL in shared/tasks.ts. */
+const FILL = -1;
+
+/** See Additions in shared/tasks.ts. */
+export const additions = new IntList();
+
 let firstCube = 0;
 let staleSignals = 0;
 let isFillStale: bool = false;
 
 export function loadBlock(first: i32): void {
   firstCube = first;
-  implied.simulate(cubeValues, care, first);
+  fetchBlock(first / LANES);
+  implied.simulate(true);
   findOpenPaths();
-  filled.simulate(cubeValues, null, first);
+  filled.simulate(false);
   staleSignals = 0;
   isFillStale = false;
 }
@@ -31,35 +41,62 @@ export function refresh(): void {
     implied.evaluateGates();
     findOpenPaths();
   }
-  if (isFillStale) filled.simulate(cubeValues, null, firstCube);
+  if (isFillStale) filled.simulate(false);
   staleSignals = 0;
   isFillStale = false;
 }
 
 export function refreshIfDue(): void {
-  if (staleSignals > nodeCount / NODES_PER_STALE_SIGNAL) refresh();
+  if (staleSignals > closureSize / NODES_PER_STALE_SIGNAL) refresh();
 }
 
 /** Replaces the fill of a blank cube. */
 export function setFill(lane: i32, values: StaticArray<u8>): void {
-  for (let input = 0; input < inputCount; input++) cubeValues.setBit(input, firstCube + lane, values[input]);
+  for (let at = 0; at < closureInputs.length; at++)
+    setValue(signalOf(closureInputs[at], values[closureInputs[at]]), lane);
   restoreFill();
 }
 
 /** After `filled` has been used for something else. */
 export function restoreFill(): void {
-  filled.simulate(cubeValues, null, firstCube);
+  filled.simulate(false);
 }
 
-/** Makes the engine's test part of the cube in this lane. */
-export function addTest(lane: i32): void {
+/** Makes the lane's fill part of the result, for a blank cube whose fill was chosen and not just drawn. */
+export function addFill(lane: i32): void {
+  const start = beginAddition(FILL, lane);
+  for (let at = 0; at < closureInputs.length; at++)
+    additions.push(signalOf(closureInputs[at], filled.valueOf(closureInputs[at], lane)));
+  additions[start - 1] = additions.length - start;
+}
+
+/** Makes the engine's test, for the fault at this place in the task, part of the cube in this lane. */
+export function addTest(place: i32, lane: i32): void {
+  const start = beginAddition(place, lane);
   for (let at = 0; at < testSignals.length; at++) {
     const signal = testSignals[at];
     implied.put(signal, v128.or(implied.where(signal), onlyLane(lane)));
-    if (signal >> 1 >= inputCount) continue;
+    if (signal >> 1 >= inputCount || !isInClosure(signal >> 1) || isCareBit(signal >> 1, lane)) continue;
     if (!filled.holds(signal, lane)) isFillStale = true;
-    care.setBit(signal >> 1, firstCube + lane, 1);
-    cubeValues.setBit(signal >> 1, firstCube + lane, signal & 1);
+    setCareBit(signal, lane);
+    additions.push(signal);
   }
+  additions[start - 1] = additions.length - start;
   staleSignals += SEARCH_OVERHEAD + testSignals.length;
+}
+
+/** Returns where its signals will start. */
+function beginAddition(place: i32, lane: i32): i32 {
+  additions.push(place);
+  additions.push(firstCube + lane);
+  additions.push(0);
+  return additions.length;
+}
+
+export function additionsAddress(): usize {
+  return additions.data;
+}
+
+export function additionsLength(): i32 {
+  return additions.length;
 }

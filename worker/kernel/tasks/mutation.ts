@@ -1,7 +1,8 @@
 import { signalOf } from "../core/circuit";
-import { testSignals } from "../engines/engine";
 import { inputCount } from "../core/host";
 import { IntList, table } from "../core/memory";
+import { testSignals } from "../engines/engine";
+import { closureInputs } from "../simulation/closure";
 import {
   askAbout,
   forgetFlips,
@@ -44,7 +45,8 @@ export function isTestDense(): bool {
 /** Hill climbing: from the engine's test over the lane's fill, finds a test of the fault that detects more of the others. Spoils `filled`. */
 export function climb(fault: i32, others: IntList, lane: i32, steps: i32): void {
   noise = u64(fault);
-  for (let input = 0; input < inputCount; input++) {
+  for (let at = 0; at < closureInputs.length; at++) {
+    const input = closureInputs[at];
     pattern[input] = u8(filled.valueOf(input, lane));
     noise = 31 * noise + pattern[input];
   }
@@ -65,7 +67,8 @@ export function climb(fault: i32, others: IntList, lane: i32, steps: i32): void 
 
 /** The last lane keeps the pattern itself, so a step never makes it worse, and a tie moves it on. */
 function simulateMutants(halvings: i32): void {
-  for (let input = 0; input < inputCount; input++) {
+  for (let at = 0; at < closureInputs.length; at++) {
+    const input = closureInputs[at];
     const flipped = withoutLane(randomLanes(halvings), LANES - 1);
     putInput(input, pattern[input] ^ 1, flipped);
   }
@@ -79,10 +82,10 @@ function simulateMutants(halvings: i32): void {
  */
 export function tryRandomFills(fault: i32, attempt: i32): bool {
   noise = (u64(attempt) << 32) | u64(fault);
-  for (let input = 0; input < inputCount; input++) putInput(input, 1, randomLanes(1));
+  for (let at = 0; at < closureInputs.length; at++) putInput(closureInputs[at], 1, randomLanes(1));
   for (let at = 0; at < testSignals.length; at++) {
     const signal = testSignals[at];
-    // The search may have gone wrong somewhere, so half of the lanes doubt a few of its inputs.
+    // The search may have gone wrong somewhere, so half of the lanes leave out a few of its inputs.
     if (signal >> 1 < inputCount)
       putInput(signal >> 1, signal & 1, v128.or(lanesBelow(LANES / 2), v128.not(randomLanes(5))));
   }
@@ -98,5 +101,6 @@ function putInput(input: i32, value: i32, lanes: v128): void {
 }
 
 function adoptLane(lane: i32): void {
-  for (let input = 0; input < inputCount; input++) pattern[input] = u8(filled.valueOf(input, lane));
+  for (let at = 0; at < closureInputs.length; at++)
+    pattern[closureInputs[at]] = u8(filled.valueOf(closureInputs[at], lane));
 }

@@ -1,15 +1,15 @@
 import { hasUnknowns, signalOf } from "../core/circuit";
+import { IntList } from "../core/memory";
+import { Verdict } from "../core/verdict";
 import { NO_CUBE, testSignals } from "../engines/engine";
 import { fan } from "../engines/fan";
 import { podem } from "../engines/podem";
 import { sat } from "../engines/sat-engine";
-import { inputCount } from "../core/host";
-import { IntList } from "../core/memory";
+import { closureInputs } from "../simulation/closure";
 import { askAbout, forgetFlips, propagateFlips, whereDetected } from "../simulation/fault-simulator";
 import { isAny, lanesBelow } from "../simulation/lanes";
-import { Verdict } from "../core/verdict";
-import { refresh, restoreFill, setFill } from "./cube-block";
-import { climb, tryRandomFills, pattern } from "./mutation";
+import { addFill, refresh, restoreFill, setFill } from "./cube-block";
+import { climb, pattern, tryRandomFills } from "./mutation";
 
 // How `auto` finds the test that a blank cube starts with.
 
@@ -32,6 +32,7 @@ export function searchEveryWay(fault: i32, lane: i32, budget: i32, podemSteps: i
   if (verdict === Verdict.Found && podemSteps > 0 && !hasUnknowns && !sat.hasGivenUp && !sat.keepsRegion)
     verdict = podem.searchBriefly(NO_CUBE, min(budget, PODEM_BACKTRACKS), podemSteps);
   for (let attempt = 0; attempt < FILL_ATTEMPTS && verdict === Verdict.GaveUp; attempt++) {
+    if (attempt > 0 && CONFLICTS_PER_ATTEMPT << attempt > budget) break;
     verdict = sat.search(NO_CUBE, min(budget, CONFLICTS_PER_ATTEMPT << attempt));
     if (verdict === Verdict.GaveUp && completeByRandomFill(fault, lane, attempt, budget))
       verdict = Verdict.Found;
@@ -64,11 +65,13 @@ export function improveTest(fault: i32, others: IntList, lane: i32, steps: i32):
   forgetFlips();
   climb(fault, others, lane, steps);
   adoptPattern(lane, RELAXING_CONFLICTS);
+  addFill(lane);
 }
 
 /** Makes `pattern` the lane's fill, and the bits of it that matter the test: all of them, if that is hard to tell. */
 function adoptPattern(lane: i32, budget: i32): void {
   setFill(lane, pattern);
   if (sat.relax(lane, budget) === Verdict.Found) return;
-  for (let input = 0; input < inputCount; input++) testSignals.push(signalOf(input, pattern[input]));
+  for (let at = 0; at < closureInputs.length; at++)
+    testSignals.push(signalOf(closureInputs[at], pattern[closureInputs[at]]));
 }

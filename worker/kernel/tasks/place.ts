@@ -1,31 +1,44 @@
 import { FaultStatus } from "../../../circuit/faults/fault-status";
 import { stems } from "../core/dominators";
+import { aimAt, target } from "../core/fault";
+import { checkIn } from "../core/host";
+import { IntList, table } from "../core/memory";
+import { Verdict } from "../core/verdict";
 import { blockers, NO_CUBE } from "../engines/engine";
 import { guideBy } from "../engines/guidance";
 import { learnImplications } from "../engines/learning";
 import { findNecessary, necessary } from "../engines/necessary";
 import { sat } from "../engines/sat-engine";
 import { engineOf, Strategy } from "../engines/strategy";
-import { aimAt, target } from "../core/fault";
-import { checkIn } from "../core/host";
-import { IntList, table } from "../core/memory";
-import { conflictCount } from "../sat/solver";
+import { conflictCount, propagationCount } from "../sat/solver";
+import { takeWholeCircuit } from "../simulation/closure";
 import { simulateFault } from "../simulation/fault-simulator";
 import { addPoint, bestLane, clearScores } from "../simulation/lane-scores";
-import { allLanes, isAny, LANES, lanesBelow, noLanes, onlyLane, withoutLane } from "../simulation/lanes";
+import {
+  allLanes,
+  firstLane,
+  isAny,
+  LANES,
+  lanesBelow,
+  noLanes,
+  onlyLane,
+  withoutLane,
+} from "../simulation/lanes";
 import { openPaths } from "../simulation/open-paths";
 import { filled, implied } from "../simulation/signals";
-import { Verdict } from "../core/verdict";
-import { cubeValues, faultCount, faults } from "./arguments";
-import { addTest, loadBlock, refresh, refreshIfDue } from "./cube-block";
+import { closeOver, cubeCount, faultCount, faults, listAllFaults } from "./arguments";
+import { additions, addTest, loadBlock, refresh, refreshIfDue } from "./cube-block";
 import { isTestDense } from "./mutation";
 import { improveTest, searchEveryWay } from "./new-cube";
+import { relaxPattern } from "./relax";
 
 // Dynamic compaction: each fault goes into the cube that has most of what it needs, or else into a blank one.
 
 const FEWEST_TRIES = 2;
 const MOST_SECONDARY_TARGETS = 512;
 const HARD_CONFLICTS = 20;
+/** Work is counted in the solver's propagations. Looking at a fault in one block takes about as long as so many. */
+const WORK_PER_TRY = 8;
 
 let strategy = Strategy.Auto;
 let decideBudget = 0;
@@ -34,12 +47,20 @@ let cubeBudget = 0;
 let aborts = 0;
 let climbSteps = 0;
 let podemSteps = 0;
+let workLeft: f64 = 0;
 let statuses = table<u8>(0);
+let work = table<i32>(0);
+/** Places of the faults that were waiting when the block was loaded. */
+const waiting = new IntList();
 const secondaryTargets = new IntList();
 
 /** How many lanes of the block hold a cube, and how many of those have care bits. */
 let presentLanes = 0;
 let usedLanes = 0;
+/** The place of the last fault that may take a blank cube. */
+let lastPrimary = 0;
+let needsCareBits: bool = false;
+let hasSettledAny: bool = false;
 
 export function setSearch(
   engine: Strategy,
@@ -49,6 +70,7 @@ export function setSearch(
   abortLimit: i32,
   climb: i32,
   podem: i32,
+  mostWork: i32,
 ): void {
   strategy = engine;
   decideBudget = decide;
@@ -57,59 +79,115 @@ export function setSearch(
   aborts = abortLimit;
   climbSteps = climb;
   podemSteps = podem;
+  workLeft = mostWork === i32.MAX_VALUE ? Infinity : mostWork;
 }
 
-/** See PlaceTask in shared/tasks.ts. Returns the number of cubes in use afterwards. */
-export function placeFaults(outcomes: StaticArray<u8>, used: i32): i32 {
+/** See PlaceTask in shared/tasks.ts. */
+export function placeFaults(
+  outcomes: StaticArray<u8>,
+  spent: StaticArray<i32>,
+  primaryPercent: i32,
+  wantsCareBits: bool,
+): void {
   statuses = outcomes;
-  if (strategy === Strategy.Learn) learnImplications();
-  for (let first = 0; first < cubeValues.columns && isAnyWaiting(); first += LANES) {
-    presentLanes = min(cubeValues.columns - first, LANES);
-    usedLanes = min(max(used - first, 0), LANES);
-    loadBlock(first);
-    for (let index = 0; index < faultCount; index++) {
-      if (i32(statuses[index]) !== FaultStatus.Waiting) continue;
-      const conflictsBefore = conflictCount;
-      statuses[index] = u8(placeFault(faults[index]));
-      if (conflictCount !== conflictsBefore || i32(statuses[index]) > FaultStatus.DetectedByCube) checkIn();
-      const wasHard = conflictCount - conflictsBefore > HARD_CONFLICTS;
-      if (wasHard && i32(statuses[index]) !== FaultStatus.Waiting) placeRegion(index + 1);
-    }
-    used = max(used, first + usedLanes);
+  work = spent;
+  needsCareBits = wantsCareBits;
+  hasSettledAny = false;
+  additions.clear();
+  listAllFaults(waiting);
+  if (strategy === Strategy.Learn) {
+    learnImplications();
+    // What was learnt may lead the search to any gate.
+    takeWholeCircuit();
+  } else {
+    closeOver(waiting);
   }
-  return used;
+  const end = cubeCount + (primaryPercent > 0 ? faultCount : 0);
+  for (let first = 0; first < end && waiting.length > 0 && mayGoOn(); first += LANES) {
+    presentLanes = min(end - first, LANES);
+    usedLanes = min(max(cubeCount - first, 0), LANES);
+    if (usedLanes < presentLanes && first <= cubeCount)
+      lastPrimary = waiting[i32((i64(waiting.length - 1) * primaryPercent) / 100)];
+    if (usedLanes === 0 && !isAnyPrimary()) break;
+    loadBlock(first);
+    placeInBlock();
+  }
 }
 
-function isAnyWaiting(): bool {
-  for (let index = 0; index < faultCount; index++)
-    if (i32(statuses[index]) === FaultStatus.Waiting) return true;
+function placeInBlock(): void {
+  let kept = 0;
+  for (let at = 0; at < waiting.length && mayGoOn(); at++) {
+    const place = waiting[at];
+    if (!isWaiting(place)) continue;
+    const conflictsBefore = conflictCount;
+    tryFault(place);
+    if (conflictCount !== conflictsBefore || i32(statuses[place]) > FaultStatus.DetectedByCube) checkIn();
+    if (isWaiting(place)) waiting[kept++] = place;
+    else if (conflictCount - conflictsBefore > HARD_CONFLICTS) placeRegion(at + 1);
+  }
+  waiting.length = kept;
+}
+
+/** Past its budget a task goes on until it has settled a fault, so that every round gets somewhere. */
+function mayGoOn(): bool {
+  return workLeft > 0 || !hasSettledAny;
+}
+
+function isWaiting(place: i32): bool {
+  return i32(statuses[place]) === FaultStatus.Waiting || isHardToFit(place);
+}
+
+/** One that is hard to fit always may, or it could wait for ever. */
+function mayBePrimary(place: i32): bool {
+  return place <= lastPrimary || isHardToFit(place);
+}
+
+function isAnyPrimary(): bool {
+  for (let at = 0; at < waiting.length; at++) if (mayBePrimary(waiting[at])) return true;
   return false;
+}
+
+function isHardToFit(place: i32): bool {
+  return i32(statuses[place]) === FaultStatus.HardToFit;
 }
 
 /** Takes the other faults of the target's region out of turn, while the solver still knows what makes it hard. */
 function placeRegion(from: i32): void {
   const stem = stems[target.site];
   sat.keepsRegion = true;
-  for (let index = from; index < faultCount; index++) {
-    if (i32(statuses[index]) !== FaultStatus.Waiting) continue;
-    target.decode(faults[index]);
-    if (stems[target.site] === stem) statuses[index] = u8(placeFault(faults[index]));
+  for (let at = from; at < waiting.length && mayGoOn(); at++) {
+    if (!isWaiting(waiting[at])) continue;
+    target.decode(faults[waiting[at]]);
+    if (stems[target.site] === stem) tryFault(waiting[at]);
   }
   sat.keepsRegion = false;
 }
 
-function placeFault(code: i32): FaultStatus {
-  // The structural engines rely on a cube whose implications are complete.
-  if (strategy !== Strategy.Auto && strategy !== Strategy.Sat) refresh();
+function tryFault(place: i32): void {
+  const before = propagationCount;
+  statuses[place] = u8(placeFault(place));
+  const spent = WORK_PER_TRY + propagationCount - before;
+  work[place] = i32(min(f64(work[place]) + spent, f64(i32.MAX_VALUE)));
+  workLeft -= spent;
+  if (i32(statuses[place]) >= FaultStatus.DetectedByCube && !isHardToFit(place)) hasSettledAny = true;
+}
+
+function placeFault(place: i32): FaultStatus {
+  const code = faults[place];
+  const hasBlank = usedLanes < presentLanes && mayBePrimary(place);
+  if (isHardToFit(place) && !hasBlank) return FaultStatus.HardToFit;
+  // The structural engines rely on a cube whose implications are complete, and relaxing on a fill that is up to date.
+  if (needsCareBits || (strategy !== Strategy.Auto && strategy !== Strategy.Sat)) refresh();
   else refreshIfDue();
   aimAt(code);
   sat.forgetTarget();
-  const hasBlank = usedLanes < presentLanes;
   const open = v128.and(lanesBelow(usedLanes), openPaths[target.site]);
   const candidates = v128.and(findNecessary(hasBlank ? v128.or(open, onlyLane(usedLanes)) : open), open);
   if (isAny(candidates)) {
-    if (isAny(simulateFault(code, candidates))) return FaultStatus.Detected;
-    const verdict = fitIntoCubes(candidates);
+    const detecting = simulateFault(code, candidates);
+    if (isAny(detecting) && !needsCareBits) return FaultStatus.Detected;
+    if (isAny(detecting) && relaxPattern(place, firstLane(detecting))) return FaultStatus.DetectedByCube;
+    const verdict = fitIntoCubes(place, candidates);
     if (verdict === Verdict.Found) return FaultStatus.DetectedByCube;
     if (verdict === Verdict.Impossible) return FaultStatus.Redundant;
     if (verdict === Verdict.GaveUp && !hasBlank) return FaultStatus.HardToFit;
@@ -124,7 +202,7 @@ function placeFault(code: i32): FaultStatus {
   if (verdict === Verdict.GaveUp) return FaultStatus.Aborted;
   if (isAuto && climbSteps > 0 && isTestDense())
     improveTest(code, listSecondaryTargets(), usedLanes, climbSteps);
-  addTest(usedLanes++);
+  addTest(place, usedLanes++);
   return FaultStatus.DetectedByCube;
 }
 
@@ -136,7 +214,7 @@ function listSecondaryTargets(): IntList {
   return secondaryTargets;
 }
 
-function fitIntoCubes(candidates: v128): Verdict {
+function fitIntoCubes(place: i32, candidates: v128): Verdict {
   scoreCubes();
   const tries = max(FEWEST_TRIES, (cubeBudget * usedLanes + LANES - 1) / LANES);
   let givenUp = 0;
@@ -144,7 +222,7 @@ function fitIntoCubes(candidates: v128): Verdict {
     const lane = bestLane(candidates);
     guideBy(lane);
     const verdict = engineOf(strategy).search(lane, fitBudget);
-    if (verdict === Verdict.Found) addTest(lane);
+    if (verdict === Verdict.Found) addTest(place, lane);
     if (verdict === Verdict.Found || verdict === Verdict.Impossible) return verdict;
     if (verdict === Verdict.GaveUp && ++givenUp === aborts) return verdict;
     candidates = v128.andnot(withoutLane(candidates, lane), whereBlocked());

@@ -1,30 +1,43 @@
+import { aimAt } from "../core/fault";
+import { IntList } from "../core/memory";
+import { Verdict } from "../core/verdict";
 import { guideBy } from "../engines/guidance";
 import { necessary } from "../engines/necessary";
 import { sat } from "../engines/sat-engine";
-import { aimAt } from "../core/fault";
-import { NONE } from "../core/memory";
 import { LANES } from "../simulation/lanes";
-import { Verdict } from "../core/verdict";
-import { cubeValues, faultCount, faults } from "./arguments";
-import { addTest, loadBlock, refreshIfDue } from "./cube-block";
+import { closeOver, cubeCount, faultCount, faults, listAllFaults } from "./arguments";
+import { additions, addTest, loadBlock, refreshIfDue } from "./cube-block";
 
 /** With every input fixed the solver only looks for the error's path, which takes few conflicts. */
 const CONFLICT_BUDGET = 30;
 
+const places = new IntList();
+
 /** See RelaxTask in shared/tasks.ts. */
 export function relaxPatterns(patterns: StaticArray<i32>): void {
   necessary.clear();
-  for (let first = 0; first < cubeValues.columns; first += LANES) {
-    loadBlock(first);
+  additions.clear();
+  listAllFaults(places);
+  closeOver(places);
+  for (let first = 0; first < cubeCount; first += LANES) {
+    let isLoaded = false;
     for (let index = 0; index < faultCount; index++) {
       const lane = patterns[index] - first;
       if (lane < 0 || lane >= LANES) continue;
-      refreshIfDue();
+      if (isLoaded) refreshIfDue();
+      else loadBlock(first);
+      isLoaded = true;
       aimAt(faults[index]);
       sat.forgetTarget();
-      guideBy(lane);
-      if (sat.relax(lane, CONFLICT_BUDGET) === Verdict.Found) addTest(lane);
-      else patterns[index] = NONE;
+      relaxPattern(index, lane);
     }
   }
+}
+
+/** Adds the care bits by which the lane's pattern detects the target, if they are found within a small budget. */
+export function relaxPattern(place: i32, lane: i32): bool {
+  guideBy(lane);
+  const isFound = sat.relax(lane, CONFLICT_BUDGET) === Verdict.Found;
+  if (isFound) addTest(place, lane);
+  return isFound;
 }

@@ -1,14 +1,5 @@
-import type { Cubes } from "../../circuit/data/cubes.js";
-import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import { select } from "../../circuit/data/grouping.js";
-
-/** A test set in the making, and where each fault stands with it. */
-export interface TestSet {
-  cubes: Cubes;
-  readonly statuses: Uint8Array;
-  /** For a Detected fault, a pattern that detected it and has not changed since; else NO_PATTERN. */
-  readonly detectingPatterns: Int32Array;
-}
+import { FaultStatus } from "../../circuit/faults/fault-status.js";
 
 export function isDetected(status: FaultStatus): boolean {
   return status === FaultStatus.Detected || status === FaultStatus.DetectedByCube;
@@ -39,10 +30,14 @@ export function restate(statuses: Uint8Array, faults: Int32Array, from: FaultSta
   for (let at = 0; at < faults.length; at++) if (statuses[faults[at]] === from) statuses[faults[at]] = to;
 }
 
-export function recordOutcomes(statuses: Uint8Array, faults: Int32Array, outcomes: Uint8Array): void {
-  for (let at = 0; at < faults.length; at++) statuses[faults[at]] = outcomes[at];
+export function withStatus(faults: Int32Array, statuses: Uint8Array, status: FaultStatus): Int32Array {
+  return select(faults, (fault) => statuses[fault] === status);
 }
 
-export function stillWaiting(faults: Int32Array, statuses: Uint8Array): Int32Array {
-  return select(faults, (fault) => statuses[fault] === FaultStatus.Waiting);
+export function listDetected(statuses: Uint8Array): Int32Array {
+  const faults = new Int32Array(statuses.length);
+  let count = 0;
+  for (let fault = 0; fault < statuses.length; fault++)
+    if (isDetected(statuses[fault])) faults[count++] = fault;
+  return faults.subarray(0, count);
 }

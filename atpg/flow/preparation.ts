@@ -1,0 +1,51 @@
+import type { Circuit } from "../../circuit/circuit.js";
+import { computeScoap } from "../../circuit/scoap.js";
+import { packSubcircuit } from "../../shared/subcircuit.js";
+import { countCutNets, measureClosures, partsOfNodes } from "../partition/closure.js";
+import type { Partition } from "../partition/partition.js";
+import type { PartWork } from "./distributor.js";
+import { gradeFaults } from "./ranking.js";
+import type { PartSummary } from "./summary.js";
+import { workloadOf, type Workload } from "./workload.js";
+
+export type PartShape = Omit<PartSummary, keyof PartWork>;
+
+/** All that the rounds need to know of a circuit. */
+export interface Prepared {
+  readonly workload: Workload;
+  /** See `gradeFaults`. */
+  readonly grades: Int32Array;
+  readonly parts: readonly PartShape[];
+}
+
+export function prepare(circuit: Circuit, partition: Partition, faults: Int32Array): Prepared {
+  const scoap = computeScoap(circuit);
+  const partOf = partsOfNodes(circuit, partition);
+  const workload = workloadOf(
+    circuit,
+    packSubcircuit(circuit, scoap),
+    { partOf, k: partition.sizes.length },
+    faults,
+  );
+  return {
+    workload,
+    grades: gradeFaults(circuit, scoap, workload.codes),
+    parts: describeParts(workload, partition, partOf),
+  };
+}
+
+function describeParts(
+  { circuit, owners, k }: Workload,
+  { sizes }: Partition,
+  partOf: Int32Array,
+): PartShape[] {
+  const cutNets = countCutNets(circuit, partOf, k);
+  const faults = new Int32Array(k);
+  for (let fault = 0; fault < owners.length; fault++) faults[owners[fault]]++;
+  return measureClosures(circuit, partOf, k).map((subcircuit, part) => ({
+    gates: sizes[part],
+    cutNets: cutNets[part],
+    faults: faults[part],
+    subcircuit,
+  }));
+}
