@@ -1,5 +1,6 @@
 import { Aspect } from "../../../shared/trace-events";
 import {
+  controllability,
   controlledValueOf,
   controllingValueOf,
   faninCount,
@@ -114,11 +115,18 @@ export function signalOfLiteral(code: i32): i32 {
   return tag >= 0 && tag < FAULTY ? signalOf(tag, code & 1) : NONE;
 }
 
+function easiestValueOf(node: i32): f32 {
+  return min(controllability[signalOf(node, 0)], controllability[signalOf(node, 1)]);
+}
+
 function defineGate(gate: i32, value: i32, isFaulty: bool): void {
   const first = faninStart[gate];
   const end = faninStart[gate + 1];
   if (isParity(gate)) {
     const odd = value ^ inversionOf(gate);
+    // Both inputs are needed, so the harder one chooses its value. Else the easier one would always take the same.
+    const harder = first + i32(easiestValueOf(fanins[first + 1]) > easiestValueOf(fanins[first]));
+    addEitherGoal(pinLiteral(harder, 0, isFaulty), pinLiteral(harder, 1, isFaulty));
     addEitherGoal(pinLiteral(first, 1, isFaulty), pinLiteral(first + 1, odd, isFaulty));
     addEitherGoal(pinLiteral(first, 0, isFaulty), pinLiteral(first + 1, odd ^ 1, isFaulty));
   } else if (value === controlledValueOf(gate)) {
