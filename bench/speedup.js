@@ -40,6 +40,8 @@ const runArguments = (main, circuit, output, options) => [
   join(folder, output),
   ...options,
 ];
+/** A sweep runs its first row once more, to warm up. This keeps that short. */
+const WARM_UP = "s15850";
 const ALONE = ["-k", "1", "--threads", "1"];
 
 function run(main, circuit, options) {
@@ -100,6 +102,7 @@ function project(circuit) {
   timed(process.execPath, [
     FAULTMESH,
     "sweep",
+    circuitPath(WARM_UP),
     circuitPath(circuit),
     ...options,
     "--fresh",
@@ -107,7 +110,9 @@ function project(circuit) {
     "-o",
     folder,
   ]);
-  const rows = JSON.parse(readFileSync(join(folder, "sweep.json"), "utf8")).rows;
+  const rows = JSON.parse(readFileSync(join(folder, "sweep.json"), "utf8")).rows.filter(
+    ({ file }) => !file.includes(WARM_UP),
+  );
   if (rows.some(({ status, aborted }) => status !== "done" || aborted > 0))
     throw new Error(`${circuit} has undecided faults`);
   return Object.assign(

@@ -21,6 +21,9 @@ export interface SimulateTask {
   readonly faults: Int32Array;
   /** Whether a bit without care is unknown (X). Otherwise it has its fill. */
   readonly hasUnknownBits: boolean;
+  /** The blocks of patterns to simulate. */
+  readonly firstBlock: number;
+  readonly blockCount: number;
   /** A fault is dropped after the block of patterns that brings its detections to this number. */
   readonly enough: number;
   /** How many of each fault's first detecting patterns to return. With 0, their number is returned instead. */

@@ -34,6 +34,8 @@ interface KernelExports {
   relaxPatterns(patterns: Address): void;
   simulateFaults(
     hasUnknownBits: boolean,
+    firstBlock: number,
+    blockCount: number,
     enough: number,
     listed: number,
     counts: Address,

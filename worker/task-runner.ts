@@ -83,13 +83,21 @@ export function runOn(kernel: KernelInstance, set: TestSet, task: Task): object 
 
 function simulate(
   kernel: KernelInstance,
-  { faults, hasUnknownBits, enough, listed }: SimulateTask,
+  { faults, hasUnknownBits, firstBlock, blockCount, enough, listed }: SimulateTask,
 ): SimulateResult {
   const counts = new Int32Array(faults.length);
   const patterns = new Int32Array(faults.length * listed).fill(NO_PATTERN);
   kernel.call({ faults, counts, patterns }, [listed > 0 ? "patterns" : "counts"], (at) => {
     kernel.exports.setArguments(at.faults, faults.length, kernel.set.count);
-    kernel.exports.simulateFaults(hasUnknownBits, enough, listed, at.counts, at.patterns);
+    kernel.exports.simulateFaults(
+      hasUnknownBits,
+      firstBlock,
+      blockCount,
+      enough,
+      listed,
+      at.counts,
+      at.patterns,
+    );
   });
   return { detections: listed > 0 ? patterns : counts };
 }

@@ -10,24 +10,47 @@ import { FaultStates } from "./fault-states.js";
 export interface Speculation {
   readonly faults: Int32Array;
   readonly additions: Additions;
+  /** For each fault, what its search took. */
+  readonly work?: Int32Array;
 }
 
 /** A cube that a slice has opened. */
 interface NewCube {
-  /** How many that slice had opened before. The first have the hardest faults, and are laid first. */
-  readonly number: number;
   readonly faults: number[];
   readonly tests: Int32Array[];
+  isCostly?: boolean;
   fill?: Int32Array;
 }
 
-/** Marks the faults whose additions are kept as detected by their cubes. The others go on waiting. */
-export function commit(log: TestSetLog, speculations: readonly Speculation[], faults: FaultStates): void {
+// Slices that open cubes side by side cannot put their faults into each other's, so together they open too many, and
+// those could not be taken back. So the commit takes as many as the neediest slice has opened, and only some of the rest.
+
+const SHARE_OF_REST = 0.5;
+/** So few new cubes, as a share of the set, are all taken: the rounds that would save some of them cost too much. */
+const NEGLIGIBLE_GROWTH = 0.01;
+/** A cube with a fault that took this much work is always taken: that would hardly fit into another, and be costly to find again. */
+const COSTLY_WORK = 20_000;
+
+/**
+ * Marks the faults whose additions are kept as detected by their cubes. The others go on waiting. The rest of the new
+ * cubes may grow the set by at most the share `mostGrowth`.
+ */
+export function commit(
+  log: TestSetLog,
+  speculations: readonly Speculation[],
+  faults: FaultStates,
+  mostGrowth: number,
+): void {
+  const known = log.set.count;
   const opened = speculations.map((speculation) => commitToOldCubes(log, speculation, faults));
-  for (const own of opened.flat().sort((a, b) => a.number - b.number)) {
+  const needed = opened.reduce((most, { length }) => Math.max(most, length), NEGLIGIBLE_GROWTH * known);
+  let rest = -needed;
+  for (const own of interleaved(opened)) {
     const signals = concatenate(own.tests);
     const cube = firstAgreeing(log.set, signals);
     if (cube === log.set.count) {
+      const allowed = needed + Math.min(SHARE_OF_REST * Math.max(++rest, 0), mostGrowth * Math.max(known, 1));
+      if (cube - known >= allowed && !own.isCostly) continue;
       log.openCubes(1);
       if (own.fill) log.addSignals(cube, own.fill, 0, own.fill.length, false);
     }
@@ -37,14 +60,20 @@ export function commit(log: TestSetLog, speculations: readonly Speculation[], fa
   log.commit();
 }
 
+/** Each slice's first cubes have its hardest faults, so those of all slices go first. */
+function interleaved(opened: readonly NewCube[][]): NewCube[] {
+  const numbered = opened.flatMap((cubes) => cubes.map((cube, number) => ({ cube, number })));
+  return numbered.sort((a, b) => a.number - b.number).map(({ cube }) => cube);
+}
+
 /** Keeps each addition that agrees with those before it, and returns the slice's new cubes. */
 function commitToOldCubes(
   log: TestSetLog,
-  { faults, additions }: Speculation,
+  { faults, additions, work }: Speculation,
   states: FaultStates,
 ): NewCube[] {
   const { set } = log;
-  const opened: NewCube[] = [];
+  const opened = new Map<number, NewCube>();
   // The slice's later additions to such a cube may rely on the one that it has refused.
   const hasRefused = new Uint8Array(set.count);
   for (let at = 0, end: number; at < additions.length; at = end) {
@@ -53,11 +82,13 @@ function commitToOldCubes(
     const from = at + ADDITION_HEADER;
     end = from + additions[at + 2];
     if (cube >= set.count) {
-      const own = (opened[cube - set.count] ??= { number: cube - set.count, faults: [], tests: [] });
+      const own = opened.get(cube) ?? { faults: [], tests: [] };
+      opened.set(cube, own);
       if (place === FILL) {
         own.fill = additions.subarray(from, end);
       } else {
         own.faults.push(faults[place]);
+        own.isCostly ||= work && work[place] >= COSTLY_WORK;
         own.tests.push(additions.subarray(from, end));
       }
     } else if (!hasRefused[cube] && agrees(set, cube, additions, from, end)) {
@@ -67,5 +98,5 @@ function commitToOldCubes(
       hasRefused[cube] = 1;
     }
   }
-  return opened;
+  return [...opened.values()];
 }

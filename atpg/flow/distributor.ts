@@ -1,10 +1,11 @@
 import { strideOf, zeroMatrix, type BitMatrix } from "../../circuit/data/bit-matrix.js";
 import type { Cubes } from "../../circuit/data/cubes.js";
-import { concatenate, countBelow, gather, range, splitEvenly } from "../../circuit/data/grouping.js";
+import { gather, range, splitEvenly } from "../../circuit/data/grouping.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
-import type { Executor, PlaceTask, ResultOf, SimulateTask, Task } from "../../shared/tasks.js";
+import type { Executor, PlaceTask, ResultOf, Task } from "../../shared/tasks.js";
 import { TestSetLog, type LogSink } from "../../shared/test-set-log.js";
 import { PLANE_WORDS } from "../../shared/test-set.js";
+import { SplitSimulation, type SimulationRequest } from "./split-simulation.js";
 import { TimelineRecorder } from "./timeline.js";
 import type { Workload } from "./workload.js";
 
@@ -24,11 +25,6 @@ export interface BackgroundTask<T extends Task> {
 }
 
 const BATCHES_PER_SLOT = 4;
-/** Fewer faults than these do not repay a task's sweeps and its way to a thread and back. */
-const FEWEST_NARROW_FAULTS = 1500;
-const FEWEST_WIDE_FAULTS = 64;
-/** A few wide faults can cost more than all the others, and they lie together. So each task gets so many stretches. */
-const WIDE_STRETCHES = 8;
 
 /** Turns questions about the whole circuit into tasks, and joins their answers. */
 export class Distributor {
@@ -72,45 +68,25 @@ export class Distributor {
     });
   }
 
-  /** See SimulateTask. The faults must be in rising order. */
-  async simulate(log: TestSetLog, request: Omit<SimulateTask, "kind">): Promise<Int32Array> {
-    const { faults } = request;
-    const width = Math.max(request.listed, 1);
-    const slices = this.simulationSlices(faults);
-    this.timeline.beginStep();
-    const tasks = slices.map(
-      (stretches) => ({ ...request, kind: "simulate", faults: concatenate(stretches) }) as const,
+  /** As a SimulateTask on all blocks, but a count is exact only below `enough`. The faults must be in rising order. */
+  async simulate(log: TestSetLog, request: SimulationRequest): Promise<Int32Array> {
+    const simulation = new SplitSimulation(
+      request,
+      this.workload,
+      log.set.blocks.length,
+      this.executor.slots(),
     );
-    const results = this.execute(log, tasks);
-    if (slices.length === 1 && slices[0].length === 1) return (await results[0]).detections;
-    const detections = new Int32Array(faults.length * width);
-    const copyBack = async (stretches: readonly Int32Array[], at: number): Promise<void> => {
-      const result = await results[at];
-      let from = 0;
-      for (const { byteOffset, length } of stretches) {
-        const to = (byteOffset - faults.byteOffset) / faults.BYTES_PER_ELEMENT;
-        detections.set(result.detections.subarray(from, (from += width * length)), width * to);
-      }
-    };
-    await Promise.all(slices.map(copyBack));
-    return detections;
-  }
-
-  /** Each slice as some stretches of `faults`. The costly ones come first. */
-  private simulationSlices(faults: Int32Array): Int32Array[][] {
-    const slots = this.executor.slots();
-    if (slots <= 1) return faults.length > 0 ? [[faults]] : [];
-    const border = countBelow(faults, this.workload.firstWide);
-    const [narrow, wide] = [faults.subarray(0, border), faults.subarray(border)];
-    const wideCount = Math.min(Math.ceil(wide.length / FEWEST_WIDE_FAULTS), slots);
-    const stretches = splitEvenly(wide, wideCount * WIDE_STRETCHES);
-    const narrowCount = Math.min(Math.ceil(narrow.length / FEWEST_NARROW_FAULTS), 2 * slots);
-    return [
-      ...Array.from({ length: wideCount }, (_, slice) =>
-        stretches.filter((_, at) => at % wideCount === slice),
-      ),
-      ...splitEvenly(narrow, narrowCount).map((stretch) => [stretch]),
-    ];
+    for (let pieces = simulation.firstStep(); pieces.length > 0; pieces = simulation.nextStep()) {
+      this.timeline.beginStep();
+      const results = this.execute(
+        log,
+        pieces.map(({ task }) => task),
+      );
+      // Marked as handled, since only the first failure is awaited.
+      void Promise.allSettled(results);
+      for (const [at, piece] of pieces.entries()) simulation.add(piece, (await results[at]).detections);
+    }
+    return simulation.detections;
   }
 
   /** For each fault, the first pattern that detects it, or NO_PATTERN. */
@@ -118,7 +94,7 @@ export class Distributor {
     return this.simulate(log, { faults, hasUnknownBits, enough: 1, listed: 1 });
   }
 
-  /** The good circuit's responses. The tasks belong to the step that was begun last. */
+  /** The good circuit's responses. The tasks join the step that was begun last, if there is one. */
   async respond(log: TestSetLog, hasUnknownBits: boolean): Promise<Cubes> {
     const { count, blocks } = log.set;
     const { outputCount } = this.workload.circuit;

@@ -14,11 +14,10 @@ import { Slicer } from "./slicer.js";
 import { countStatuses, tally } from "./statuses.js";
 import { Targeting } from "./targeting.js";
 
-/**
- * Slices that open cubes side by side cannot put their faults into each other's, so together they would open too many,
- * and those could not be taken back. So only this share of a slice's leftovers may open one; the others try them next round.
- */
-const PRIMARY_PERCENT = 30;
+/** The commit takes only some of the cubes that slices open side by side, so only this share of their leftovers may open one. */
+const PRIMARY_PERCENT = 40;
+/** Once the last faults are in play, no later ones will fill cubes that were opened too soon. So the set grows slowly. */
+const LATE_GROWTH = 0.04;
 /** Of the hard faults whose tests are known, a round takes that share too, or so many. */
 const FEWEST_SOLVED = 32;
 
@@ -100,7 +99,12 @@ export class Rounds {
     const taken = this.targeting
       .hardestFirst(solved)
       .subarray(0, Math.max((PRIMARY_PERCENT * solved.length) / 100, FEWEST_SOLVED));
-    commit(log, [hardFaults.speculation(taken, log.set.count), ...outcomes], this.faults);
+    commit(
+      log,
+      [hardFaults.speculation(taken, log.set.count), ...outcomes],
+      this.faults,
+      this.targeting.hasAdmittedAll ? LATE_GROWTH : Infinity,
+    );
   }
 
   private placeTasks(targets: Int32Array): PlaceTask[] {

@@ -37,7 +37,17 @@ export class TimelineRecorder {
   /** Returns the task's index. */
   noteSent(part: number, kind: Task["kind"]): number {
     const sent = this.now();
-    return this.tasks.push({ part, kind, step: this.step, after: [], sent, answered: sent, seconds: 0 }) - 1;
+    return (
+      this.tasks.push({
+        part,
+        kind,
+        step: Math.max(this.step, 0),
+        after: [],
+        sent,
+        answered: sent,
+        seconds: 0,
+      }) - 1
+    );
   }
 
   noteAnswered(index: number, { seconds }: TaskCost): void {

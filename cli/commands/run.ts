@@ -92,7 +92,7 @@ Examples:
   faultmesh run design.bench -o results
   faultmesh run scan.v --lib cells.lib --stil --testbench
   faultmesh run --synth cpu.v --constrain reset=0   straight from RTL
-  faultmesh run design.bench --effort max -k 16     fewest patterns, on up to 16 cores
+  faultmesh run design.bench --effort max -k 16     fewest patterns, on up to 32 cores
   faultmesh run design.bench --faults missed.flt    top up another tool's test set
   faultmesh run design.bench --coordinator head:7420 --detach`,
     )

@@ -17,7 +17,7 @@ import {
   type WholeJob,
   type WholeResult,
 } from "../tasks.js";
-import { blockCountOf, PLANE_WORDS } from "../test-set.js";
+import { BLOCK_CUBES, blockCountOf, PLANE_WORDS } from "../test-set.js";
 import { PROTOCOL_VERSION } from "./protocol.js";
 import { bytesOf, expectThat, numbersFromWire, wordsFromWire } from "./wire-arrays.js";
 
@@ -76,7 +76,8 @@ export function taskFromWire({ faults: faultBytes, work }: wire.Task, { logic, c
     expectThat(work.respond.firstBlock + work.respond.blockCount <= blockCountOf(cubeCount), "respond task");
     return { ...work.respond, kind: "respond" };
   }
-  expectThat(work.simulate.listed <= MOST_LISTED, "simulate task");
+  const { listed, firstBlock, blockCount } = work.simulate;
+  expectThat(listed <= MOST_LISTED && firstBlock + blockCount <= blockCountOf(cubeCount), "simulate task");
   return { ...work.simulate, kind: "simulate", faults };
 }
 
@@ -179,7 +180,10 @@ function resultFromWire(
   );
   return {
     statuses,
-    additions: additionsFromWire(additions, FILL, count, { logic, cubeCount: cubeCount + count }),
+    additions: additionsFromWire(additions, FILL, count, {
+      logic,
+      cubeCount: cubeCount + 2 * (count + BLOCK_CUBES),
+    }),
     work: numbersFromWire(work, count, 0, MOST_INT32, "work"),
   };
 }

@@ -1,8 +1,11 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, it } from "vitest";
 import { generateTests } from "../../atpg/flow/generate-tests.js";
 import { resolveSettings } from "../../atpg/flow/settings.js";
 import { decodeEntries, encodeEntry } from "../../shared/cluster/log-codec.js";
 import { commutedMultipliers, compileText, generatedText } from "../support/designs.js";
+import { ROOT } from "../support/environment.js";
 import { inlineExecutor } from "../support/executor.js";
 
 /** Runs the job, and gives its log as it would come back from a store. */
@@ -60,4 +63,14 @@ it("finishes a log of another release's flow with every fault decided", async ()
   );
   for (let length = 0; length <= foreign.length; length += 3)
     expect((await runLogged(job, foreign.slice(0, length))).summary.faults).toEqual(whole.summary.faults);
+});
+
+it("finishes a stored log of format 2 with every fault decided", async () => {
+  const folder = join(ROOT, "test/fixtures/log-v2");
+  const job = jobOf(readFileSync(join(folder, "alu4.bench"), "utf8"), { k: 2 });
+  const stored = decodeEntries(readFileSync(join(folder, "log.bin")));
+  expect(new Set(stored.map(({ kind }) => kind))).toEqual(
+    new Set(["start", "commit", "round", "save", "keep"]),
+  );
+  expect((await runLogged(job, stored)).summary.faults).toEqual((await runLogged(job)).summary.faults);
 });

@@ -25,7 +25,7 @@ function committed(cubes, ...slices) {
     ),
   }));
   const kept = [];
-  commit(log, speculations, { noteAddition: (fault) => kept.push(fault) });
+  commit(log, speculations, { noteAddition: (fault) => kept.push(fault) }, Infinity);
   const after = { value: matrixOf(log.set, "value"), care: matrixOf(log.set, "care") };
   return {
     cubes: Array.from({ length: log.set.count }, (_, cube) => bitsOf(after, cube)),
@@ -82,4 +82,17 @@ it("lays new cubes over the first that they agree with", () => {
     cubes: ["1X00", "0111"],
     kept: [1, 2, 3, 4],
   });
+});
+
+it("takes all new cubes of one slice, but only half of the further ones that slices have opened side by side", () => {
+  const patterns = Array.from({ length: 15 }, (_, at) => at.toString(2).padStart(4, "0"));
+  expect(
+    committed(
+      [],
+      patterns.map((bits, at) => [at, at, bits]),
+    ).cubes,
+  ).toEqual(patterns);
+  const { cubes, kept } = committed([], ...patterns.map((bits, at) => [[at, 0, bits]]));
+  expect(cubes).toEqual(kept.map((fault) => patterns[fault]));
+  expect(cubes).toHaveLength(1 + 7);
 });

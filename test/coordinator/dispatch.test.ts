@@ -37,6 +37,31 @@ it("carries payloads over the broker's limit on a message", async () => {
   expect(await rig.workers[0].metric("faultmesh_worker_sent_bytes_total")).toBeGreaterThan(10 * 4096);
 });
 
+it("gives a small job, and each row of a throughput sweep, to one thread whole", async () => {
+  const rig = await newRig().start(1);
+  const [worker] = rig.workers;
+  await rig.ask("run", "small.bench", "-o", "out");
+  await expectLocalResult(rig, "out", "small.bench");
+  expect(await worker.metric(DONE)).toBe(1);
+  const { rows } = await rig.ask("sweep", "small.bench", "long.bench", "--mode", "throughput", "-k", "1,4");
+  expect(await worker.metric(DONE)).toBe(1 + 4);
+  const local = JSON.parse((await rig.faultmesh(["run", "long.bench", "-k", "4", "--json"]).ended).stdout);
+  expect(rows.find(({ circuit, k }) => circuit === "long" && k === 4).patterns).toBe(local.patterns);
+});
+
+it("publishes each entry of a job's log once, however many workers follow it", async () => {
+  const rig = await newRig().start(1);
+  const published = [];
+  for (const count of [1, 3]) {
+    while (rig.workers.length < count) await rig.startWorker();
+    await rig.ask("run", "long.bench");
+    published.push(await rig.coordinator.metric('faultmesh_coordinator_sent_bytes_total{content="log"}'));
+  }
+  expect(published[0]).toBeGreaterThan(0);
+  // The entries that end rounds hold times, whose digits vary.
+  expect(published[1] / published[0]).toBeCloseTo(2, 1);
+});
+
 it("is not harmed by duplicate, late and malformed results, or by junk among the tasks", async () => {
   const rig = await newRig().start(1);
   const { connection, streams } = await connectToBroker(rig);

@@ -34,6 +34,7 @@ import {
   endGoal,
   newVariable,
 } from "../sat/solver";
+import { isInClosure } from "../simulation/closure";
 import { filled, implied } from "../simulation/signals";
 import { NO_CUBE } from "./engine";
 import { effortOf, effortToObserve, reshuffle, scatterOf } from "./guidance";
@@ -158,7 +159,8 @@ function defineErrorOnNode(node: i32, goodValue: i32): void {
   if (isObserved[node]) return;
   beginGoal();
   for (let at = fanoutStart[node]; at < fanoutStart[node + 1]; at++) {
-    if (dominators[fanouts[at]] !== NONE) addChoice(errorOnPin(fanoutPins[at], goodValue));
+    if (dominators[fanouts[at]] !== NONE && isInClosure(fanouts[at]))
+      addChoice(errorOnPin(fanoutPins[at], goodValue));
   }
   endGoal();
 }

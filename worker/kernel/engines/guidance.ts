@@ -28,7 +28,11 @@ export function reshuffle(): void {
 }
 
 export function scatterOf(key: i32): f32 {
-  const mixed = u32(key + salt) * 0x9e3779b1;
+  return scatterBy(key + salt);
+}
+
+export function scatterBy(key: i32): f32 {
+  const mixed = u32(key) * 0x9e3779b1;
   return 1 + f32(((mixed ^ (mixed >> 15)) * 0x85ebca6b) >> 24) * (SCATTER / 256);
 }
 

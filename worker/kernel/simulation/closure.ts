@@ -9,6 +9,8 @@ export const closureInputs = new IntList();
 /** The other nodes, as pairs of a first node and the one after the last. Cones mostly lie together, so these are few. */
 export const closureRanges = new IntList();
 export let closureSize = 0;
+/** Whether it holds only the cones of some of the outputs that its faults reach. A test is still real, but no proof is. */
+export let isPartial: bool = false;
 
 const WORD_COUNT = (nodeCount >> 6) + 1;
 const members = table<u64>(WORD_COUNT);
@@ -31,6 +33,13 @@ export function completeClosure(): void {
   addFanoutCones();
   addFaninCones();
   listMembers();
+}
+
+/** After some outputs have been added. */
+export function completeCones(): void {
+  addFaninCones();
+  listMembers();
+  isPartial = true;
 }
 
 export function takeWholeCircuit(): void {
@@ -64,6 +73,7 @@ function listMembers(): void {
   closureInputs.clear();
   closureRanges.clear();
   closureSize = 0;
+  isPartial = false;
   for (let end = 0; nextNode(end, true) < nodeCount;) {
     let first = nextNode(end, true);
     end = nextNode(first, false);

@@ -16,6 +16,7 @@ import { Fault } from "../core/fault";
 import { nodeCount } from "../core/host";
 import { IntList, NONE, table } from "../core/memory";
 import { NodeQueue } from "../core/node-queue";
+import { isInClosure, isPartial } from "./closure";
 import { isAny, noLanes } from "./lanes";
 import { filled, Signals } from "./signals";
 
@@ -107,6 +108,7 @@ function propagateStem(stem: i32, lanes: v128): v128 {
 
   let undecided = lanes;
   for (let node = events.pop(); node !== NONE && node <= dominator; node = events.pop()) {
+    if (isPartial && !isInClosure(node)) continue;
     const zero = signalOf(node, 0);
     const goodZeros = filled.where(zero);
     const goodOnes = filled.where(zero + 1);

@@ -1,7 +1,4 @@
-import { Fault } from "../core/fault";
-import { nodeCount } from "../core/host";
 import { IntList, table } from "../core/memory";
-import { addToClosure, clearClosure, completeClosure, takeWholeCircuit } from "../simulation/closure";
 
 // What every task is given: faults, in memory that the host fills, and the size of the test set.
 
@@ -25,24 +22,6 @@ export function setArguments(faultCodes: StaticArray<i32>, count: i32, cubes: i3
   faults = faultCodes;
   faultCount = count;
   cubeCount = cubes;
-}
-
-const member = new Fault();
-/** With a fault for each so many nodes, the closure is the whole circuit or nearly so, and not worth finding. */
-const NODES_PER_FAULT_IN_WHOLE = 2;
-
-/** Makes the closure that of the faults at these places in `faults`. */
-export function closeOver(places: IntList): void {
-  if (places.length > nodeCount / NODES_PER_FAULT_IN_WHOLE) {
-    takeWholeCircuit();
-    return;
-  }
-  clearClosure();
-  for (let at = 0; at < places.length; at++) {
-    member.decode(faults[places[at]]);
-    addToClosure(member.site);
-  }
-  completeClosure();
 }
 
 export function listAllFaults(places: IntList): void {

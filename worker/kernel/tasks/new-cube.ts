@@ -5,7 +5,7 @@ import { NO_CUBE, testSignals } from "../engines/engine";
 import { fan } from "../engines/fan";
 import { podem } from "../engines/podem";
 import { sat } from "../engines/sat-engine";
-import { closureInputs } from "../simulation/closure";
+import { closureInputs, isPartial } from "../simulation/closure";
 import { askAbout, forgetFlips, propagateFlips, whereDetected } from "../simulation/fault-simulator";
 import { isAny, lanesBelow } from "../simulation/lanes";
 import { addFill, refresh, restoreFill, setFill } from "./cube-block";
@@ -24,12 +24,13 @@ const RELAXING_CONFLICTS = 30;
 
 /**
  * Each way has its use: PODEM's cubes compact best, learning gets out of false paths, and simulating or deciding
- * inputs gets through a multiplier at once. Only the solver knows of sources of X.
+ * inputs gets through a multiplier at once. Only the solver knows of sources of X, and keeps to a partial closure.
  */
 export function searchEveryWay(fault: i32, lane: i32, budget: i32, podemSteps: i32): Verdict {
+  const mayUseStructure = !hasUnknowns && !isPartial;
   // Most redundancies are local, and the solver sees them in less time than PODEM takes to start.
   let verdict = sat.search(NO_CUBE, min(budget, SCREENING_CONFLICTS));
-  if (verdict === Verdict.Found && podemSteps > 0 && !hasUnknowns && !sat.hasGivenUp && !sat.keepsRegion)
+  if (verdict === Verdict.Found && podemSteps > 0 && mayUseStructure && !sat.hasGivenUp && !sat.keepsRegion)
     verdict = podem.searchBriefly(NO_CUBE, min(budget, PODEM_BACKTRACKS), podemSteps);
   for (let attempt = 0; attempt < FILL_ATTEMPTS && verdict === Verdict.GaveUp; attempt++) {
     if (attempt > 0 && CONFLICTS_PER_ATTEMPT << attempt > budget) break;
@@ -37,7 +38,7 @@ export function searchEveryWay(fault: i32, lane: i32, budget: i32, podemSteps: i
     if (verdict === Verdict.GaveUp && completeByRandomFill(fault, lane, attempt, budget))
       verdict = Verdict.Found;
   }
-  if (verdict === Verdict.GaveUp && !hasUnknowns)
+  if (verdict === Verdict.GaveUp && mayUseStructure)
     verdict = fan.searchBriefly(NO_CUBE, min(budget, FAN_BACKTRACKS), FAN_STEPS);
   return verdict === Verdict.GaveUp ? sat.search(NO_CUBE, budget) : verdict;
 }

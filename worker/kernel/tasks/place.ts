@@ -11,7 +11,7 @@ import { findNecessary, necessary } from "../engines/necessary";
 import { sat } from "../engines/sat-engine";
 import { engineOf, Strategy } from "../engines/strategy";
 import { conflictCount, propagationCount } from "../sat/solver";
-import { takeWholeCircuit } from "../simulation/closure";
+import { isPartial, takeWholeCircuit } from "../simulation/closure";
 import { simulateFault } from "../simulation/fault-simulator";
 import { addPoint, bestLane, clearScores } from "../simulation/lane-scores";
 import {
@@ -26,16 +26,19 @@ import {
 } from "../simulation/lanes";
 import { openPaths } from "../simulation/open-paths";
 import { filled, implied } from "../simulation/signals";
-import { closeOver, cubeCount, faultCount, faults, listAllFaults } from "./arguments";
+import { cubeCount, faultCount, faults, listAllFaults } from "./arguments";
 import { additions, addTest, loadBlock, refresh, refreshIfDue } from "./cube-block";
 import { isTestDense } from "./mutation";
 import { improveTest, searchEveryWay } from "./new-cube";
 import { relaxPattern } from "./relax";
+import { closeOver, closeOverOrNarrow } from "./subcircuit";
 
 // Dynamic compaction: each fault goes into the cube that has most of what it needs, or else into a blank one.
 
 const FEWEST_TRIES = 2;
 const MOST_SECONDARY_TARGETS = 512;
+/** With fewer blocks, the sweeps that narrower cones save do not repay finding them. */
+const BLOCKS_WORTH_CONES = 2;
 const HARD_CONFLICTS = 20;
 /** Work is counted in the solver's propagations. Looking at a fault in one block takes about as long as so many. */
 const WORK_PER_TRY = 8;
@@ -95,23 +98,52 @@ export function placeFaults(
   hasSettledAny = false;
   additions.clear();
   listAllFaults(waiting);
+  chooseSubcircuit();
+  const end = placeFrom(0, primaryPercent);
+  // The deferred faults have no test in the cones. Blank cubes are enough to decide them, and cost one sweep of the closure.
+  waiting.clear();
+  for (let place = 0; place < faultCount; place++) {
+    if (i32(statuses[place]) !== FaultStatus.Deferred) continue;
+    statuses[place] = u8(FaultStatus.Waiting);
+    waiting.push(place);
+  }
+  if (waiting.length === 0) return;
+  closeOver(waiting);
+  workLeft = Infinity;
+  placeFrom(max(end, (cubeCount + LANES - 1) & -LANES), 100);
+}
+
+function chooseSubcircuit(): void {
   if (strategy === Strategy.Learn) {
     learnImplications();
     // What was learnt may lead the search to any gate.
     takeWholeCircuit();
+  } else if (usesSolver() && cubeCount > BLOCKS_WORTH_CONES * LANES) {
+    closeOverOrNarrow(waiting);
   } else {
     closeOver(waiting);
   }
-  const end = cubeCount + (primaryPercent > 0 ? faultCount : 0);
-  for (let first = 0; first < end && waiting.length > 0 && mayGoOn(); first += LANES) {
+}
+
+function usesSolver(): bool {
+  return strategy === Strategy.Auto || strategy === Strategy.Sat;
+}
+
+/** Goes through the blocks from this cube on. Returns the first cube of the block after the last that it has loaded. */
+function placeFrom(start: i32, primaryPercent: i32): i32 {
+  const firstBlank = max(start, cubeCount);
+  const end = firstBlank + (primaryPercent > 0 ? waiting.length : 0);
+  let first = start;
+  for (; first < end && waiting.length > 0 && mayGoOn(); first += LANES) {
     presentLanes = min(end - first, LANES);
     usedLanes = min(max(cubeCount - first, 0), LANES);
-    if (usedLanes < presentLanes && first <= cubeCount)
+    if (usedLanes < presentLanes && first <= firstBlank)
       lastPrimary = waiting[i32((i64(waiting.length - 1) * primaryPercent) / 100)];
     if (usedLanes === 0 && !isAnyPrimary()) break;
     loadBlock(first);
     placeInBlock();
   }
+  return first;
 }
 
 function placeInBlock(): void {
@@ -165,7 +197,11 @@ function placeRegion(from: i32): void {
 
 function tryFault(place: i32): void {
   const before = propagationCount;
-  statuses[place] = u8(placeFault(place));
+  let status = placeFault(place);
+  if (isPartial && (status === FaultStatus.Redundant || status === FaultStatus.Aborted)) {
+    status = FaultStatus.Deferred;
+  }
+  statuses[place] = u8(status);
   const spent = WORK_PER_TRY + propagationCount - before;
   work[place] = i32(min(f64(work[place]) + spent, f64(i32.MAX_VALUE)));
   workLeft -= spent;
@@ -177,7 +213,7 @@ function placeFault(place: i32): FaultStatus {
   const hasBlank = usedLanes < presentLanes && mayBePrimary(place);
   if (isHardToFit(place) && !hasBlank) return FaultStatus.HardToFit;
   // The structural engines rely on a cube whose implications are complete, and relaxing on a fill that is up to date.
-  if (needsCareBits || (strategy !== Strategy.Auto && strategy !== Strategy.Sat)) refresh();
+  if (needsCareBits || !usesSolver()) refresh();
   else refreshIfDue();
   aimAt(code);
   sat.forgetTarget();

@@ -5,8 +5,9 @@ import { guideBy } from "../engines/guidance";
 import { necessary } from "../engines/necessary";
 import { sat } from "../engines/sat-engine";
 import { LANES } from "../simulation/lanes";
-import { closeOver, cubeCount, faultCount, faults, listAllFaults } from "./arguments";
+import { cubeCount, faultCount, faults, listAllFaults } from "./arguments";
 import { additions, addTest, loadBlock, refreshIfDue } from "./cube-block";
+import { closeOver } from "./subcircuit";
 
 /** With every input fixed the solver only looks for the error's path, which takes few conflicts. */
 const CONFLICT_BUDGET = 30;

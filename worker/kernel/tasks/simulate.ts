@@ -6,7 +6,8 @@ import { takeWholeCircuit } from "../simulation/closure";
 import { askAbout, forgetFlips, propagateFlips, whereDetected } from "../simulation/fault-simulator";
 import { allLanes, countLanes, firstLane, isAny, LANES, lanesBelow, withoutLane } from "../simulation/lanes";
 import { filled } from "../simulation/signals";
-import { closeOver, cubeCount, faults, listAllFaults } from "./arguments";
+import { cubeCount, faults, listAllFaults } from "./arguments";
+import { closeOver } from "./subcircuit";
 
 /** Places of the faults that are not dropped yet. */
 const live = new IntList();
@@ -18,6 +19,8 @@ const BLOCKS_WORTH_A_CLOSURE = 3;
 /** See SimulateTask in shared/tasks.ts. `counts` starts as zeros. */
 export function simulateFaults(
   hasUnknownBits: bool,
+  firstBlock: i32,
+  blockCount: i32,
   enough: i32,
   listed: i32,
   counts: StaticArray<i32>,
@@ -26,8 +29,9 @@ export function simulateFaults(
   listAllFaults(live);
   closeOver(live);
   let closedOver = live.length;
-  for (let first = 0; first < cubeCount && live.length > 0; first += LANES) {
-    if (SHRINK_FACTOR * live.length < closedOver && cubeCount - first > BLOCKS_WORTH_A_CLOSURE * LANES) {
+  const end = (firstBlock + blockCount) * LANES;
+  for (let first = firstBlock * LANES; first < end && live.length > 0; first += LANES) {
+    if (SHRINK_FACTOR * live.length < closedOver && end - first > BLOCKS_WORTH_A_CLOSURE * LANES) {
       closeOver(live);
       closedOver = live.length;
     }
