@@ -18,20 +18,21 @@ export type FillOrder = readonly Int32Array[];
 const FIRST_TARGETS = 256;
 const TARGET_GROWTH = 3;
 
-/** The patterns as they are to be written. The log's set gets the same values. */
-export async function fillPatterns(
+/** The log's patterns with their random fill, as they are to be written. The logic does not read the held inputs. */
+export function randomlyFilled({ set }: TestSetLog, circuit: Circuit): Cubes {
+  const patterns = wholePatterns(matrixOf(set, "value"));
+  holdInputs(patterns, circuit);
+  return patterns;
+}
+
+/** The patterns with any other fill, as they are to be written. The log's set gets the same values. */
+export async function refill(
   rounds: Rounds,
   order: Int32Array,
   { circuit, settings: { fill }, fillOrder }: { circuit: Circuit; settings: Settings; fillOrder?: FillOrder },
 ): Promise<Cubes> {
   const { log, faults } = rounds;
   const value = matrixOf(log.set, "value");
-  if (fill === "random") {
-    const patterns = wholePatterns(value);
-    // The logic does not read the held inputs.
-    holdInputs(patterns, circuit);
-    return patterns;
-  }
   await findNeededBits(
     rounds,
     select(order, (fault) => isDetected(faults.statuses[fault])),

@@ -11,7 +11,7 @@ import { partitionForRun, type Partition, type PartitionRequest } from "../parti
 import { QUICK_SCHEDULE } from "../partition/schedule.js";
 import { Checkpoints, lastStateOf, wholeRoundsOf } from "./checkpoint.js";
 import { Distributor } from "./distributor.js";
-import { fillPatterns, type FillOrder } from "./fill.js";
+import { randomlyFilled, refill, type FillOrder } from "./fill.js";
 import { PhaseClock } from "./phase-clock.js";
 import { prepare } from "./preparation.js";
 import { rankFaults } from "./ranking.js";
@@ -124,8 +124,11 @@ export async function generateTests(
     }
 
     enter("verify", rounds);
-    const patterns = await fillPatterns(rounds, ranking.order, job);
-    const { responses, firstPatterns } = await verify(rounds, settings.fill === "x");
+    const refilled = settings.fill === "random" ? undefined : await refill(rounds, ranking.order, job);
+    const verified = verify(rounds, settings.fill === "x");
+    // While the tasks run.
+    const patterns = refilled ?? randomlyFilled(log, circuit);
+    const { responses, firstPatterns } = await verified;
     const seconds = clock.read();
     const faults = {
       list,

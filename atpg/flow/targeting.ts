@@ -18,6 +18,8 @@ const TARGET_GROWTH = 0.75;
 /** Each round's new faults are easier than the last one's, so fewer of them are expected to be undetected. */
 const SURVIVAL_DECAY = 0.7;
 const LEAST_SURVIVAL = 0.01;
+/** A hard fault whose chance detection is lost should come back before easier ones have filled the new cubes. */
+const GROWTH_BETWEEN_RECHECKS = 1.3;
 /** A round takes so many times its targets if that leaves none waiting. */
 const STRETCH = 1.5;
 
@@ -27,10 +29,12 @@ export interface TargetingState {
   admitted: number;
   /** The share of the next faults to be admitted that the patterns are expected to miss. */
   survival: number;
+  /** The size of the set when the faults that were detected by chance were last checked. */
+  cubesAtRecheck: number;
 }
 
 export class Targeting {
-  state: TargetingState = { admitted: 0, survival: 1 };
+  state: TargetingState = { admitted: 0, survival: 1, cubesAtRecheck: 0 };
   private readonly rankOf: Int32Array;
   private readonly open = new IntBuffer();
 
@@ -56,7 +60,9 @@ export class Targeting {
     );
     const before = state.admitted;
     const added = this.admit(wanted);
-    const open = await faults.dropDetected(log, this.listOpen(), this.hasAdmittedAll);
+    const rechecks = this.hasAdmittedAll || log.set.count >= GROWTH_BETWEEN_RECHECKS * state.cubesAtRecheck;
+    if (rechecks) state.cubesAtRecheck = log.set.count;
+    const open = await faults.dropDetected(log, this.listOpen(), rechecks);
     const waiting = withStatus(open, faults.statuses, FaultStatus.Waiting);
     const ranks = gather(rankOf, waiting);
     if (added > 0)

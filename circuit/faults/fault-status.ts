@@ -11,7 +11,7 @@ export enum FaultStatus {
   /** It outlasted a small budget. It gets the full one at the end, unless a pattern detects it by chance. */
   Deferred = 4,
   Aborted = 5,
-  /** Searches in cubes have run out of budget on it, so it is offered no more cubes in this ring. Never stored. */
+  /** Searches in cubes have run out of budget on it, so its task now offers it only blank ones. Never stored. */
   HardToFit = 6,
   /** It has no test, but only because of a constraint or an unknown value. Told from Redundant at the very end. */
   Untestable = 7,

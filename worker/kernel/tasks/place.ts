@@ -39,6 +39,7 @@ const FEWEST_TRIES = 2;
 const MOST_SECONDARY_TARGETS = 512;
 /** With fewer blocks, the sweeps that narrower cones save do not repay finding them. */
 const BLOCKS_WORTH_CONES = 2;
+const BLOCKS_BETWEEN_CHANCES = 2;
 const HARD_CONFLICTS = 20;
 /** Work is counted in the solver's propagations. Looking at a fault in one block takes about as long as so many. */
 const WORK_PER_TRY = 8;
@@ -139,11 +140,19 @@ function placeFrom(start: i32, primaryPercent: i32): i32 {
     usedLanes = min(max(cubeCount - first, 0), LANES);
     if (usedLanes < presentLanes && first <= firstBlank)
       lastPrimary = waiting[i32((i64(waiting.length - 1) * primaryPercent) / 100)];
+    if (usedLanes < presentLanes && (first / LANES - firstBlank / LANES) % BLOCKS_BETWEEN_CHANCES === 0)
+      giveAnotherChance();
     if (usedLanes === 0 && !isAnyPrimary()) break;
     loadBlock(first);
     placeInBlock();
   }
   return first;
+}
+
+/** New cubes are made for faults like these, so a fault that was hard to fit into others may well fit into them. */
+function giveAnotherChance(): void {
+  for (let at = 0; at < waiting.length; at++)
+    if (isHardToFit(waiting[at])) statuses[waiting[at]] = u8(FaultStatus.Waiting);
 }
 
 function placeInBlock(): void {
