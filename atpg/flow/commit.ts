@@ -18,7 +18,7 @@ export interface Speculation {
 interface NewCube {
   readonly faults: number[];
   readonly tests: Int32Array[];
-  isCostly?: boolean;
+  isCostly: boolean;
   fill?: Int32Array;
 }
 
@@ -26,30 +26,32 @@ interface NewCube {
 // those could not be taken back. So the commit takes as many as the neediest slice has opened, and only some of the rest.
 
 const SHARE_OF_REST = 0.5;
+/** The rest may grow the set by so much. Less once the last faults are in play, since no later ones will fill spare cubes. */
+const MOST_GROWTH = { early: 0.2, late: 0.04 };
+/** A smaller set may grow as if it had this size. */
+const SMALL_SET = 256;
 /** So few new cubes, as a share of the set, are all taken: the rounds that would save some of them cost too much. */
 const NEGLIGIBLE_GROWTH = 0.01;
 /** A cube with a fault that took this much work is always taken: that would hardly fit into another, and be costly to find again. */
 const COSTLY_WORK = 20_000;
 
-/**
- * Marks the faults whose additions are kept as detected by their cubes. The others go on waiting. The rest of the new
- * cubes may grow the set by at most the share `mostGrowth`.
- */
+/** Marks the faults whose additions are kept as detected by their cubes. The others go on waiting. */
 export function commit(
   log: TestSetLog,
   speculations: readonly Speculation[],
   faults: FaultStates,
-  mostGrowth: number,
+  isLate: boolean,
 ): void {
   const known = log.set.count;
   const opened = speculations.map((speculation) => commitToOldCubes(log, speculation, faults));
   const needed = opened.reduce((most, { length }) => Math.max(most, length), NEGLIGIBLE_GROWTH * known);
+  const mostRest = isLate ? MOST_GROWTH.late * known : MOST_GROWTH.early * Math.max(known, SMALL_SET);
   let rest = -needed;
-  for (const own of interleaved(opened)) {
+  for (const own of hardestFirst(opened)) {
     const signals = concatenate(own.tests);
     const cube = firstAgreeing(log.set, signals);
     if (cube === log.set.count) {
-      const allowed = needed + Math.min(SHARE_OF_REST * Math.max(++rest, 0), mostGrowth * Math.max(known, 1));
+      const allowed = needed + Math.min(SHARE_OF_REST * Math.max(++rest, 0), mostRest);
       if (cube - known >= allowed && !own.isCostly) continue;
       log.openCubes(1);
       if (own.fill) log.addSignals(cube, own.fill, 0, own.fill.length, false);
@@ -60,10 +62,12 @@ export function commit(
   log.commit();
 }
 
-/** Each slice's first cubes have its hardest faults, so those of all slices go first. */
-function interleaved(opened: readonly NewCube[][]): NewCube[] {
+/** The costly cubes first. Then those that the slices have opened first, which have their hardest faults. */
+function hardestFirst(opened: readonly NewCube[][]): NewCube[] {
   const numbered = opened.flatMap((cubes) => cubes.map((cube, number) => ({ cube, number })));
-  return numbered.sort((a, b) => a.number - b.number).map(({ cube }) => cube);
+  return numbered
+    .sort((a, b) => Number(b.cube.isCostly) - Number(a.cube.isCostly) || a.number - b.number)
+    .map(({ cube }) => cube);
 }
 
 /** Keeps each addition that agrees with those before it, and returns the slice's new cubes. */
@@ -82,13 +86,13 @@ function commitToOldCubes(
     const from = at + ADDITION_HEADER;
     end = from + additions[at + 2];
     if (cube >= set.count) {
-      const own = opened.get(cube) ?? { faults: [], tests: [] };
+      const own = opened.get(cube) ?? { faults: [], tests: [], isCostly: false };
       opened.set(cube, own);
       if (place === FILL) {
         own.fill = additions.subarray(from, end);
       } else {
         own.faults.push(faults[place]);
-        own.isCostly ||= work && work[place] >= COSTLY_WORK;
+        own.isCostly ||= work !== undefined && work[place] >= COSTLY_WORK;
         own.tests.push(additions.subarray(from, end));
       }
     } else if (!hasRefused[cube] && agrees(set, cube, additions, from, end)) {

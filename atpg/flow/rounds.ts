@@ -16,8 +16,6 @@ import { Targeting } from "./targeting.js";
 
 /** The commit takes only some of the cubes that slices open side by side, so only this share of their leftovers may open one. */
 const PRIMARY_PERCENT = 40;
-/** Once the last faults are in play, no later ones will fill cubes that were opened too soon. So the set grows slowly. */
-const LATE_GROWTH = 0.04;
 /** Of the hard faults whose tests are known, a round takes that share too, or so many. */
 const FEWEST_SOLVED = 32;
 
@@ -103,7 +101,7 @@ export class Rounds {
       log,
       [hardFaults.speculation(taken, log.set.count), ...outcomes],
       this.faults,
-      this.targeting.hasAdmittedAll ? LATE_GROWTH : Infinity,
+      this.targeting.hasAdmittedAll,
     );
   }
 

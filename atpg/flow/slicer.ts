@@ -11,7 +11,7 @@ const FIRST_COST = 1000;
 const BASE_COST = 30;
 /** A region's earlier cost counts as much as so many of its latest faults. */
 const MEMORY = 2;
-const SMALLEST_SLICE_COST = 30_000;
+const SMALLEST_SLICE_COST = 45_000;
 export const SLICES_PER_PART = 2;
 
 /** A slice may do so many times the work that was expected of it. Then the round waits for it no longer. */

@@ -25,7 +25,7 @@ function committed(cubes, ...slices) {
     ),
   }));
   const kept = [];
-  commit(log, speculations, { noteAddition: (fault) => kept.push(fault) }, Infinity);
+  commit(log, speculations, { noteAddition: (fault) => kept.push(fault) }, false);
   const after = { value: matrixOf(log.set, "value"), care: matrixOf(log.set, "care") };
   return {
     cubes: Array.from({ length: log.set.count }, (_, cube) => bitsOf(after, cube)),
