@@ -161,7 +161,7 @@ function timeline({ tasks, summary }: RunReport): Element {
       ticks: parts <= 16 ? [...summary.parts.keys()] : 16,
       tickFormat: "d",
     },
-    color: { legend: true, domain: ["place", "simulate", "relax"] },
+    color: { legend: true, domain: ["place", "simulate", "relax", "respond"] },
     marks: [bars],
   });
 }

@@ -1,14 +1,6 @@
 import { evaluateOnCubes } from "../../circuit/cube-evaluation.js";
-import {
-  blankCubes,
-  cubeCount,
-  joinCubes,
-  NO_PATTERN,
-  wholeSpan,
-  type Cubes,
-} from "../../circuit/data/cubes.js";
+import { cubeCount, joinCubes, NO_PATTERN, wholeSpan, type Cubes } from "../../circuit/data/cubes.js";
 import { gather, range, select, sum } from "../../circuit/data/grouping.js";
-import { Random } from "../../circuit/data/random.js";
 import { collapseFaults } from "../../circuit/faults/fault-list.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import type { ScanMode } from "../../circuit/scan-access.js";
@@ -45,7 +37,7 @@ export async function generateCompressedTests(
     select(faults, (fault) => firstPatterns[fault] === NO_PATTERN);
   const all = range(firstPatterns.length);
   const stages: TestResult[] = [];
-  let encoded = blankCubes(view.inputCount, 0, new Random(0));
+  let encoded = joinCubes(view.inputCount, []);
 
   /** Returns the targets that the stage has found tests for. */
   async function runStage({ circuit: seen, translate }: Embedded, targets: Int32Array): Promise<Int32Array> {

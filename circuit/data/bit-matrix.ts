@@ -30,28 +30,6 @@ export function setBit(matrix: BitMatrix, row: number, column: number): void {
   matrix.words[row * strideOf(matrix.columns) + (column >>> 5)] |= 1 << column;
 }
 
-export function selectRows(matrix: BitMatrix, rows: Int32Array): BitMatrix {
-  const selection = zeroMatrix(rows.length, matrix.columns);
-  const stride = strideOf(matrix.columns);
-  for (let at = 0; at < rows.length; at++) {
-    const from = rows[at] * stride;
-    for (let word = 0; word < stride; word++) selection.words[at * stride + word] = matrix.words[from + word];
-  }
-  return selection;
-}
-
-/** The reverse of `selectRows`. With `keepOnes`, bits that are set in the matrix stay set. */
-export function putRows(matrix: BitMatrix, rows: Int32Array, selection: BitMatrix, keepOnes = false): void {
-  const stride = strideOf(matrix.columns);
-  const kept = keepOnes ? -1 : 0;
-  for (let at = 0; at < rows.length; at++) {
-    const to = rows[at] * stride;
-    for (let word = 0; word < stride; word++) {
-      matrix.words[to + word] = (matrix.words[to + word] & kept) | selection.words[at * stride + word];
-    }
-  }
-}
-
 export interface ColumnSpan {
   readonly matrix: BitMatrix;
   readonly from: number;
@@ -90,15 +68,4 @@ function copyWithinWords(
     const bits = (source.words[row * sourceStride + (from >>> 5)] >>> from) & mask;
     target.words[row * targetStride + (to >>> 5)] |= bits << to;
   }
-}
-
-/** A single row with a one for each column in which the matrices differ. */
-export function differingColumns(a: BitMatrix, b: BitMatrix): BitMatrix {
-  const differences = zeroMatrix(1, a.columns);
-  const stride = strideOf(a.columns);
-  for (let start = 0; start < a.words.length; start += stride) {
-    for (let word = 0; word < stride; word++)
-      differences.words[word] |= a.words[start + word] ^ b.words[start + word];
-  }
-  return differences;
 }

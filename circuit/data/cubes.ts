@@ -1,5 +1,4 @@
-import { joinColumns, randomMatrix, selectRows, zeroMatrix, type BitMatrix } from "./bit-matrix.js";
-import type { Random } from "./random.js";
+import { joinColumns, type BitMatrix } from "./bit-matrix.js";
 
 export const NO_PATTERN = -1;
 
@@ -17,15 +16,6 @@ export interface CubeSpan {
 
 export function cubeCount(cubes: Cubes): number {
   return cubes.value.columns;
-}
-
-/** Cubes with every input free and filled at random. */
-export function blankCubes(inputCount: number, count: number, random: Random): Cubes {
-  return { value: randomMatrix(inputCount, count, random), care: zeroMatrix(inputCount, count) };
-}
-
-export function selectInputs({ value, care }: Cubes, inputs: Int32Array): Cubes {
-  return { value: selectRows(value, inputs), care: selectRows(care, inputs) };
 }
 
 /** Patterns of which every bit is a care bit. */
@@ -54,8 +44,4 @@ export function keepCubes(cubes: Cubes, isKept: (cube: number) => boolean): Cube
     from = cube + 1;
   }
   return joinCubes(cubes.value.rows, runs);
-}
-
-export function sliceCubes(cubes: Cubes, from: number, to: number): Cubes {
-  return joinCubes(cubes.value.rows, [{ cubes, from, count: to - from }]);
 }

@@ -9,7 +9,7 @@ import { addTestPoints } from "../../dft/test-points.js";
 import { faultsim, parseCircuit } from "../../index.js";
 import { designLines } from "../../netlist/design-file.js";
 import { readDesign } from "../../netlist/netlist-file.js";
-import { TaskRunner } from "../../worker/task-runner.js";
+import { inlineExecutor } from "../support/executor.js";
 import { designs, generatedText } from "../support/designs.js";
 import { faultmesh, isInstalled, ROOT, scratchFolder } from "../support/environment.js";
 import {
@@ -25,8 +25,7 @@ const ignore = () => undefined;
 const LIB = ["--lib", EXAMPLE_LIBRARY];
 
 it("keeps the function: with equal copies and test mode off, every output and next state is as before", async () => {
-  const runner = new TaskRunner();
-  const atpg = atpgOn({ execute: async (subcircuit, task) => runner.run(subcircuit, task) });
+  const atpg = atpgOn(inlineExecutor());
   const made = { duplicates: 0, points: 0 };
   const sequential = designs().filter(({ flipFlops }) => flipFlops.length > 0);
   await fc.assert(

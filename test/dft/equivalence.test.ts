@@ -9,7 +9,7 @@ import { removeRedundancies } from "../../dft/redundancy-removal.js";
 import { faultsim, parseCircuit, run } from "../../index.js";
 import { designLines } from "../../netlist/design-file.js";
 import { readDesign } from "../../netlist/netlist-file.js";
-import { TaskRunner } from "../../worker/task-runner.js";
+import { inlineExecutor } from "../support/executor.js";
 import { commutedMultipliers, designs, generatedText } from "../support/designs.js";
 import {
   CORPUS,
@@ -23,8 +23,7 @@ import { EXAMPLE_LIBRARY, succeed } from "../support/icarus.js";
 import { allPatterns, respond, sourcesOf, toBench } from "../support/oracle.js";
 
 const ignore = () => undefined;
-const runner = new TaskRunner();
-const atpg = atpgOn({ execute: async (subcircuit, task) => runner.run(subcircuit, task) });
+const atpg = atpgOn(inlineExecutor());
 const read = (text) => readDesign({ netlists: [{ name: "d.bench", text }] }, ignore);
 const hasAbc = isInstalled("berkeley-abc");
 const abc = (cwd, script) => spawnSync("berkeley-abc", ["-c", script], { cwd, encoding: "utf8" }).stdout;

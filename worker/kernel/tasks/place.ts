@@ -4,38 +4,28 @@ import { aimAt, target } from "../core/fault";
 import { checkIn } from "../core/host";
 import { IntList, table } from "../core/memory";
 import { Verdict } from "../core/verdict";
-import { blockers, NO_CUBE } from "../engines/engine";
+import { NO_CUBE } from "../engines/engine";
 import { guideBy } from "../engines/guidance";
 import { learnImplications } from "../engines/learning";
-import { findNecessary, necessary } from "../engines/necessary";
+import { findNecessary } from "../engines/necessary";
 import { sat } from "../engines/sat-engine";
 import { engineOf, Strategy } from "../engines/strategy";
 import { conflictCount, propagationCount } from "../sat/solver";
 import { isPartial, takeWholeCircuit } from "../simulation/closure";
 import { simulateFault } from "../simulation/fault-simulator";
-import { addPoint, bestLane, clearScores } from "../simulation/lane-scores";
-import {
-  allLanes,
-  firstLane,
-  isAny,
-  LANES,
-  lanesBelow,
-  noLanes,
-  onlyLane,
-  withoutLane,
-} from "../simulation/lanes";
+import { firstLane, isAny, LANES, lanesBelow, onlyLane } from "../simulation/lanes";
 import { openPaths } from "../simulation/open-paths";
-import { filled, implied } from "../simulation/signals";
 import { cubeCount, faultCount, faults, listAllFaults } from "./arguments";
+import { climbSteps, decideBudget, podemSteps, strategy, usesSolver, workBudget } from "./budget";
 import { additions, addTest, loadBlock, refresh, refreshIfDue } from "./cube-block";
+import { fitIntoCubes } from "./fit";
 import { isTestDense } from "./mutation";
 import { improveTest, searchEveryWay } from "./new-cube";
 import { relaxPattern } from "./relax";
 import { closeOver, closeOverOrNarrow } from "./subcircuit";
 
-// Dynamic compaction: each fault goes into the cube that has most of what it needs, or else into a blank one.
+// Dynamic compaction: block by block, each fault goes into a cube that it fits, or else into a blank one.
 
-const FEWEST_TRIES = 2;
 const MOST_SECONDARY_TARGETS = 512;
 /** With fewer blocks, the sweeps that narrower cones save do not repay finding them. */
 const BLOCKS_WORTH_CONES = 2;
@@ -44,13 +34,6 @@ const HARD_CONFLICTS = 20;
 /** Work is counted in the solver's propagations. Looking at a fault in one block takes about as long as so many. */
 const WORK_PER_TRY = 8;
 
-let strategy = Strategy.Auto;
-let decideBudget = 0;
-let fitBudget = 0;
-let cubeBudget = 0;
-let aborts = 0;
-let climbSteps = 0;
-let podemSteps = 0;
 let workLeft: f64 = 0;
 let statuses = table<u8>(0);
 let work = table<i32>(0);
@@ -66,26 +49,6 @@ let lastPrimary = 0;
 let needsCareBits: bool = false;
 let hasSettledAny: bool = false;
 
-export function setSearch(
-  engine: Strategy,
-  decide: i32,
-  fit: i32,
-  cubes: i32,
-  abortLimit: i32,
-  climb: i32,
-  podem: i32,
-  mostWork: i32,
-): void {
-  strategy = engine;
-  decideBudget = decide;
-  fitBudget = fit;
-  cubeBudget = cubes;
-  aborts = abortLimit;
-  climbSteps = climb;
-  podemSteps = podem;
-  workLeft = mostWork === i32.MAX_VALUE ? Infinity : mostWork;
-}
-
 /** See PlaceTask in shared/tasks.ts. */
 export function placeFaults(
   outcomes: StaticArray<u8>,
@@ -97,6 +60,7 @@ export function placeFaults(
   work = spent;
   needsCareBits = wantsCareBits;
   hasSettledAny = false;
+  workLeft = workBudget === i32.MAX_VALUE ? Infinity : workBudget;
   additions.clear();
   listAllFaults(waiting);
   chooseSubcircuit();
@@ -124,10 +88,6 @@ function chooseSubcircuit(): void {
   } else {
     closeOver(waiting);
   }
-}
-
-function usesSolver(): bool {
-  return strategy === Strategy.Auto || strategy === Strategy.Sat;
 }
 
 /** Goes through the blocks from this cube on. Returns the first cube of the block after the last that it has loaded. */
@@ -232,7 +192,7 @@ function placeFault(place: i32): FaultStatus {
     const detecting = simulateFault(code, candidates);
     if (isAny(detecting) && !needsCareBits) return FaultStatus.Detected;
     if (isAny(detecting) && relaxPattern(place, firstLane(detecting))) return FaultStatus.DetectedByCube;
-    const verdict = fitIntoCubes(place, candidates);
+    const verdict = fitIntoCubes(place, candidates, usedLanes);
     if (verdict === Verdict.Found) return FaultStatus.DetectedByCube;
     if (verdict === Verdict.Impossible) return FaultStatus.Redundant;
     if (verdict === Verdict.GaveUp && !hasBlank) return FaultStatus.HardToFit;
@@ -257,36 +217,4 @@ function listSecondaryTargets(): IntList {
     if (i32(statuses[index]) === FaultStatus.Waiting) secondaryTargets.push(faults[index]);
   }
   return secondaryTargets;
-}
-
-function fitIntoCubes(place: i32, candidates: v128): Verdict {
-  scoreCubes();
-  const tries = max(FEWEST_TRIES, (cubeBudget * usedLanes + LANES - 1) / LANES);
-  let givenUp = 0;
-  for (let tried = 0; tried < tries && isAny(candidates); tried++) {
-    const lane = bestLane(candidates);
-    guideBy(lane);
-    const verdict = engineOf(strategy).search(lane, fitBudget);
-    if (verdict === Verdict.Found) addTest(place, lane);
-    if (verdict === Verdict.Found || verdict === Verdict.Impossible) return verdict;
-    if (verdict === Verdict.GaveUp && ++givenUp === aborts) return verdict;
-    candidates = v128.andnot(withoutLane(candidates, lane), whereBlocked());
-  }
-  return Verdict.Blocked;
-}
-
-/** The cubes that share what blocked the last search. */
-function whereBlocked(): v128 {
-  let lanes = blockers.length > 0 ? allLanes() : noLanes();
-  for (let at = 0; at < blockers.length; at++) lanes = v128.and(lanes, implied.where(blockers[at]));
-  return lanes;
-}
-
-/** A point for each necessary signal that a cube's fill has, and another if its care bits imply it. */
-function scoreCubes(): void {
-  clearScores();
-  for (let at = 0; at < necessary.length; at++) {
-    addPoint(implied.where(necessary[at]));
-    addPoint(filled.where(necessary[at]));
-  }
 }
