@@ -147,7 +147,7 @@ export function* chunksOf(lines: Iterable<string>): Generator<string> {
   yield chunk;
 }
 
-export function contentOfFile({ content }: OutputFile): Buffer {
+export function contentOfFile({ content }: OutputFile): Uint8Array {
   // Each chunk is copied as it comes, since its maker may use its memory again.
   return Buffer.concat(Array.from(content, (chunk) => Buffer.from(chunk)));
 }
