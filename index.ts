@@ -36,6 +36,10 @@ export interface ReadOptions {
 export interface CircuitOptions extends ReadOptions {
   /** Liberty files, or Verilog files with more modules. */
   readonly libraries?: readonly string[];
+  /** Where included files are looked for, if they are not beside the file that names them. */
+  readonly includeFolders?: readonly string[];
+  /** Verilog macros, with their texts. */
+  readonly defines?: Readonly<Record<string, string>>;
   /** The top module, where that is not clear. */
   readonly top?: string;
   /** Modules and cells to leave out. Their outputs are unknown. */

@@ -37,6 +37,9 @@ export interface NetlistSource extends NetlistOptions {
   readonly include?: Include;
 }
 
+/** Macros from the command line travel as a library of this name, so that whatever sends or hashes files has them. */
+export const DEFINITIONS_FILE = "(-D)";
+
 /** A circuit is named after its file, unless it is a module. */
 export function circuitNameOf(file: string): string {
   return basename(file).replace(/(?<=.)\.[^.]+?(\.gz)?$/i, "");
@@ -89,8 +92,8 @@ function readFiles(source: NetlistSource, warn: Warn): Netlist | Design {
       for (const type of parseLiberty(text, name)) if (!library.has(type.name)) library.set(type.name, type);
   }
   const macros: Macros = new Map();
-  const [own, extra] = [given, libraries].map((files) =>
-    files.flatMap((file) => modulesOf(file, macros, source.include)),
+  const [, own, extra] = [libraries.filter(({ name }) => name === DEFINITIONS_FILE), given, libraries].map(
+    (files) => files.flatMap((file) => modulesOf(file, macros, source.include)),
   );
   const modules = byName([...own, ...extra]);
   const top = chooseTop(

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { readBytes, readText } from "../circuit/io/files.js";
-import type { NetlistOptions, NetlistSource } from "./netlist-file.js";
+import { DEFINITIONS_FILE, type NetlistOptions, type NetlistSource } from "./netlist-file.js";
 import type { Warn } from "../circuit/io/text.js";
 
 export interface StoredFile {
@@ -9,32 +9,45 @@ export interface StoredFile {
   readonly bytes: Uint8Array;
 }
 
-export interface StoredSource extends NetlistSource {
+export interface PathOptions extends NetlistOptions {
+  /** Where included files are looked for, if they are not beside the file that names them. */
+  readonly includeFolders?: readonly string[];
+  /** Verilog macros, with their texts. */
+  readonly defines?: Readonly<Record<string, string>>;
+}
+
+export interface StoredSource extends NetlistSource, Pick<PathOptions, "includeFolders"> {
   readonly netlists: readonly StoredFile[];
   readonly libraries: readonly StoredFile[];
 }
 
-/** Where a file that `from` includes is: beside it, or else in the working folder. */
-export function includedPath(name: string, from: string): string {
-  const beside = isAbsolute(name) ? name : join(dirname(from), name);
-  return existsSync(beside) || !existsSync(name) ? beside : name;
+/** Where a file that `from` includes is: beside it, in one of the folders, or else in the working folder. */
+export function includedPath(name: string, from: string, folders: readonly string[] = []): string {
+  if (isAbsolute(name)) return name;
+  const places = [dirname(from), ...folders, "."].map((folder) => join(folder, name));
+  return places.find((place) => existsSync(place)) ?? places[0];
+}
+
+function definitionsFiles(defines: Readonly<Record<string, string>>): StoredFile[] {
+  const lines = Object.entries(defines).map(([name, text]) => `\`define ${name} ${text}\n\n`);
+  return lines.length > 0 ? [{ name: DEFINITIONS_FILE, bytes: Buffer.from(lines.join("")) }] : [];
 }
 
 /** Reads a design's files from the disk. */
 export function sourceOfPaths(
   netlists: readonly string[],
   libraries: readonly string[],
-  { top, blackBoxes, constraints, scanEnables }: NetlistOptions,
+  { top, blackBoxes, constraints, scanEnables, includeFolders, defines = {} }: PathOptions,
   warn: Warn,
 ): StoredSource {
   const read = (name: string): StoredFile => ({ name, bytes: readBytes(name) });
   return {
     netlists: netlists.map(read),
-    libraries: libraries.map(read),
+    libraries: [...libraries.map(read), ...definitionsFiles(defines)],
     include(name, from) {
-      const file = includedPath(name, from);
-      return { file, text: readText(file, warn) };
+      const file = includedPath(name, from, includeFolders);
+      return existsSync(file) ? { file, text: readText(file, warn) } : undefined;
     },
-    ...{ top, blackBoxes, constraints, scanEnables },
+    ...{ top, blackBoxes, constraints, scanEnables, includeFolders },
   };
 }

@@ -1,14 +1,15 @@
 import { InvalidArgumentError, Option, type Command } from "commander";
 import { handleOf, type CircuitHandle } from "../../circuit/handle.js";
 import type { Bit } from "../../circuit/expression.js";
-import { readCircuitOf, type NetlistOptions } from "../../netlist/netlist-file.js";
-import { sourceOfPaths, type StoredSource } from "../../netlist/netlist-paths.js";
+import { readCircuitOf } from "../../netlist/netlist-file.js";
+import { sourceOfPaths, type PathOptions, type StoredSource } from "../../netlist/netlist-paths.js";
 import { repeated } from "../terminal/options.js";
 import { warn } from "../terminal/summaries.js";
+import { verilogOptions, verilogOptionsOf, type VerilogFlags } from "./verilog-flags.js";
 
 // How every command takes a netlist.
 
-export interface NetlistFlags {
+export interface NetlistFlags extends VerilogFlags {
   readonly lib?: string[];
   readonly top?: string;
   readonly blackbox?: string[];
@@ -34,6 +35,7 @@ export function addNetlistOptions(command: Command, { hasTests = true, hasSynth 
     new Option("--lib <file>", "a Liberty file, or Verilog with more modules; repeatable").argParser(
       repeated,
     ),
+    ...verilogOptions(),
     new Option("--top <module>", "the top module, where that is not clear"),
     new Option(
       "--blackbox <names>",
@@ -52,8 +54,15 @@ export function addNetlistOptions(command: Command, { hasTests = true, hasSynth 
   return command;
 }
 
-export function netlistOptionsOf({ top, blackbox, constrain, scanEnable }: NetlistFlags): NetlistOptions {
-  return { top, blackBoxes: blackbox, constraints: constrain, scanEnables: scanEnable };
+export function netlistOptionsOf(flags: NetlistFlags): PathOptions {
+  const { top, blackbox, constrain, scanEnable } = flags;
+  return {
+    ...verilogOptionsOf(flags),
+    top,
+    blackBoxes: blackbox,
+    constraints: constrain,
+    scanEnables: scanEnable,
+  };
 }
 
 /** All files that are read, so that none is overwritten. */

@@ -5,8 +5,11 @@ import { countLineEnds } from "../../circuit/io/text.js";
 /** An escaped identifier is a name even if it is spelt like a keyword. */
 export type TokenKind = "word" | "escaped" | "number" | "text" | "symbol" | "end";
 
-/** Finds the file that an `include names, beside the file that names it. */
-export type Include = (name: string, from: string) => { readonly text: string; readonly file: string };
+/** Finds the file that an `include names, if it exists. */
+export type Include = (
+  name: string,
+  from: string,
+) => { readonly text: string; readonly file: string } | undefined;
 
 /** The macros that `define has made. They last from one file to the next. */
 export type Macros = Map<string, string>;
@@ -212,7 +215,10 @@ export class Tokens {
   private expand(name: string): void {
     const body = this.macros.get(name);
     if (body === undefined)
-      throw this.error(`macro ${quote(name)} is not defined`, "Name the file that defines it first");
+      throw this.error(
+        `macro ${quote(name)} is not defined`,
+        "Name the file that defines it first, or give it with -D",
+      );
     if (body.startsWith("("))
       throw this.error(`macro ${quote(name)} has arguments`, "Add --synth to have Yosys read the file");
     this.enter({ ...this.location, text: body, at: 0 });
@@ -221,7 +227,10 @@ export class Tokens {
   private enterFile(name: string): void {
     if (!this.include)
       throw this.error(`${quote(name)} cannot be included here`, 'Make one file with "faultmesh convert"');
-    this.enter({ ...this.include(name, this.source.file), at: 0, line: 1 });
+    const included = this.include(name, this.source.file);
+    if (!included)
+      throw this.error(`the included file ${quote(name)} is not found`, "Give its folder with -I");
+    this.enter({ ...included, at: 0, line: 1 });
   }
 
   private enter(source: Source): void {
