@@ -17,6 +17,8 @@ export interface CoreTests {
   readonly conflicts?: BitMatrix;
   /** Where each test is written down. */
   readonly sources?: readonly SourceLocation[];
+  /** The tests whose table leaves the figure out. */
+  readonly blanks?: Readonly<Record<"power" | "pins", readonly number[]>>;
 }
 
 export interface Limits {

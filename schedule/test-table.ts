@@ -165,7 +165,31 @@ function testSetOf(entries: readonly Entry[], file: string, groups: readonly unk
       conflicts,
       group.map((name) => find(String(name), { file })),
     );
-  return { tests, conflicts, sources: entries.map(({ at }) => at) };
+  const blanksIn = (column: Column): number[] =>
+    [...entries.keys()].filter((test) => isBlank(entries[test].values[column]));
+  const blanks = { power: blanksIn("power"), pins: blanksIn("pins") };
+  return { tests, conflicts, sources: entries.map(({ at }) => at), blanks };
+}
+
+const isBlank = (value: unknown): boolean => (value ?? "") === "";
+
+/** A figure that is left out counts as 0. Under its limit that is refused, unless no test has one. */
+export function checkBlanks({ tests, sources, blanks }: CoreTests, limits: Limits, warn: Warn): void {
+  for (const [figure, limit, name] of [
+    ["power", limits.powerLimit, "power limit"],
+    ["pins", limits.pinLimit, "pin limit"],
+  ] as const) {
+    const [first, ...others] = blanks?.[figure] ?? [];
+    const at = sources?.[first];
+    if (!at) continue;
+    const more = others.length > 0 ? ` and for ${others.length} more` : "";
+    const problem = `the table has no ${figure} for ${quote(tests[first].name)}${more}`;
+    const isColumnMissing = others.length === tests.length - 1;
+    if (limit === undefined) {
+      if (!isColumnMissing) warn(`${at.file}: ${problem}, so the peak may be higher than is shown.`);
+    } else if (isColumnMissing) warn(`${at.file}: ${problem}, so the ${name} has no effect.`);
+    else throw new InputError(`${problem}, so the ${name} cannot be kept`, "Fill it in, with 0 for none", at);
+  }
 }
 
 function addClique(conflicts: BitMatrix, group: readonly number[]): void {
@@ -191,9 +215,9 @@ function testOf({ values, at }: Entry, index: number): Test {
   if (name === "") throw new InputError(`test ${index + 1} has no name`, "Give each a name of its own", at);
   const field = (column: Column, least: number, isWhole: boolean): number => {
     const what = `the ${column} of ${quote(name)}`;
-    const isBlank = (values[column] ?? "") === "";
-    if (isBlank && least > 0) throw new InputError(`${what} is missing`, "Give it in cycles", at);
-    const value = isBlank ? 0 : numberOf(values[column], what, at, isWhole);
+    const isMissing = isBlank(values[column]);
+    if (isMissing && least > 0) throw new InputError(`${what} is missing`, "Give it in cycles", at);
+    const value = isMissing ? 0 : numberOf(values[column], what, at, isWhole);
     if (value >= least && (!isWhole || Number.isInteger(value))) return value;
     throw new InputError(
       `${what} is ${value}`,

@@ -1,11 +1,11 @@
 import { ganttChart } from "../../schedule/gantt.js";
 import { scheduleTests, type TestSchedule } from "../../schedule/schedule.js";
 import type { ScheduleOptions } from "../../schedule/settings.js";
-import { scheduleCsv } from "../../schedule/test-table.js";
+import { checkBlanks, scheduleCsv } from "../../schedule/test-table.js";
 import { writeFiles } from "../../circuit/io/files.js";
 import { InputError } from "../../circuit/io/input-error.js";
 import { checkOutputs, printRows, savedRows } from "../rtl/in-out.js";
-import { printJson, printTable } from "../terminal/summaries.js";
+import { printJson, printTable, warn } from "../terminal/summaries.js";
 import { scheduleRows } from "../terminal/schedule-summary.js";
 import { fileOf, readTests, type InputFlags } from "./tests.js";
 
@@ -23,11 +23,9 @@ export async function schedule(input: string, flags: ScheduleFlags): Promise<voi
   if (gantt !== undefined && !/\.svg$/i.test(gantt))
     throw new InputError("the chart is SVG", "End its name in .svg", { file: gantt });
   const set = readTests(file, flags);
-  const found = await scheduleTests(set, {
-    ...flags,
-    powerLimit: flags.powerLimit ?? set.powerLimit,
-    pinLimit: flags.pinLimit ?? set.pinLimit,
-  });
+  const limits = { powerLimit: flags.powerLimit ?? set.powerLimit, pinLimit: flags.pinLimit ?? set.pinLimit };
+  checkBlanks(set, limits, warn);
+  const found = await scheduleTests(set, { ...flags, ...limits });
   const saved = (path: string): string =>
     /\.csv$/i.test(path) ? scheduleCsv(found) : `${JSON.stringify(found, null, 2)}\n`;
   const files = [

@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { appendFileSync, closeSync, openSync, renameSync, rmSync, statSync } from "node:fs";
+import { appendFileSync, closeSync, fstatSync, openSync, renameSync, rmSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { checkWritable, writeFiles } from "../../circuit/io/files.js";
 import { InputError } from "../../circuit/io/input-error.js";
@@ -15,10 +15,14 @@ const STANDARD_OUTPUT: Output = {
   drained: async () => process.stdout.writableNeedDrain && once(process.stdout, "drain"),
 };
 
-/** Gives `work` standard output, or a temporary file that takes the name `path` once the work has succeeded. */
+/**
+ * Gives `work` standard output, or a temporary file that takes the name `path` once the work has succeeded. With
+ * `keepsPart`, it does so after a failure too, unless nothing was written.
+ */
 export async function withOutput<T>(
   path: string | undefined,
   work: (output: Output) => Promise<T>,
+  { keepsPart = false } = {},
 ): Promise<T> {
   if (path === undefined || path === "-") return work(STANDARD_OUTPUT);
   const temporary = `${path}.${process.pid}.part`;
@@ -34,6 +38,9 @@ export async function withOutput<T>(
     });
     renameSync(temporary, path);
     return result;
+  } catch (error) {
+    if (keepsPart && fstatSync(descriptor).size > 0) renameSync(temporary, path);
+    throw error;
   } finally {
     closeSync(descriptor);
     rmSync(temporary, { force: true });

@@ -14,12 +14,13 @@ const DOUBLE_PRESS_MS = 500;
 
 export async function runPrompt(model: string | undefined, flags: SimFlags): Promise<void> {
   const { session, opening } = await openSession(simulatorOfFile(model, flags), flags, warningsOf(flags));
-  await withOutput(flags.output, (output) => {
+  const takeCommands = (output: Output): Promise<void> => {
     const print: Print = (line) => output.write(`${oneLine(line)}\n`);
     return process.stdin.isTTY
       ? converse(session, opening, print, flags)
       : runScript(session, opening, print, output, flags);
-  });
+  };
+  await withOutput(flags.output, takeCommands, { keepsPart: true });
 }
 
 /** The first error ends it. Ctrl-C ends a run; between runs, or pressed twice, the script. */

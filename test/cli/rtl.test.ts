@@ -107,6 +107,35 @@ describe("schedule", () => {
     expect(read(folder, "s.svg")).toContain("limit 900");
   });
 
+  const GAPS = "name,length,power,pins\ncpu,900,400,10\ndsp,800,,10\nram,700,0";
+
+  test.each([
+    [
+      "t.csv",
+      GAPS,
+      ["--power-limit", "500"],
+      2,
+      /t.csv:3: the table has no power for "dsp", so the power limit/,
+    ],
+    ["t.csv", GAPS, ["--pin-limit", "50"], 2, /t.csv:4: the table has no pins for "ram"/],
+    ["t.csv", GAPS, [], 0, /no power for "dsp", so the peak may be higher/],
+    ["t.csv", "name,length\na,1\nb,2", ["--power-limit", "5"], 0, /the power limit has no effect/],
+    ["t.csv", "name,length,power\na,1,0\nb,2,3", ["--power-limit", "5"], 0, /^$/],
+    [
+      "t.json",
+      '{"powerLimit": 5, "tests": [{"name": "a", "length": 1, "power": 2}, {"name": "b", "length": 1}]}',
+      [],
+      2,
+      /no power for "b"/,
+    ],
+  ])(
+    "a figure that is left out is never taken for 0 in silence (%#)",
+    async (file, text, flags, exit, said) => {
+      const { code, stderr } = await faultmesh(scratchFolder({ [file]: text }), "schedule", file, ...flags);
+      expect([code, stderr]).toEqual([exit, expect.stringMatching(said)]);
+    },
+  );
+
   test.each([
     [
       ["schedule", example("rtl/chip-tests.csv"), "--power-limit", "400", "-o", "out"],

@@ -147,6 +147,14 @@ describe("a piped script", () => {
     expect(readFileSync(output, "utf8")).toBe("(5 8)\n42\n0xff\n0b00000011\nat time\n3\n");
   });
 
+  it("keeps in -o what it printed before an error, and an older file if that is nothing", async () => {
+    const cwd = scratchFolder();
+    for (const script of ["output a\ndumpreg x\noutput b", "dumpreg x"]) {
+      expect((await piped(cwd, script, COUNTER, "-o", "printed")).code).toBe(2);
+      expect([readdirSync(cwd), readFileSync(join(cwd, "printed"), "utf8")]).toEqual([["printed"], "a\n"]);
+    }
+  });
+
   it("ends at its first error, which it locates", async () => {
     const { code, stdout, stderr } = await piped(ROOT, "output a\n\ndumpreg x\noutput b", COUNTER);
     expect([code, stdout, stderr]).toEqual([
