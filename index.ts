@@ -1,8 +1,9 @@
 // The library. Everything exported here is a promise to keep; docs/library.md describes it.
-import type { Progress } from "./atpg/flow/generate-tests.js";
 import { gradePatterns } from "./atpg/flow/grade-patterns.js";
+import { LogFile } from "./atpg/flow/log-file.js";
+import type { Progress } from "./atpg/flow/progress.js";
 import { readJob, type Source } from "./atpg/flow/read-job.js";
-import { resultFiles } from "./atpg/flow/result-files.js";
+import { makeWayFor, resultFiles } from "./atpg/flow/result-files.js";
 import { defaultK, mostTasksFor, resolveSettings, type Settings } from "./atpg/flow/settings.js";
 import type { FaultsimSummary, RunSummary } from "./atpg/flow/summary.js";
 import { testCircuit } from "./atpg/flow/test-circuit.js";
@@ -59,6 +60,12 @@ export interface FaultsimOptions extends LocalOptions, ReadOptions {
 export interface RunOptions extends FaultsimOptions, Partial<Settings> {
   /** A saved partition, in place of `partitioner`. */
   readonly partition?: Lines;
+  /** Ends the run with the best set so far, where `signal` rejects it. */
+  readonly stop?: AbortSignal;
+  /** Where a run of more than two seconds keeps its log, until a complete result is written. */
+  readonly logFolder?: string;
+  /** Go on from the log in `logFolder`, if there is one. */
+  readonly resume?: boolean;
 }
 
 export interface FaultsimResult<Summary = FaultsimSummary> {
@@ -147,7 +154,15 @@ export async function run(circuit: Circuit, options: RunOptions = {}): Promise<R
   );
   const job = readJob(model, options, { faults, partition });
   const size = { nodeCount: model.kinds.length, mostTasks: mostTasksFor(job.settings.k) };
-  const result = await withLocalExecutor(size, options, (executor) => testCircuit(job, executor, options));
+  const { logFolder, resume = false, onWarning = ignore } = options;
+  if (resume && logFolder === undefined)
+    throw new InputError("there is no log to resume from", "Give logFolder");
+  const log = logFolder === undefined ? undefined : await LogFile.open(logFolder, job, resume, onWarning);
+  const result = await withLocalExecutor(size, options, async (executor) => {
+    const result = await testCircuit(job, executor, options, log);
+    if (result.summary.stopped) await log?.keep();
+    return result;
+  }).finally(() => log?.close());
   return {
     summary: result.summary,
     patterns: () =>
@@ -156,7 +171,11 @@ export async function run(circuit: Circuit, options: RunOptions = {}): Promise<R
         response: bitsOf(result.responses, pattern),
       })),
     faults: () => faultRecords(model, result.faults),
-    write: async (folder) => writeFolder(folder, resultFiles(model, result)),
+    async write(folder) {
+      makeWayFor(result.summary, folder, onWarning);
+      writeFolder(folder, resultFiles(model, result));
+      if (!result.summary.stopped) log?.remove();
+    },
   };
 }
 

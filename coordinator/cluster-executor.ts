@@ -23,6 +23,8 @@ export interface ClusterExecutorParts {
 /** Runs one job's tasks on the cluster's workers. */
 export class ClusterExecutor implements WholeExecutor {
   private readonly limit = pLimit(1);
+  /** Aborted for the tasks that were given before the last `abandonTasks`. */
+  private wanted = new AbortController();
 
   constructor(
     private readonly job: string,
@@ -43,13 +45,22 @@ export class ClusterExecutor implements WholeExecutor {
     tasks: readonly T[],
   ): Promise<ResultOf<T>[]> {
     const bounds = { logic: contentOf(subcircuit.bytes), cubeCount: log.set.count };
+    const { signal } = this.wanted;
     const logLength = await this.parts.logs.storedLength(log.id);
+    signal.throwIfAborted();
     return this.send({
       kind: tasks[0].kind,
       subcircuit,
       payload: encodeBatch({ subcircuit: subcircuit.hash, log: log.id, logLength }, tasks),
       decode: (bytes) => decodeResults(bytes, tasks, bounds),
     });
+  }
+
+  abandonTasks(): Promise<void> {
+    const abandoned = this.wanted;
+    this.wanted = new AbortController();
+    abandoned.abort();
+    return this.parts.dispatcher.withdraw(this.job, abandoned.signal.reason);
   }
 
   executeWhole(job: WholeJob): Promise<WholeResult> {
@@ -59,7 +70,9 @@ export class ClusterExecutor implements WholeExecutor {
   private send<Result>(order: Order<Result>): Promise<Result> {
     const { dispatcher, share, signal } = this.parts;
     this.limit.concurrency = share();
+    const wanted = this.wanted.signal;
     return this.limit(() => {
+      wanted.throwIfAborted();
       signal.throwIfAborted();
       return dispatcher.execute(this.job, order);
     });

@@ -1,6 +1,6 @@
 import { EventEmitter } from "node:events";
 import { status } from "@grpc/grpc-js";
-import type { Progress } from "../atpg/flow/generate-tests.js";
+import type { Progress } from "../atpg/flow/progress.js";
 import type { JobFile } from "../atpg/flow/job-files.js";
 import { messageOf, quote } from "../circuit/io/input-error.js";
 import type { Warn } from "../circuit/io/text.js";

@@ -1,4 +1,4 @@
-import type { Progress } from "../atpg/flow/generate-tests.js";
+import type { Progress } from "../atpg/flow/progress.js";
 import type { FileRole } from "../atpg/flow/job-files.js";
 import type { Settings } from "../atpg/flow/settings.js";
 import type { SweepSpec } from "../atpg/sweep/plan.js";

@@ -1,4 +1,5 @@
-import type { Persistence, Progress } from "../atpg/flow/generate-tests.js";
+import type { Persistence } from "../atpg/flow/generate-tests.js";
+import type { Progress } from "../atpg/flow/progress.js";
 import { readJobFiles, withRole, type JobFile } from "../atpg/flow/job-files.js";
 import { resultFiles } from "../atpg/flow/result-files.js";
 import type { Settings } from "../atpg/flow/settings.js";

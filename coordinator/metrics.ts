@@ -1,6 +1,6 @@
 import { Counter, Gauge, Histogram } from "prom-client";
 import { createRegistry, TASK_SECONDS_BUCKETS } from "../shared/cluster/metrics-server.js";
-import type { Progress } from "../atpg/flow/generate-tests.js";
+import type { Progress } from "../atpg/flow/progress.js";
 import { coverageOf } from "../atpg/flow/summary.js";
 import type { SweepProgress } from "../atpg/sweep/run-sweep.js";
 

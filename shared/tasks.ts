@@ -139,6 +139,8 @@ export interface Executor {
     log: TestSetLog,
     tasks: readonly T[],
   ): Promise<ResultOf<T>[]>;
+  /** Rejects all tasks that are under way or waiting, and frees their slots. */
+  abandonTasks?(): Promise<void>;
   /** Only where the threads cannot read the log's own set. */
   followLog?(id: string): LogSink;
   /** Tells, after ranking, how many faults random patterns miss: a sign of how much work is to come. */

@@ -65,6 +65,11 @@ export interface LogSink {
   close(): void;
 }
 
+/** An entry that stays valid. */
+export function copyOf(entry: LogEntry): LogEntry {
+  return entry.kind === "commit" ? { ...entry, fill: entry.fill.slice(), care: entry.care.slice() } : entry;
+}
+
 /** The coordinator's side. It may change the set only while no task that names the log is under way. */
 export class TestSetLog {
   readonly id = randomUUID();

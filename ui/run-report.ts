@@ -35,6 +35,7 @@ export function runReport(report: RunReport): Child[] {
       redundant: count(faults.redundant),
       ...(faults.untestable !== undefined && { untestable: count(faults.untestable) }),
       aborted: count(faults.aborted),
+      ...(faults.untried !== undefined && { "untried, as the run was stopped": count(faults.untried) }),
       seconds: seconds(times.total),
     }),
     sideBySide(

@@ -61,6 +61,13 @@ class LocalExecutor implements Executor {
     return (this.pool ??= new ThreadPool(this.threads)).execute(subcircuit, log, tasks);
   }
 
+  async abandonTasks(): Promise<void> {
+    const { pool } = this;
+    if (!pool || this.isClosed) return;
+    this.pool = new ThreadPool(this.threads);
+    await pool.close();
+  }
+
   expectHardFaults(count: number): void {
     if (count >= MANY_HARD_FAULTS && !this.isClosed) this.pool ??= new ThreadPool(this.threads);
   }

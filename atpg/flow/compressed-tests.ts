@@ -6,10 +6,12 @@ import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import type { ScanMode } from "../../circuit/scan-access.js";
 import { CompressedView } from "../../circuit/views/compressed-circuit.js";
 import type { Embedded } from "../../circuit/views/embedding.js";
+import { isRestricted } from "../../circuit/views/restrictions.js";
 import type { Executor } from "../../shared/tasks.js";
 import { holdInputs } from "./fill.js";
 import { generateTests, type Job, type Supervision, type TestResult } from "./generate-tests.js";
 import { simulateFaults, simulateResponses } from "./grade-patterns.js";
+import { goalOf, type Goal } from "./stop-limits.js";
 import { roundSeconds, summarizeFaults, summarizeScan, type RunSummary } from "./summary.js";
 import { joinTimelines } from "./timeline.js";
 
@@ -39,13 +41,19 @@ export async function generateCompressedTests(
   const stages: TestResult[] = [];
   let encoded = joinCubes(view.inputCount, []);
 
+  const goalFor = (hasRealProofs: boolean) => (): Goal =>
+    goalOf(settings, all.length, hasRealProofs, {
+      patterns: cubeCount(encoded),
+      detected: all.length - undetected(all).length,
+    });
+
   /** Returns the targets that the stage has found tests for. */
   async function runStage({ circuit: seen, translate }: Embedded, targets: Int32Array): Promise<Int32Array> {
     const faults = translate(gather(list.collapsed, targets));
     const limit = Math.min(settings.limit, COMPRESSED_LIMIT);
     const fillOrder = [range(view.portCount), ...view.streams];
     const stage = await generateTests(
-      { circuit: seen, faults, settings: { ...settings, limit }, fillOrder },
+      { circuit: seen, faults, settings: { ...settings, limit }, fillOrder, goalFor: goalFor(false) },
       executor,
       supervision,
     );
@@ -66,7 +74,11 @@ export async function generateCompressedTests(
   const lost = undetected(await runStage(view.beforeCompactor(), all));
   if (lost.length > 0) await runStage(compacted, lost);
   const left = undetected(all);
-  const bypass = await generateTests({ ...job, faults: gather(list.collapsed, left) }, executor, supervision);
+  const bypass = await generateTests(
+    { ...job, faults: gather(list.collapsed, left), goalFor: goalFor(!isRestricted(circuit)) },
+    executor,
+    supervision,
+  );
   stages.push(bypass);
   const compressed = cubeCount(encoded);
   const statuses = new Uint8Array(all.length).fill(FaultStatus.Detected);
@@ -83,7 +95,7 @@ export async function generateCompressedTests(
   const faults = { list, statuses, firstPatterns };
   const summary: RunSummary = {
     ...bypass.summary,
-    ...summarizeFaults(faults, false),
+    ...summarizeFaults(faults, false, bypass.summary.stopped),
     patterns: cubeCount(patterns),
     scan: summarizeScan(circuit, cubeCount(patterns), compressed),
     rounds: sum(stages.map((stage) => stage.summary.rounds)),

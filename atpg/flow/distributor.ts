@@ -29,6 +29,7 @@ const BATCHES_PER_SLOT = 4;
 /** Turns questions about the whole circuit into tasks, and joins their answers. */
 export class Distributor {
   readonly work: PartWork[];
+  private stop?: AbortSignal;
 
   constructor(
     readonly workload: Workload,
@@ -42,6 +43,25 @@ export class Distributor {
       conflicts: 0,
       settled: 0,
     }));
+  }
+
+  /** Cuts `work` short when `stop` fires, also in the middle of a task. Returns whether it has run to its end. */
+  async untilStopped(stop: AbortSignal | undefined, work: () => Promise<void>): Promise<boolean> {
+    let abandoned: Promise<void> | undefined;
+    const abandon = (): void => void (abandoned = this.executor.abandonTasks?.());
+    stop?.addEventListener("abort", abandon);
+    this.stop = stop;
+    try {
+      await work();
+      return true;
+    } catch (error) {
+      if (!stop?.aborted || error !== stop.reason) throw error;
+      return false;
+    } finally {
+      this.stop = undefined;
+      stop?.removeEventListener("abort", abandon);
+      await abandoned;
+    }
   }
 
   /** A log of an empty set, which the executor follows. Close it after use. */
@@ -142,6 +162,8 @@ export class Distributor {
 
   private async executeBatch<T extends Task>(log: TestSetLog, tasks: readonly T[]): Promise<ResultOf<T>[]> {
     const { subcircuit, codes, owners } = this.workload;
+    const { stop } = this;
+    stop?.throwIfAborted();
     // A task counts for the part of its middle fault.
     const parts = tasks.map((task) =>
       task.kind === "respond" ? 0 : owners[task.faults[task.faults.length >> 1]],
@@ -150,7 +172,10 @@ export class Distributor {
     const sent = tasks.map((task) =>
       task.kind === "respond" ? task : { ...task, faults: gather(codes, task.faults) },
     );
-    const results = await this.executor.execute(subcircuit, log, sent);
+    const results = await this.executor.execute(subcircuit, log, sent).catch((error: unknown) => {
+      stop?.throwIfAborted();
+      throw error;
+    });
     results.forEach((result, at) => {
       this.timeline.noteAnswered(spans[at], result.cost);
       const work = this.work[parts[at]];

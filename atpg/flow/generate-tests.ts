@@ -14,11 +14,14 @@ import { Distributor } from "./distributor.js";
 import { randomlyFilled, refill, type FillOrder } from "./fill.js";
 import { PhaseClock } from "./phase-clock.js";
 import { prepare } from "./preparation.js";
+import { progressOf, type Progress } from "./progress.js";
 import { rankFaults } from "./ranking.js";
 import { Rounds } from "./rounds.js";
 import type { Settings } from "./settings.js";
 import { simulateFirst } from "./simulated-tests.js";
-import { isDetected, tally } from "./statuses.js";
+import { isDetected } from "./statuses.js";
+import type { Goal } from "./stop-limits.js";
+import { runRounds, settleFor } from "./stopping.js";
 import {
   roundSeconds,
   summarizeFaults,
@@ -41,25 +44,14 @@ export interface Job {
   readonly schedule?: PartitionRequest["schedule"];
   /** Which bits are neighbours, if not those of the circuit's own scan chains. */
   readonly fillOrder?: FillOrder;
-}
-
-export interface Progress {
-  readonly phase: Phase;
-  /** Collapsed faults, and what has become of them so far. */
-  readonly faults: number;
-  readonly detected: number;
-  readonly redundant: number;
-  readonly aborted: number;
-  readonly patterns: number;
-  /** Passes of static compaction: begun, and planned. */
-  readonly pass: number;
-  readonly passes: number;
-  /** 0 until the circuit is partitioned. */
-  readonly cuts: number;
+  /** Where to stop, given the number of collapsed faults. Without it, the limits of the settings are ignored. */
+  readonly goalFor?: (faults: number) => Goal;
 }
 
 export interface Supervision {
   readonly signal?: AbortSignal;
+  /** Ends the run with the best set so far, where `signal` ends it with nothing. */
+  readonly stop?: AbortSignal;
   readonly onProgress?: (progress: Progress) => void;
 }
 
@@ -82,7 +74,7 @@ export interface TestResult extends PatternSet {
 export async function generateTests(
   job: Job,
   executor: Executor,
-  { signal, onProgress }: Supervision,
+  { signal, stop, onProgress }: Supervision,
   persistence?: Persistence,
 ): Promise<TestResult> {
   const { circuit, settings } = job;
@@ -113,17 +105,20 @@ export async function generateTests(
   const rounds = new Rounds(distributor, log, ranking, settings);
   try {
     const { statuses } = rounds.faults;
-    const simulated = await simulateFirst(distributor, statuses, ranking.order, settings);
+    const simulated = await simulateFirst(distributor, statuses, ranking.order, settings, stop);
     const checkpoints = persistence && new Checkpoints(rounds);
     if (resumed.length > 0) checkpoints?.resume(resumed);
     else if (simulated) log.append({ kind: "load", cubes: simulated.patterns });
-    while (!rounds.isDone) {
+    const stopped = await runRounds(rounds, job.goalFor?.(list.collapsed.length) ?? {}, stop, async () => {
       enter(rounds.best ? "compact" : "generate", rounds);
       await rounds.next();
       checkpoints?.endRound(clock.read());
-    }
+    });
 
     enter("verify", rounds);
+    if (stopped) settleFor(rounds, stopped);
+    // Another fill keeps only the detections that are known.
+    if (stopped && settings.fill !== "random") await verify(rounds, false);
     const refilled = settings.fill === "random" ? undefined : await refill(rounds, ranking.order, job);
     const verified = verify(rounds, settings.fill === "x");
     // While the tasks run.
@@ -138,7 +133,7 @@ export async function generateTests(
     const summary: RunSummary = {
       ...summaryHeader(circuit),
       options: job.partition ? { ...settings, partitioner: "file" } : settings,
-      ...summarizeFaults(faults, false),
+      ...summarizeFaults(faults, false, stopped?.reason),
       patterns: cubeCount(patterns),
       scan: summarizeScan(circuit, cubeCount(patterns)),
       cuts,
@@ -156,17 +151,6 @@ export async function generateTests(
     rounds.hardFaults.close();
     log.close();
   }
-}
-
-/** While a pass of compaction is under way, the best complete set counts. */
-function progressOf(rounds?: Rounds): Omit<Progress, "phase" | "faults" | "cuts"> {
-  const best = rounds?.isDone ? undefined : rounds?.best;
-  return {
-    ...tally((best ?? rounds?.faults)?.statuses ?? new Uint8Array()),
-    patterns: best?.patterns ?? rounds?.log.set.count ?? 0,
-    pass: rounds?.passes ?? 0,
-    passes: rounds?.plannedPasses ?? 0,
-  };
 }
 
 /** Simulates every fault on the patterns as they will be written. What is reported comes from here. */

@@ -15,6 +15,8 @@ export interface Ranking {
   readonly order: Int32Array;
   /** How many of them no random pattern detected. */
   readonly resistant: number;
+  /** Entry n is the first rank of the faults that n random patterns detected. */
+  readonly firstRanks: readonly number[];
 }
 
 /** For each fault, the SCOAP effort of exciting and observing it, on a logarithmic scale below GRADES. */
@@ -48,5 +50,21 @@ export async function rankFaults(
   for (let fault = 0; fault < keys.length; fault++)
     keys[fault] = (Math.min(keys[fault], PLENTY) + 1) * GRADES - 1 - grades[fault];
   const { start, members } = groupIndices(keys, (PLENTY + 1) * GRADES);
-  return { order: members, resistant: start[GRADES] };
+  const firstRanks = Array.from({ length: PLENTY + 2 }, (_, detections) => start[detections * GRADES]);
+  return { order: members, resistant: firstRanks[1], firstRanks };
+}
+
+/** How many of the faults from this rank on so many random patterns would detect, if at least that share of each kind. */
+export function expectDetections(
+  { firstRanks }: Ranking,
+  from: number,
+  patterns: number,
+  leastShare: number,
+): number {
+  let expected = 0;
+  for (let detections = 0; detections <= PLENTY; detections++) {
+    const faults = Math.max(firstRanks[detections + 1] - Math.max(firstRanks[detections], from), 0);
+    expected += faults * Math.max(1 - (1 - detections / RANDOM_PATTERNS) ** patterns, leastShare);
+  }
+  return Math.floor(expected);
 }

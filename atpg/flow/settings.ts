@@ -6,6 +6,7 @@ import { ENGINES, searchEngineOf, type Engine, type SearchBudget } from "../../s
 import { PARTITIONERS, type Partitioner } from "../partition/partition.js";
 import { requireNarrowCones } from "./output-cones.js";
 import { SLICES_PER_PART } from "./slicer.js";
+import { resolveLimits, type StopLimits } from "./stop-limits.js";
 
 export const EFFORTS = ["fast", "normal", "max"] as const;
 export type Effort = (typeof EFFORTS)[number];
@@ -13,8 +14,8 @@ export type Effort = (typeof EFFORTS)[number];
 export const FILLS = ["random", "0", "1", "adjacent", "x"] as const;
 export type Fill = (typeof FILLS)[number];
 
-/** With the circuit and the fault list, all that decides the patterns. */
-export interface Settings {
+/** With the circuit and the fault list, all that decides the patterns. The limits only decide where they end. */
+export interface Settings extends StopLimits {
   /** The number of parts. By default it follows from the circuit's size. */
   readonly k: number;
   readonly seed: number;
@@ -69,6 +70,7 @@ export function resolveSettings(circuit: Circuit, options: Partial<Settings>): S
     limit: requireInteger("the limit", options.limit ?? defaultLimit, 0, LIMITS.steps),
     fill: requireChoice("the fill", options.fill ?? "random", FILLS),
     powerLimit: requirePowerLimit(options.powerLimit),
+    ...resolveLimits(options),
   };
 }
 

@@ -25,22 +25,31 @@ export async function simulateFirst(
   distributor: Distributor,
   statuses: Uint8Array,
   order: Int32Array,
-  settings: Settings,
+  { engine, seed }: Settings,
+  stop?: AbortSignal,
 ): Promise<SimulatedTests | undefined> {
-  const { circuit } = distributor.workload;
-  const { engine, seed } = settings;
   if (searchEngineOf(engine) === engine) return undefined;
   const filter = new PatternFilter(distributor, statuses);
   // Rounds and ranking use the other streams.
   const random = new Random(seed, -1);
-  if (engine === "exhaustive") {
-    await exhaustCones(filter, random);
-    return filter.finish();
-  }
-  await useWeights(filter, new Uint8Array(circuit.inputCount).fill(WHOLE / 2), random);
   const reweighted: number[] = [];
-  while (engine === "weighted" && reweighted.length < MOST_WEIGHT_SETS) {
-    const left = withStatus(order, statuses, FaultStatus.Waiting);
+  await distributor.untilStopped(stop, async () => {
+    if (engine === "exhaustive") return exhaustCones(filter, random);
+    await useWeights(filter, new Uint8Array(distributor.workload.circuit.inputCount).fill(WHOLE / 2), random);
+    if (engine === "weighted") await reweight(filter, order, random, reweighted);
+  });
+  return filter.finish([...new Set(reweighted)].filter((tried) => tried < filter.tried));
+}
+
+/** Notes in `reweighted` how many patterns had been tried at each change of the weights. */
+async function reweight(
+  filter: PatternFilter,
+  order: Int32Array,
+  random: Random,
+  reweighted: number[],
+): Promise<void> {
+  while (reweighted.length < MOST_WEIGHT_SETS) {
+    const left = withStatus(order, filter.statuses, FaultStatus.Waiting);
     // Each set of weights is for other faults, so that one which no weights help holds nothing up.
     const from = (reweighted.length * FAULTS_PER_WEIGHT_SET) % Math.max(left.length, 1);
     if (left.length === 0) break;
@@ -48,7 +57,6 @@ export async function simulateFirst(
     reweighted.push(filter.tried);
     if (weights) await useWeights(filter, weights, random);
   }
-  return filter.finish([...new Set(reweighted)].filter((tried) => tried < filter.tried));
 }
 
 async function useWeights(filter: PatternFilter, weights: Uint8Array, random: Random): Promise<void> {

@@ -12,7 +12,7 @@ export interface FaultTally {
 }
 
 export function countStatuses(statuses: Uint8Array): Int32Array {
-  const counts = new Int32Array(FaultStatus.Untestable + 1);
+  const counts = new Int32Array(FaultStatus.Untried + 1);
   for (let fault = 0; fault < statuses.length; fault++) counts[statuses[fault]]++;
   return counts;
 }

@@ -9,6 +9,7 @@ import type { Scheduled } from "../../schedule/result-schedules.js";
 import type { PartWork } from "./distributor.js";
 import type { Settings } from "./settings.js";
 import { countStatuses, tally } from "./statuses.js";
+import type { StopReason } from "./stop-limits.js";
 
 // The shapes of result.json and of the commands' JSON. docs/formats.md describes them; fields are only ever added.
 
@@ -74,6 +75,8 @@ export interface RunSummary extends SummaryHeader, Scheduled {
   readonly options: Omit<Settings, "partitioner"> & {
     readonly partitioner: Settings["partitioner"] | "file";
   };
+  /** Why the run ended early, if it did. */
+  readonly stopped?: StopReason;
   /** `total` counts all faults; the others count collapsed ones. */
   readonly faults: {
     readonly total: number;
@@ -81,6 +84,8 @@ export interface RunSummary extends SummaryHeader, Scheduled {
     readonly detected: number;
     readonly redundant: number;
     readonly aborted: number;
+    /** Those that the run has not come to. Only if it was stopped. */
+    readonly untried?: number;
     /** Those that only a constraint or an unknown value blocks. Left out if the design has neither. */
     readonly untestable?: number;
   };
@@ -147,12 +152,20 @@ export function summarizeScan(
 export function summarizeFaults(
   { list, statuses }: FaultOutcomes,
   isRestricted: boolean,
-): Pick<RunSummary, "faults" | "coverage"> {
+  stopped?: StopReason,
+): Pick<RunSummary, "stopped" | "faults" | "coverage"> {
   const counts = tally(statuses);
   const collapsed = statuses.length;
-  const untestable = isRestricted ? countStatuses(statuses)[FaultStatus.Untestable] : undefined;
+  const { [FaultStatus.Untestable]: untestable, [FaultStatus.Untried]: untried } = countStatuses(statuses);
   return {
-    faults: { total: list.faults.length, collapsed, ...counts, ...(isRestricted && { untestable }) },
+    ...(stopped && { stopped }),
+    faults: {
+      total: list.faults.length,
+      collapsed,
+      ...counts,
+      ...(stopped && { untried }),
+      ...(isRestricted && { untestable }),
+    },
     coverage: {
       fault: coverageOf(counts.detected, collapsed),
       test: coverageOf(counts.detected, collapsed - counts.redundant),

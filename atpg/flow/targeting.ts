@@ -3,7 +3,7 @@ import { IntBuffer } from "../../circuit/data/int-buffer.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import { TestSetLog } from "../../shared/test-set-log.js";
 import { FaultStates } from "./fault-states.js";
-import type { Ranking } from "./ranking.js";
+import { expectDetections, type Ranking } from "./ranking.js";
 import { withStatus } from "./statuses.js";
 
 // Faults are targeted hardest first. A round admits only as many further ones as it needs, so that the others are
@@ -75,6 +75,12 @@ export class Targeting {
       targets: select(waiting, (fault) => rankOf[fault] < bound),
       deferred: withStatus(open, faults.statuses, FaultStatus.Deferred),
     };
+  }
+
+  /** Of the faults that are not in play yet. They are easier than the last ones, so at least as large a share is detected. */
+  estimateDetectedByChance(patterns: number): number {
+    const { admitted, survival } = this.state;
+    return expectDetections(this.ranking, admitted, patterns, 1 - survival / SURVIVAL_DECAY);
   }
 
   hardestFirst(faults: Int32Array): Int32Array {

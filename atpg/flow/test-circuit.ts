@@ -1,3 +1,4 @@
+import { isRestricted } from "../../circuit/views/restrictions.js";
 import type { Executor } from "../../shared/tasks.js";
 import { partsOfNodes } from "../partition/closure.js";
 import { partTests } from "../../schedule/core-tests.js";
@@ -10,6 +11,7 @@ import {
   type Supervision,
   type TestResult,
 } from "./generate-tests.js";
+import { goalOf, withTimeLimit, type Goal } from "./stop-limits.js";
 import { separateUntestable } from "./untestable.js";
 
 /** All that `run` does for a circuit. */
@@ -30,10 +32,13 @@ export async function findTests(
   persistence?: Persistence,
 ): Promise<TestResult> {
   const mode = job.circuit.scan?.compressed;
-  const result = mode
-    ? await generateCompressedTests(job, mode, executor, supervision)
-    : await generateTests(job, executor, supervision, persistence);
-  return separateUntestable(job, result, executor, supervision.signal);
+  const goalFor = (faults: number): Goal => goalOf(job.settings, faults, !isRestricted(job.circuit));
+  return withTimeLimit(job.settings, supervision.stop, async (stop) => {
+    const result = mode
+      ? await generateCompressedTests(job, mode, executor, { ...supervision, stop })
+      : await generateTests({ ...job, goalFor }, executor, { ...supervision, stop }, persistence);
+    return separateUntestable(job, result, executor, { signal: supervision.signal, stop });
+  });
 }
 
 /** The parts' tests are kept even without a limit, since the result does not hold the circuit to work them out from. */

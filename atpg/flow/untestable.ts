@@ -2,7 +2,7 @@ import { isRestricted, withoutRestrictions } from "../../circuit/views/restricti
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import { gather, range, select } from "../../circuit/data/grouping.js";
 import type { Executor } from "../../shared/tasks.js";
-import { generateTests, type Job, type TestResult } from "./generate-tests.js";
+import { generateTests, type Job, type Supervision, type TestResult } from "./generate-tests.js";
 import { roundSeconds, summarizeFaults } from "./summary.js";
 
 /** Of the faults without a test, only those stay redundant that have none without constraints and unknown values either. */
@@ -10,12 +10,13 @@ export async function separateUntestable(
   { circuit, settings }: Job,
   result: TestResult,
   executor: Executor,
-  signal?: AbortSignal,
+  supervision: Supervision,
 ): Promise<TestResult> {
   if (!isRestricted(circuit)) return result;
   const start = performance.now();
   const { list, statuses } = result.faults;
   const blocked = select(range(statuses.length), (fault) => statuses[fault] === FaultStatus.Redundant);
+  let { stopped } = result.summary;
   if (blocked.length > 0) {
     const free = withoutRestrictions(circuit);
     const faults = free.translate(gather(list.collapsed, blocked));
@@ -24,7 +25,8 @@ export async function separateUntestable(
       faults,
       settings: { ...settings, effort: "fast", fill: "random" } as const,
     };
-    const outcomes = (await generateTests(job, executor, { signal })).faults;
+    const { faults: outcomes, summary } = await generateTests(job, executor, supervision);
+    stopped ??= summary.stopped;
     blocked.forEach((fault, at) => {
       if (outcomes.statuses[outcomes.list.classOf[at]] !== FaultStatus.Redundant)
         statuses[fault] = FaultStatus.Untestable;
@@ -36,7 +38,7 @@ export async function separateUntestable(
   );
   const summary = {
     ...result.summary,
-    ...summarizeFaults(result.faults, true),
+    ...summarizeFaults(result.faults, true, stopped),
     seconds: { ...seconds, verify, total },
   };
   return { ...result, summary };

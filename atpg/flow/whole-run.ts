@@ -1,7 +1,8 @@
 import { contentOfFile, type OutputFile } from "../../circuit/io/files.js";
 import type { NetlistOptions } from "../../netlist/netlist-file.js";
 import type { Executor, NamedBytes, WholeExecutor, WholeResult } from "../../shared/tasks.js";
-import type { Job, Progress } from "./generate-tests.js";
+import type { Job } from "./generate-tests.js";
+import type { Progress } from "./progress.js";
 import { readJobFiles, type FileRole, type JobFile } from "./job-files.js";
 import { RESULT_FILES, resultFiles } from "./result-files.js";
 import { defaultK, type Settings } from "./settings.js";
@@ -17,9 +18,14 @@ export interface WholeRunRequest {
   readonly roles: readonly FileRole[];
 }
 
-/** A longer run keeps its rounds apart, for the sake of its progress and its checkpoints. */
+/** A longer run keeps its rounds apart, for the sake of its progress and its checkpoints; so does one with a time limit. */
 export function isTooSmallToSplit({ circuit, settings }: Job): boolean {
-  return settings.k === 1 && defaultK(circuit) === 1 && settings.effort !== "max";
+  return (
+    settings.k === 1 &&
+    defaultK(circuit) === 1 &&
+    settings.effort !== "max" &&
+    settings.timeLimit === undefined
+  );
 }
 
 export async function runWhole(

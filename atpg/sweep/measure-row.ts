@@ -2,7 +2,8 @@ import type { Circuit } from "../../circuit/circuit.js";
 import { sum } from "../../circuit/data/grouping.js";
 import { circuitTest, type CoreTest } from "../../schedule/core-tests.js";
 import type { Executor } from "../../shared/tasks.js";
-import { generateTests, type Job, type Progress, type TestResult } from "../flow/generate-tests.js";
+import { generateTests, type Job, type TestResult } from "../flow/generate-tests.js";
+import type { Progress } from "../flow/progress.js";
 import { resolveSettings } from "../flow/settings.js";
 import type { RunSummary } from "../flow/summary.js";
 import { separateUntestable } from "../flow/untestable.js";
@@ -75,7 +76,8 @@ async function measureRun(
   const job = { circuit, settings, schedule: spec.schedule === "full" ? FULL_SCHEDULE : undefined };
   const { sample, result } = await sampleRun(job, spec, context);
   const outcome = {
-    counts: (await separateUntestable(job, result, context.executor, context.signal)).summary.faults,
+    counts: (await separateUntestable(job, result, context.executor, { signal: context.signal })).summary
+      .faults,
     test: circuitTest(circuit, result.patterns.value),
   };
   const others = await repeat(spec.repeats - 1, async () => (await sampleRun(job, spec, context)).sample);

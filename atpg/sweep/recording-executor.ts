@@ -1,7 +1,7 @@
 import pLimit, { type LimitFunction } from "p-limit";
 import type { Subcircuit } from "../../shared/subcircuit.js";
 import type { Executor, ResultOf, Task } from "../../shared/tasks.js";
-import { LogFollower, TestSetLog, type LogEntry, type LogSink } from "../../shared/test-set-log.js";
+import { copyOf, LogFollower, TestSetLog, type LogEntry, type LogSink } from "../../shared/test-set-log.js";
 import type { SlotCosts } from "./projection.js";
 
 /** Gives a row exactly K slots, however many there are, and notes what a projection needs besides the timeline. */
@@ -56,8 +56,4 @@ export class RecordingExecutor implements Executor {
     }
     return { loadSeconds: this.loadSeconds, followSeconds };
   }
-}
-
-function copyOf(entry: LogEntry): LogEntry {
-  return entry.kind === "commit" ? { ...entry, fill: entry.fill.slice(), care: entry.care.slice() } : entry;
 }

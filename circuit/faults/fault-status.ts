@@ -15,4 +15,6 @@ export enum FaultStatus {
   HardToFit = 6,
   /** It has no test, but only because of a constraint or an unknown value. Told from Redundant at the very end. */
   Untestable = 7,
+  /** The run was stopped before it was decided, and no pattern detects it. Set at the very end. */
+  Untried = 8,
 }

@@ -1,11 +1,13 @@
 import {
   accessSync,
+  appendFileSync,
   constants,
   existsSync,
   closeSync,
   fstatSync,
   mkdirSync,
   openSync,
+  readFileSync,
   readSync,
   renameSync,
   rmSync,
@@ -54,6 +56,11 @@ const PIPE_CHUNK_BYTES = 1 << 16;
 
 export function readBytes(file: string): Uint8Array {
   return attempt("read", file, () => withFile(file, "r", (descriptor) => readBounded(descriptor, file)));
+}
+
+/** For a file that we have written ourselves, which the limit on inputs does not bind. */
+export function readWhole(file: string): Uint8Array {
+  return attempt("read", file, () => readFileSync(file));
 }
 
 export function readText(file: string, warn: Warn): string {
@@ -122,6 +129,21 @@ export function writeFiles(files: readonly OutputFile[]): void {
     for (const { path } of files) attempt("write", path, () => renameSync(temporaryOf(path), path));
   } finally {
     for (const { path } of files) rmSync(temporaryOf(path), { force: true });
+  }
+}
+
+export function appendTo(file: string, bytes: Uint8Array): void {
+  attempt("write", file, () => appendFileSync(file, bytes));
+}
+
+/** Moves the named files. Where one is missing, an older one of its name is removed from the target. */
+export function moveFiles(names: readonly string[], from: string, to: string): void {
+  attempt("write", to, () => mkdirSync(to, { recursive: true }));
+  for (const name of names) {
+    const target = join(to, name);
+    attempt("write", target, () =>
+      existsSync(join(from, name)) ? renameSync(join(from, name), target) : rmSync(target, { force: true }),
+    );
   }
 }
 

@@ -13,5 +13,6 @@ export const LIMITS = {
   parts: 1024,
   threads: 1024,
   steps: 2 ** 31 - 2,
+  seconds: 2_000_000,
   seed: 2 ** 32 - 1,
 } as const;

@@ -1,7 +1,8 @@
 import { createHash, randomBytes } from "node:crypto";
-import type { Progress } from "../../atpg/flow/generate-tests.js";
-import { RESULT_FILES } from "../../atpg/flow/result-files.js";
+import type { Progress } from "../../atpg/flow/progress.js";
+import { makeWayFor, RESULT_FILES } from "../../atpg/flow/result-files.js";
 import type { Settings } from "../../atpg/flow/settings.js";
+import { resolveLimits } from "../../atpg/flow/stop-limits.js";
 import type { RunSummary } from "../../atpg/flow/summary.js";
 import type { Sweep } from "../../atpg/sweep/rows.js";
 import { contextHashOf } from "../../atpg/sweep/run-sweep.js";
@@ -143,15 +144,16 @@ async function collect(client: JobClient, id: string, flags: FetchFlags): Promis
   const job = await follow(client, id, flags);
   requireSuccess(job);
   const files = await client.results(id);
-  writeFolder(flags.output, files);
   const textOf = (name: string): string =>
     Buffer.concat(files.find(({ path }) => path === name)?.content ?? []).toString();
   const isSweep = job.sweep !== undefined;
+  const summary = isSweep ? undefined : (JSON.parse(textOf(RESULT_FILES.summary)) as RunSummary);
+  if (summary) makeWayFor(summary, flags.output, warn);
+  writeFolder(flags.output, files);
   if (isSweep || flags.report)
     (await import("../files/report-page.js")).writeReport(flags.output, isSweep ? "sweep" : "run");
-  if (isSweep)
-    (await import("../sweep/summary.js")).reportSweep(JSON.parse(textOf("sweep.json")) as Sweep, flags);
-  else reportRun(JSON.parse(textOf(RESULT_FILES.summary)) as RunSummary, flags);
+  if (summary) reportRun(summary, flags);
+  else (await import("../sweep/summary.js")).reportSweep(JSON.parse(textOf("sweep.json")) as Sweep, flags);
 }
 
 export async function getJob(id: string, flags: FetchFlags): Promise<void> {
@@ -194,6 +196,7 @@ export function submitRun(
   flags: SubmitFlags & Partial<Settings> & { readonly faults?: string; readonly partition?: string },
 ): Promise<void> {
   const { k, seed, effort, engine, partitioner, limit, fill, powerLimit } = flags;
+  const limits = resolveLimits(flags);
   // The coordinator checks the rest, but a number that does not fit the wire cannot get there.
   for (const [name, value = 0] of Object.entries({ K: k, "the seed": seed, "the limit": limit }))
     requireInteger(name, value, 0, LIMITS.seed);
@@ -209,7 +212,10 @@ export function submitRun(
     {
       ...upload,
       files: [...upload.files, ...files],
-      work: { $case: "run", run: { k, seed, effort, engine, partitioner, limit, fill, powerLimit } },
+      work: {
+        $case: "run",
+        run: { k, seed, effort, engine, partitioner, limit, fill, powerLimit, ...limits },
+      },
     },
     flags,
   );

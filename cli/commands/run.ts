@@ -3,13 +3,13 @@ import { Option, type Command } from "commander";
 import { RESULT_FILES } from "../../atpg/flow/result-files.js";
 import { EFFORTS, FILLS, type Settings } from "../../atpg/flow/settings.js";
 import { PARTITIONERS } from "../../atpg/partition/partition.js";
-import { run } from "../../index.js";
+import { run, type Progress } from "../../index.js";
 import { handleOf } from "../../circuit/handle.js";
 import { checkWritable, protectInputs } from "../../circuit/io/files.js";
 import { InputError } from "../../circuit/io/input-error.js";
 import { ENGINES } from "../../shared/tasks.js";
 import { addWithVariables, callerOptions, coordinatorOption } from "../cluster/flags.js";
-import { interruptible } from "../terminal/interruption.js";
+import { Interruption, interruptible } from "../terminal/interruption.js";
 import {
   addNetlistOptions,
   inputFilesOf,
@@ -18,6 +18,7 @@ import {
   type NetlistFlags,
 } from "../files/netlist-input.js";
 import {
+  decimalOption,
   detachOption,
   faultsOption,
   jsonOption,
@@ -36,6 +37,7 @@ import { reportRun, warn } from "../terminal/summaries.js";
 interface RunFlags extends Partial<Settings>, NetlistFlags, ExtraFlags {
   readonly faults?: string;
   readonly partition?: string;
+  readonly resume?: boolean;
   readonly report?: boolean;
   readonly threads?: number;
   readonly coordinator?: string;
@@ -79,6 +81,10 @@ export function addRunCommand(program: Command): void {
         .choices(FILLS)
         .default("random"),
     )
+    .addOption(decimalOption("--time-limit <seconds>", "stop after so long, and write the best set so far"))
+    .addOption(decimalOption("--target-coverage <percent>", "stop at this test coverage"))
+    .addOption(numberOption("--max-patterns <n>", "stop at so many patterns"))
+    .option("--resume", "go on from where a run into the same folder was stopped or killed")
     .addOption(powerLimitOption("schedule the parts' tests within this power"))
     .option("--stil", "also write patterns.stil")
     .option("--testbench", "also write testbench.v, which applies the patterns through the scan chains")
@@ -93,6 +99,7 @@ Examples:
   faultmesh run scan.v --lib cells.lib --stil --testbench
   faultmesh run --synth cpu.v --constrain reset=0   straight from RTL
   faultmesh run design.bench --effort max -k 16     fewest patterns, on up to 32 cores
+  faultmesh run design.bench --time-limit 60        later, go on with --resume
   faultmesh run design.bench --faults missed.flt    top up another tool's test set
   faultmesh run design.bench --coordinator head:7420 --detach`,
     )
@@ -110,6 +117,11 @@ async function runCommand(netlists: string[], flags: RunFlags): Promise<void> {
   checkWritable(flags.output);
   const { coordinator } = flags;
   if (flags.detach && coordinator === undefined) requireCluster();
+  if (flags.resume && coordinator !== undefined)
+    throw new InputError(
+      "--resume is for runs on this machine; a cluster resumes its jobs by itself",
+      "Leave it out",
+    );
   if (flags.detach && extraPaths.length > 0)
     throw new InputError(
       "--stil, --testbench and --synth write their files when the job ends",
@@ -125,14 +137,46 @@ async function runCommand(netlists: string[], flags: RunFlags): Promise<void> {
   const [faults, partition] = [flags.faults, flags.partition].map((file) =>
     file === undefined ? undefined : { file },
   );
-  const summary = await interruptible("Interrupted. No file was changed.", async (signal) => {
-    const result = await withProgress(flags.quiet, (onProgress) =>
-      run(circuit, { ...flags, faults, partition, signal, onProgress, onWarning: warn }),
-    );
+  const summary = await interruptible("Interrupted. No file was changed.", async (interrupt) => {
+    const { signal, stop, notePatterns } = splitInterrupt(interrupt);
+    const result = await withProgress(flags.quiet, (show) => {
+      const onProgress = (progress: Progress): void => {
+        notePatterns(progress.patterns);
+        show?.(progress);
+      };
+      const options = {
+        faults,
+        partition,
+        logFolder: flags.output,
+        signal,
+        stop,
+        onProgress,
+        onWarning: warn,
+      };
+      return run(circuit, { ...flags, ...options });
+    });
     await result.write(flags.output);
     return result.summary;
   });
   await extras.write();
   if (flags.report) (await import("../files/report-page.js")).writeReport(flags.output, "run");
   reportRun(summary, flags);
+  if (summary.stopped === "interrupt")
+    throw new Interruption("Interrupted. To go on, add --resume to the same command.");
+}
+
+/** Once there are patterns, Ctrl-C stops the run with them. Before that, it has nothing worth writing. */
+function splitInterrupt(interrupt: AbortSignal): {
+  signal: AbortSignal;
+  stop: AbortSignal;
+  notePatterns: (count: number) => void;
+} {
+  const [abort, stop] = [new AbortController(), new AbortController()];
+  let hasPatterns = false;
+  interrupt.addEventListener("abort", () => {
+    if (hasPatterns)
+      console.error("\nStopping with the best set so far. Press Ctrl-C again to leave at once.");
+    (hasPatterns ? stop : abort).abort(interrupt.reason);
+  });
+  return { signal: abort.signal, stop: stop.signal, notePatterns: (count) => (hasPatterns ||= count > 0) };
 }

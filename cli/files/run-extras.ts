@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { RESULT_FILES } from "../../atpg/flow/result-files.js";
+import { EXTRA_FILES, RESULT_FILES } from "../../atpg/flow/result-files.js";
 import type { Circuit } from "../../circuit/circuit.js";
 import { readCircuitOf, readDesign, type NetlistSource } from "../../netlist/netlist-file.js";
 import { warn } from "../terminal/summaries.js";
@@ -21,9 +21,9 @@ export function extraPathsOf({ output, stil, testbench, synth }: ExtraFlags): {
   const path = (isWanted: boolean | undefined, name: string): string | undefined =>
     isWanted ? join(output, name) : undefined;
   return {
-    stil: path(stil, "patterns.stil"),
-    testbench: path(testbench, "testbench.v"),
-    netlist: path(synth, "netlist.v"),
+    stil: path(stil, EXTRA_FILES.stil),
+    testbench: path(testbench, EXTRA_FILES.testbench),
+    netlist: path(synth, EXTRA_FILES.netlist),
   };
 }
 

@@ -6,6 +6,14 @@ export function wholeNumber(text: string): number {
   return Number(text);
 }
 
+export function decimalOption(flags: string, description: string): Option {
+  return new Option(flags, description).argParser((text) => {
+    if (!/^(\d+\.?\d*|\.\d+)$/.test(text))
+      throw new InvalidArgumentError("Give a number, such as 60 or 99.5.");
+    return Number(text);
+  });
+}
+
 export function numberOption(flags: string, description: string): Option {
   return new Option(flags, description).argParser(wholeNumber);
 }

@@ -49,6 +49,13 @@ function describeScan({ compressed, cycles, ...plain }: ScanSummary): string {
   return `${modes}; ${cycles} clock cycles`;
 }
 
+const STOP_REASONS = {
+  "time-limit": "at the time limit",
+  "target-coverage": "at the target coverage",
+  "max-patterns": "at the most patterns allowed",
+  interrupt: "by an interrupt",
+} as const;
+
 export function reportRun(
   summary: RunSummary,
   { output, json }: { readonly output: string; readonly json?: boolean },
@@ -61,11 +68,13 @@ export function reportRun(
   reportScheduleError(summary);
   if (json) return printJson(summary);
   const untestable = faults.untestable === undefined ? "" : `${faults.untestable} untestable, `;
+  const untried = summary.stopped ? `, ${faults.untried} untried` : "";
   printTable([
     ["Circuit", describeCircuit(summary.circuit)],
+    ...(summary.stopped ? [["Stopped", STOP_REASONS[summary.stopped]]] : []),
     [
       "Faults",
-      `${faults.total} ${summary.faultModel}, ${faults.collapsed} collapsed: ${faults.detected} detected, ${faults.redundant} redundant, ${untestable}${faults.aborted} aborted`,
+      `${faults.total} ${summary.faultModel}, ${faults.collapsed} collapsed: ${faults.detected} detected, ${faults.redundant} redundant, ${untestable}${faults.aborted} aborted${untried}`,
     ],
     ["Coverage", `${percent(coverage.test)} test coverage, ${percent(coverage.fault)} fault coverage`],
     ["Patterns", `${summary.patterns}`],

@@ -19,7 +19,7 @@ export interface FaultRecord {
   readonly name: string;
   /** The name of the fault that stands for all those equivalent to this one. */
   readonly class: string;
-  readonly status: "detected" | "redundant" | "untestable" | "aborted" | "undetected";
+  readonly status: "detected" | "redundant" | "untestable" | "aborted" | "untried" | "undetected";
   /** The first pattern that detects it, counted from 1. */
   readonly pattern?: number;
 }
@@ -28,6 +28,7 @@ function statusName(status: FaultStatus): FaultRecord["status"] {
   if (status === FaultStatus.Detected) return "detected";
   if (status === FaultStatus.Redundant) return "redundant";
   if (status === FaultStatus.Untestable) return "untestable";
+  if (status === FaultStatus.Untried) return "untried";
   return status === FaultStatus.Aborted ? "aborted" : "undetected";
 }
 
@@ -91,7 +92,7 @@ function* plainRows(
     ...Array.from({ length: lastPattern + 1 }, (_, at) => `${at + 1}\n`),
   ]);
   const statusNames = new TextTable(
-    Array.from({ length: FaultStatus.Untestable + 1 }, (_, status) => `${statusName(status)},`),
+    Array.from({ length: FaultStatus.Untried + 1 }, (_, status) => `${statusName(status)},`),
   );
   const chunk = Buffer.allocUnsafe(CHUNK_BYTES + 4 * nets.longest + ROW_ALLOWANCE);
   const view = new DataView(chunk.buffer, chunk.byteOffset, chunk.length);

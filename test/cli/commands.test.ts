@@ -2,7 +2,7 @@ import { mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { describe, expect, it, vi } from "vitest";
-import { generatedText } from "../support/designs.js";
+import { commutedMultipliers, generatedText } from "../support/designs.js";
 import { faultmesh, ROOT, scratchFolder, startFaultmesh } from "../support/environment.js";
 
 const ALU = generatedText("alu", 4, { flipFlops: true });
@@ -71,26 +71,29 @@ describe("run", () => {
     expect(names).toEqual(["'@sum /0", "'@sum /1", 'a"b /0', 'a"b /1', "y /0", "y /1"]);
   });
 
-  it("stops on Ctrl-C and leaves earlier results whole", async () => {
-    const cwd = scratchFolder({ "alu.bench": ALU, "big.bench": generatedText("random", 30_000) });
+  it("writes the best set so far on Ctrl-C, and sets a complete result aside", async () => {
+    const cwd = scratchFolder({ "alu.bench": ALU, "hard.bench": commutedMultipliers(14) });
     await faultmesh(cwd, "run", "alu.bench", "-o", "out");
     const before = contentsOf(join(cwd, "out"));
-    const { child, output, ended } = startFaultmesh(cwd, [
-      "run",
-      "big.bench",
-      "-o",
-      "out",
-      "--effort",
-      "max",
-    ]);
-    await vi.waitFor(() => expect(output.stderr).toMatch(/^\w+.*: \d+\/\d+ faults/m), { timeout: 60_000 });
-    child.kill("SIGINT");
-    expect(await ended).toMatchObject({
-      code: 1,
-      stdout: "",
-      stderr: expect.stringMatching(/Interrupted\. No file was changed\.\n$/),
+    const args = ["run", "hard.bench", "-o", "out", "--limit", "2000000000", "--json"];
+    const { child, output, ended } = startFaultmesh(cwd, args);
+    await vi.waitFor(() => expect(output.stderr).toMatch(/% test coverage, [1-9]\d* patterns/), {
+      timeout: 60_000,
     });
-    expect(contentsOf(join(cwd, "out"))).toEqual(before);
+    child.kill("SIGINT");
+    const { code, stdout, stderr } = await ended;
+    expect(code).toBe(1);
+    expect(stderr).toMatch(/is now in out.complete\.\n[^]*add --resume/);
+    expect(contentsOf(join(cwd, "out/complete"))).toEqual(before);
+    const { stopped, faults } = JSON.parse(stdout);
+    expect(stopped).toBe("interrupt");
+    expect(readFileSync(join(cwd, "out/faults.csv"), "utf8")).toContain(",untried,");
+    const graded = await faultmesh(cwd, "faultsim", "hard.bench", "out/patterns.test", "--json");
+    expect(JSON.parse(graded.stdout).faults.detected).toBe(faults.detected);
+    expect(await faultmesh(cwd, ...args, "--resume", "--effort", "fast")).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('that run had --effort "normal"'),
+    });
   });
 
   it("changes no file if one of them cannot be written", async () => {
