@@ -1,4 +1,4 @@
-import { gateType, type CellType } from "../netlist/design/cell-type.js";
+import { gateType, signalPinsOf, type CellType } from "../netlist/design/cell-type.js";
 import {
   addNet,
   bitNames,
@@ -10,6 +10,7 @@ import {
 } from "../netlist/design/design.js";
 import { choose, not, truthTableOf, variable, type Expression } from "../circuit/expression.js";
 import { UniqueNames } from "../netlist/design/unique-names.js";
+import { Supplies } from "./supplies.js";
 import { InputError, quote } from "../circuit/io/input-error.js";
 
 /** A library's cell for a function, and the order in which its input pins take the operands. */
@@ -45,10 +46,13 @@ export class DesignEditor {
   private readonly inverses = new Map<number, number>();
   private readonly matches = new Map<string, Match | undefined>();
 
+  private readonly forced = new Map<string, number>();
+  private readonly supplies: Supplies;
   private readonly copies: Map<Cell, Cell>;
 
   constructor(original: Design) {
     this.design = copyDesign(original);
+    this.supplies = new Supplies(original);
     this.copies = new Map(original.cells.map((cell, at) => [cell, this.design.cells[at]]));
     const { netNames, cells, ports } = original;
     const taken = new Set([
@@ -63,10 +67,22 @@ export class DesignEditor {
     return addNet(this.design, this.names.claim(name));
   }
 
-  addCell(name: string, type: CellType, nets: number[], initial?: Cell["initial"]): Cell {
+  addCell(
+    name: string,
+    type: CellType,
+    nets: number[],
+    { initial, inputs = nets }: { initial?: Cell["initial"]; inputs?: readonly number[] } = {},
+  ): Cell {
     const cell = { name: this.names.claim(name), type, nets, initial };
+    this.supplies.connect(cell, this.supplies.neighbourOn(inputs));
     this.design.cells.push(cell);
     return cell;
+  }
+
+  /** Makes the cell one of another type, on the supplies that it had. */
+  retype(cell: Cell, type: CellType, nets: number[]): void {
+    const before = { ...cell };
+    this.supplies.connect(Object.assign(cell, { type, nets }), before);
   }
 
   /** Makes these cells of the original design read another net. */
@@ -111,7 +127,11 @@ export class DesignEditor {
 
   /** Makes the net take this value while `control` is 1. */
   force(net: number, value: number, control: number, name: string): number {
-    return value ? this.gate("OR", net, control, name) : this.gate("AND", net, this.not(control), name);
+    const key = `${net} ${value} ${control}`;
+    const forced =
+      this.forced.get(key) ?? this.gate(value ? "OR" : "AND", value ? control : this.not(control), net, name);
+    this.forced.set(key, forced);
+    return forced;
   }
 
   multiplex(select: number, ifTrue: number, ifFalse: number, name: string): number {
@@ -137,7 +157,7 @@ export class DesignEditor {
   /** Makes the cell the library's smallest with this function of these nets, if there is one. */
   remap(cell: Cell, value: Expression, inputs: readonly number[], output: number): boolean {
     const match = inputs.length < ORDERS.length ? this.match(value, inputs.length) : undefined;
-    if (match) Object.assign(cell, { type: match.type, nets: netsFor(match, inputs, output) });
+    if (match) this.retype(cell, match.type, netsFor(match, inputs, output));
     return match !== undefined;
   }
 
@@ -151,7 +171,7 @@ export class DesignEditor {
 
   private place(match: Match, inputs: number[], name: string): number {
     const output = this.newNet(name);
-    this.addCell(`${name}_gate`, match.type, netsFor(match, inputs, output));
+    this.addCell(`${name}_gate`, match.type, netsFor(match, inputs, output), { inputs });
     return output;
   }
 
@@ -180,10 +200,8 @@ export function smallestFirst({ library }: Design): CellType[] {
 }
 
 function matchesOf(type: CellType, inputCount: number, table: bigint | undefined): Match[] {
-  const inputs = [...type.pins.keys()].filter(
-    (pin) => type.pins[pin].direction === "input" && type.pins[pin].supply === undefined,
-  );
-  const [output, another] = type.pins.filter(({ direction }) => direction !== "input");
+  const { inputs, outputs } = signalPinsOf(type);
+  const [output, another] = outputs.map((pin) => type.pins[pin]);
   const value = output?.function;
   if (type.storage || !value || output.isOff || another || inputs.length !== inputCount) return [];
   return ORDERS[inputCount]

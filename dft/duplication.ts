@@ -82,7 +82,7 @@ function addCopies(sites: Sites, changes: readonly Change[]): Duplication {
       `${original.name ?? `${design.netNames[net]}_reg`}_copy`,
       original.type,
       nets,
-      original.initial,
+      { initial: original.initial },
     );
     const readers = sites.readersAt(change.node, change.pins);
     editor.moveReaders(readers, net, copied);

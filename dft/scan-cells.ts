@@ -30,7 +30,7 @@ export class ScanCells {
 
   /** Returns the net by which the flip-flop passes its bit on. */
   stitch(cell: Cell, input: number): number {
-    if (cell.type.origin === "library" && !cell.type.storage?.scan) this.swapForScanType(cell);
+    if (cell.type.origin === "library" && !cell.bank && !cell.type.storage?.scan) this.swapForScanType(cell);
     const { scan } = cell.type.storage ?? {};
     if (
       scan &&
@@ -50,7 +50,7 @@ export class ScanCells {
   private swapForScanType(cell: Cell): void {
     for (const type of this.scanTypes) {
       const nets = netsInScanType(cell, type);
-      if (nets) return void Object.assign(cell, { type, nets });
+      if (nets) return this.editor.retype(cell, type, nets);
     }
   }
 
@@ -102,7 +102,7 @@ function dataPathOf(storage: Storage): { pin: number; controls: [pin: number, va
       const left = substitute(data, (index) =>
         values.has(index) ? constant(values.get(index) ?? 0) : variable(index),
       );
-      if (literalOf(left)?.index === pin && left.op === "variable") return { pin, controls };
+      if (literalOf(left)?.index === pin) return { pin, controls };
     }
   }
   return undefined;
@@ -111,11 +111,17 @@ function dataPathOf(storage: Storage): { pin: number; controls: [pin: number, va
 /** The cell's nets on the pins of a scan flip-flop, if that does all that the cell does. */
 function netsInScanType({ type, nets }: Cell, scanType: CellType): number[] | undefined {
   const [from, to] = [type.storage, scanType.storage];
-  if (!from || !to?.scan || from.next.op !== "variable" || from.isClockInverted !== to.isClockInverted)
+  const data = from && literalOf(from.next);
+  if (
+    !data ||
+    !to?.scan ||
+    data.isInverted !== to.scan.isInverted ||
+    from.isClockInverted !== to.isClockInverted
+  )
     return undefined;
   const moved = scanType.pins.map(() => OPEN);
   moved[to.clock] = nets[from.clock];
-  moved[to.scan.data] = nets[from.next.index];
+  moved[to.scan.data] = nets[data.index];
   const netOf = (control: Expression | undefined): { net: number; isInverted: boolean } | undefined => {
     const pin = control && literalOf(control);
     return pin && nets[pin.index] !== Number(pin.isInverted)
@@ -131,12 +137,10 @@ function netsInScanType({ type, nets }: Cell, scanType: CellType): number[] | un
     if (pin) moved[pin.index] = used?.net ?? Number(pin.isInverted);
   }
   for (const [pin, own] of type.pins.entries()) {
-    if (nets[pin] === OPEN || (own.direction === "input" && own.supply === undefined)) continue;
+    if (nets[pin] === OPEN || own.direction === "input") continue;
     const state = own.function && !own.isOff && literalOf(own.function);
-    const twin = scanType.pins.findIndex((other, at) =>
-      state
-        ? moved[at] === OPEN && !other.isOff && isSameLiteral(other.function, state)
-        : other.name === own.name && other.supply !== undefined,
+    const twin = scanType.pins.findIndex(
+      (other, at) => state && moved[at] === OPEN && !other.isOff && isSameLiteral(other.function, state),
     );
     if (twin < 0) return undefined;
     moved[twin] = nets[pin];

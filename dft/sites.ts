@@ -65,6 +65,7 @@ export class Sites {
     return (
       storage !== undefined &&
       !storage.isLatch &&
+      !this.driverOf(node)?.bank &&
       this.canControl(node) &&
       this.wiring.readersOf(this.netOf(node)).length > 1
     );

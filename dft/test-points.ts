@@ -115,6 +115,9 @@ function flipFlopMaker(
     nets[clock] = ownClock ?? editor.input(SCAN_PORTS.clock);
     nets[literalOf(next ?? constant(0))?.index ?? 0] = data;
     nets[outputOf(type)] = state;
-    return labelOf(editor.design, editor.addCell(`${editor.design.netNames[state]}_reg`, type, nets, 0));
+    return labelOf(
+      editor.design,
+      editor.addCell(`${editor.design.netNames[state]}_reg`, type, nets, { initial: 0 }),
+    );
   };
 }

@@ -16,6 +16,7 @@ export interface NetlistFlags extends VerilogFlags {
   readonly constrain?: Record<string, Bit>;
   readonly scanEnable?: Record<string, Bit>;
   readonly synth?: boolean;
+  readonly quiet?: boolean;
 }
 
 export const NETLIST_HELP =
@@ -72,7 +73,7 @@ export function inputFilesOf(netlists: readonly string[], { lib = [] }: NetlistF
 
 export async function loadSource(netlists: readonly string[], flags: NetlistFlags): Promise<StoredSource> {
   const source = sourceOfPaths(netlists, flags.lib ?? [], netlistOptionsOf(flags), warn);
-  return flags.synth ? (await import("./synthesize.js")).synthesize(source) : source;
+  return flags.synth ? (await import("./synthesize.js")).synthesize(source, flags.quiet) : source;
 }
 
 export async function loadCircuit(netlists: readonly string[], flags: NetlistFlags): Promise<CircuitHandle> {

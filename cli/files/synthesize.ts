@@ -1,26 +1,35 @@
+import { yosysMappingOf } from "../../netlist/formats/yosys-mapping.js";
 import { parseLiberty } from "../../netlist/liberty/reader.js";
 import type { StoredSource } from "../../netlist/netlist-paths.js";
 import { YosysSources } from "./yosys-sources.js";
 
+/** What stays as Yosys's own cells if the library has nothing of the kind. */
+const OWN_STORAGE = { $_DFF: ["$_DFF_?_", "$_DFF_???_"], $_DLATCH: ["$_DLATCH_?_", "$_DLATCH_???_"] };
+
 /** The same design, as the gates that Yosys makes of it. */
-export async function synthesize(source: StoredSource): Promise<StoredSource> {
-  const sources = new YosysSources(source);
+export async function synthesize(source: StoredSource, isQuiet = false): Promise<StoredSource> {
+  const sources = new YosysSources(source, isQuiet);
   const { libraries } = sources;
-  const copies = libraries.map(({ name, text }) => sources.addLibrary(name, text));
-  const withFlipFlops = libraries.findIndex(({ text, name }) =>
-    parseLiberty(text, name).some(({ storage }) => storage && !storage.isLatch),
+  const types = libraries.flatMap(({ name, text }) => parseLiberty(text, name)).reverse();
+  const { stubs, gates, rules, storage } = yosysMappingOf(
+    [...new Map(types.map((type) => [type.name, type])).values()].reverse(),
   );
+  const add = (text: string): string => sources.addLibrary("the cell library", text);
+  const map = `techmap -map ${add(rules)}`;
   const bytes = await sources.json([
-    ...copies.map((copy) => `read_liberty -lib ${copy}`),
+    `read_verilog -lib ${add(stubs)}`,
     ...sources.readCommands(),
     "proc; tribuf; chformal -remove; delete t:$print; flatten",
-    "synth -run coarse:check; setundef -zero; opt -purge",
+    "synth -run coarse:fine; opt -fast -full; memory_map; opt -full; techmap; opt -fast",
+    ...(gates ? [] : ["abc -fast; opt -fast"]),
+    "setundef -zero; opt -purge",
     "dfflegalize -cell $_DFFSR_???_ 01 -cell $_DFFSRE_????_ 01 t:$_ALDFF*",
     "dfflegalize -cell $_DLATCH_???_ 01 t:$_SR_*",
     // A flip-flop is then named after its register.
     "rename -wire -suffix _reg t:$_*DFF* t:$_DLATCH*",
-    ...(withFlipFlops >= 0 ? [`dfflibmap -liberty ${copies[withFlipFlops]}`] : []),
-    ...(copies.length > 0 ? [`abc ${copies.map((copy) => `-liberty ${copy}`).join(" ")}`] : []),
+    ...(storage.length > 0 ? [legalizing(storage)] : []),
+    map,
+    ...(gates ? [`abc -genlib ${add(gates)}`, map] : []),
     "opt_clean -purge; rename -enumerate",
   ]);
   return {
@@ -30,4 +39,11 @@ export async function synthesize(source: StoredSource): Promise<StoredSource> {
       libraries.some((library) => library.name === name),
     ),
   };
+}
+
+function legalizing(mapped: readonly string[]): string {
+  const own = Object.entries(OWN_STORAGE).flatMap(([family, types]) =>
+    mapped.some((type) => type.startsWith(family)) ? [] : types,
+  );
+  return `dfflegalize ${[...mapped, ...own].map((type) => `-cell ${type} 01`).join(" ")}`;
 }

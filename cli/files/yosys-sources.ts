@@ -16,6 +16,7 @@ const COMMENT = /\/\/.*|\/\*[^]*?(\*\/|$)/g;
 /** They end a simulation and make no hardware, but Yosys refuses them. */
 const SIMULATION_END = /(?<![\w$])\$(?:stop|finish)\b(?:[ \t]*\([^()\n]*\))?/g;
 const MOST_FILES = 10_000;
+const LOG_MILLISECONDS = 5000;
 
 /**
  * A design's Verilog as Yosys gets it: decoded copies under plain names, so that no name of the user's becomes
@@ -28,7 +29,10 @@ export class YosysSources {
   private readonly texts: Record<string, string> = {};
   private readonly originals = new Map<string, string>();
 
-  constructor(private readonly source: StoredSource) {
+  constructor(
+    private readonly source: StoredSource,
+    private readonly isQuiet = false,
+  ) {
     const files = [
       ...source.netlists.map((file) => openSource(file, warn, "verilog")),
       ...source.libraries.map((file) => openSource(file, warn, "liberty")),
@@ -56,7 +60,7 @@ export class YosysSources {
     ];
   }
 
-  /** Gives Yosys a Liberty text, and returns its name for the script. Messages call it `shownAs`. */
+  /** Gives Yosys a text about cells, and returns its name for the script. Messages call it `shownAs`. */
   addLibrary(shownAs: string, text: string): string {
     const copy = this.newCopy(shownAs, "lib");
     this.texts[copy] = text;
@@ -66,7 +70,12 @@ export class YosysSources {
   /** Runs the commands, and returns the design as Yosys's JSON. What Yosys refuses is an InputError. */
   async json(commands: readonly string[]): Promise<Uint8Array> {
     const script = [...commands, `write_json ${OUTPUT}`].join("\n");
-    const { output, messages } = await runYosys(script, this.texts, OUTPUT);
+    const { output, messages } = await runYosys(
+      script,
+      this.texts,
+      OUTPUT,
+      this.isQuiet ? undefined : passLogger(),
+    );
     if (!output) throw this.failureOf(messages);
     return output;
   }
@@ -100,7 +109,8 @@ export class YosysSources {
 
   private failureOf(messages: string): InputError {
     const lines = messages.trim().split("\n");
-    const message = lines.find((line) => line.includes("ERROR")) ?? lines[lines.length - 1];
+    const message = lines.findLast((line) => line.includes("ERROR:")) ?? lines[lines.length - 1];
+    const lastStep = lines.findLast((line) => !line.includes("ERROR:") && line.trim() !== "") ?? "";
     const [, copy = "", line, rest = message] = /^(faultmesh\d+\.\w+):(\d+)[^:]*: (.*)/.exec(message) ?? [];
     const problem = rest.replace("ERROR: ", "").replace(/[.!]$/, "");
     const file = this.originals.get(copy) ?? this.source.netlists[0].name;
@@ -109,13 +119,13 @@ export class YosysSources {
       problem.includes("include file")
         ? "Give its folder with -I"
         : "Correct the source, or synthesize it yourself",
-      Number(line) ? { file, line: Number(line) } : (this.placeNamedIn(problem) ?? { file }),
+      Number(line) ? { file, line: Number(line) } : (this.placeNamedIn(problem, lastStep) ?? { file }),
     );
   }
 
-  /** Some of Yosys's errors have no line, but name a process by its place, or quote a name from the source. */
-  private placeNamedIn(problem: string): SourceLocation | undefined {
-    const [, copy = "", line] = /(faultmesh\d+\.vh?):(\d+)/.exec(problem) ?? [];
+  /** Some of Yosys's errors have no line, but come while it works on a process, or quote a name from the source. */
+  private placeNamedIn(problem: string, lastStep: string): SourceLocation | undefined {
+    const [, copy = "", line] = /(faultmesh\d+\.vh?):(\d+)/.exec(`${problem} ${lastStep}`) ?? [];
     if (Number(line)) return { file: this.originals.get(copy) ?? copy, line: Number(line) };
     const name = /`\\?([^'`]+)'/.exec(problem)?.[1];
     if (name === undefined) return undefined;
@@ -127,6 +137,19 @@ export class YosysSources {
     }
     return undefined;
   }
+}
+
+/** A line every few seconds, and none for a synthesis that ends sooner. */
+function passLogger(): (pass: string) => void {
+  const start = performance.now();
+  let logged = start;
+  return (pass) => {
+    const now = performance.now();
+    // ABC is the longest pass, and says nothing while it works.
+    if (now - logged < (pass === "abc" ? LOG_MILLISECONDS / 2 : LOG_MILLISECONDS)) return;
+    console.error(`synthesize: ${pass}, after ${Math.round((now - start) / 1000)} s`);
+    logged = now;
+  };
 }
 
 /** Yosys would choose among them in silence. A module that is named only where it is declared has no instance. */

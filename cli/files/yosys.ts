@@ -1,4 +1,5 @@
-import { spawnSync } from "node:child_process";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -7,52 +8,71 @@ import { InputError } from "../../circuit/io/input-error.js";
 export interface YosysOutcome {
   /** Nothing if Yosys failed. */
   readonly output?: Uint8Array;
+  /** The end of its log. */
   readonly messages: string;
 }
 
-const ARGUMENTS = ["-q", "-s", "script.ys"];
-const MOST_MESSAGE_BYTES = 2 ** 28;
+type Files = Record<string, string>;
+type Listen = (text: string) => void;
 
-/** Runs a script on these files and no others, with the Yosys on PATH or else the one in @yowasp/yosys. */
+/** Only a log that is written line by line has the last steps before an error. */
+const LOG = "log.txt";
+const ARGUMENTS = ["-L", LOG, "-s", "script.ys"];
+const KEPT_LOG_CHARACTERS = 2 ** 16;
+const PASS = /^[\d.]+ Executing (\w+)/gm;
+
+/**
+ * Runs a script on these files and no others, with the Yosys on PATH or else the one in @yowasp/yosys. `onPass` is
+ * told of the passes as they begin.
+ */
 export async function runYosys(
   script: string,
-  files: Record<string, string>,
+  files: Files,
   output: string,
+  onPass?: Listen,
 ): Promise<YosysOutcome> {
   const tree = { ...files, "script.ys": script };
-  return runInstalled(tree, output) ?? (await runPackaged(tree, output));
+  let messages = "";
+  const listen: Listen = (text) => {
+    messages = (messages + text).slice(-KEPT_LOG_CHARACTERS);
+    const pass = [...text.matchAll(PASS)].at(-1)?.[1];
+    if (pass) onPass?.(pass.toLowerCase());
+  };
+  const written = await runInstalled(tree, output, listen).catch((error: NodeJS.ErrnoException) => {
+    if (error.code !== "ENOENT" || error.syscall !== "spawn yosys") throw error;
+    return runPackaged(tree, output, listen);
+  });
+  return { output: written, messages };
 }
 
-function runInstalled(tree: Record<string, string>, output: string): YosysOutcome | undefined {
+async function runInstalled(tree: Files, output: string, listen: Listen): Promise<Uint8Array | undefined> {
   const cwd = mkdtempSync(join(tmpdir(), "faultmesh-yosys-"));
   try {
     for (const [name, text] of Object.entries(tree)) writeFileSync(join(cwd, name), text);
-    const { error, status, stdout, stderr } = spawnSync("yosys", ARGUMENTS, {
-      cwd,
-      encoding: "utf8",
-      maxBuffer: MOST_MESSAGE_BYTES,
-    });
-    if ((error as NodeJS.ErrnoException | undefined)?.code === "ENOENT") return undefined;
-    if (error) throw error;
-    const file = join(cwd, output);
-    return {
-      output: status === 0 && existsSync(file) ? readFileSync(file) : undefined,
-      messages: stdout + stderr,
-    };
+    const child = spawn("yosys", ARGUMENTS, { cwd, stdio: ["ignore", "pipe", "pipe"] });
+    let errors = "";
+    child.stdout.setEncoding("utf8").on("data", listen);
+    child.stderr.setEncoding("utf8").on("data", (text: string) => (errors += text));
+    const [status] = (await once(child, "close")) as [number | null];
+    const [file, log] = [output, LOG].map((name) => join(cwd, name));
+    if (status === 0 && existsSync(file)) return readFileSync(file);
+    listen(
+      `\n${existsSync(log) ? readFileSync(log).subarray(-KEPT_LOG_CHARACTERS).toString() : ""}\n${errors}`,
+    );
+    return undefined;
   } finally {
     rmSync(cwd, { recursive: true, force: true });
   }
 }
 
-async function runPackaged(tree: Record<string, string>, output: string): Promise<YosysOutcome> {
+async function runPackaged(tree: Files, output: string, listen: Listen): Promise<Uint8Array | undefined> {
   const yosys = await import("@yowasp/yosys").catch(() => {
     throw new InputError(
       "--synth needs Yosys, which is not on PATH",
       'Install it, or run "npm install @yowasp/yosys" beside faultmesh',
     );
   });
-  const chunks: Uint8Array[] = [];
-  const collect = (bytes: Uint8Array | null): void => void (bytes && chunks.push(bytes.slice()));
+  const collect = (bytes: Uint8Array | null): void => void (bytes && listen(Buffer.from(bytes).toString()));
   let written;
   try {
     written = (await yosys.runYosys(ARGUMENTS, tree, { stdout: collect, stderr: collect }))?.[output];
@@ -60,8 +80,5 @@ async function runPackaged(tree: Record<string, string>, output: string): Promis
     if (!(error instanceof yosys.Exit)) throw error;
   }
   const bytes = typeof written === "string" ? Buffer.from(written) : written;
-  return {
-    output: bytes instanceof Uint8Array ? bytes : undefined,
-    messages: Buffer.concat(chunks).toString(),
-  };
+  return bytes instanceof Uint8Array ? bytes : undefined;
 }

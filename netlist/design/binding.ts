@@ -1,18 +1,10 @@
 import { InputError, quote } from "../../circuit/io/input-error.js";
 import type { CellPort, CellType, Pin } from "./cell-type.js";
 import { bitNames, OPEN, type Port } from "./design.js";
-import type { Bit } from "../../circuit/expression.js";
 import type { Instance } from "./hierarchy.js";
+import { supplyOf } from "./supplies.js";
 
 // Matching an instance's connections with the ports of what it instantiates.
-
-const POWER_PIN = /^(v[dc][dc]\w*|vpwr|vpb|vnw)$/i;
-const GROUND_PIN = /^(vss\w*|v?gnd\w*|vnb|vpw)$/i;
-
-function supplyOf(pin: string): Bit | undefined {
-  if (POWER_PIN.test(pin)) return 1;
-  return GROUND_PIN.test(pin) ? 0 : undefined;
-}
 
 const portIndices = new WeakMap<readonly { name: string }[], Map<string, number>>();
 
@@ -20,6 +12,10 @@ function indexOfPort(ports: readonly { name: string }[], name: string): number |
   let indices = portIndices.get(ports);
   if (!indices) portIndices.set(ports, (indices = new Map(ports.map((port, at) => [port.name, at]))));
   return indices.get(name);
+}
+
+export function hasPort({ ports }: CellType, name: string): boolean {
+  return indexOfPort(ports, name) !== undefined;
 }
 
 /** For each port, the nets on it, least significant first. */
@@ -58,26 +54,6 @@ export function netsOfPins(instance: Instance, { pins, ports }: CellType): numbe
   return nets;
 }
 
-const poweredTypes = new WeakMap<CellType, Map<string, CellType>>();
-
-/** Layout tools connect power pins that many libraries do not list. */
-export function withPowerPins(type: CellType, { connections }: Instance): CellType {
-  const names = connections.flatMap(({ port }) =>
-    port !== undefined && indexOfPort(type.ports, port) === undefined && supplyOf(port) !== undefined
-      ? [port]
-      : [],
-  );
-  if (names.length === 0) return type;
-  const variants = poweredTypes.get(type) ?? new Map<string, CellType>();
-  const powered = variants.get(names.join()) ?? {
-    ...type,
-    pins: [...type.pins, ...names.map((name): Pin => ({ name, direction: "input", supply: supplyOf(name) }))],
-    ports: [...type.ports, ...names.map((name, at) => ({ name, pins: [type.pins.length + at] }))],
-  };
-  poweredTypes.set(type, variants.set(names.join(), powered));
-  return powered;
-}
-
 export function blackBoxType(name: string, declared: readonly Omit<Port, "nets">[]): CellType {
   const pins: Pin[] = [];
   const ports = declared.map(({ name: portName, direction, range }): CellPort => {
@@ -101,11 +77,35 @@ export function parameterizedBlackBox(instance: Instance, declared: readonly Por
 }
 
 /** Without a declaration, each pin is taken as an inout. Those on nets that nothing else drives are then its outputs. */
-export function undeclaredBlackBox({ type, connections, parameters }: Instance): CellType {
-  const ports = connections.map(({ port, nets }, position): Omit<Port, "nets"> => ({
+export function undeclaredBlackBox(instance: Instance): CellType {
+  return { ...blackBoxType(instance.type, undeclaredPorts(instance)), parameters: instance.parameters };
+}
+
+export function undeclaredPorts({ connections }: Instance): Omit<Port, "nets">[] {
+  return connections.map(({ port, nets }, position) => ({
     name: port ?? `${position + 1}`,
     direction: "inout",
     range: nets.length > 1 ? [nets.length - 1, 0] : undefined,
   }));
-  return { ...blackBoxType(type, ports), parameters };
+}
+
+const ANTENNA = /antenna|diode/i;
+
+/** An undescribed cell drives nothing if it has only supplies, or is an antenna diode with its one pin. */
+export function physicalType(name: string, ports: readonly Omit<Port, "nets">[]): CellType | undefined {
+  const isYosysCell = name.startsWith("$");
+  const [signal, another] = ports.filter((port) => supplyOf(port.name) === undefined);
+  if (
+    another ||
+    isYosysCell ||
+    (signal && (signal.range || signal.direction === "output" || !ANTENNA.test(`${name} ${signal.name}`)))
+  )
+    return undefined;
+  return {
+    ...blackBoxType(
+      name,
+      ports.map((port) => ({ ...port, direction: "input" })),
+    ),
+    isPhysical: true,
+  };
 }

@@ -36,8 +36,13 @@ export interface Storage {
   readonly preset?: Expression;
   /** The state and the inverted state while both `clear` and `preset` hold. */
   readonly ifBoth?: readonly [Expression, Expression];
-  /** In a scan flip-flop: the pin that chooses, and the pins that it chooses from. */
-  readonly scan?: { readonly enable: number; readonly input: number; readonly data: number };
+  /** In a scan flip-flop: the pin that chooses, the pins that it chooses from, and whether it stores the inverse. */
+  readonly scan?: {
+    readonly enable: number;
+    readonly input: number;
+    readonly data: number;
+    readonly isInverted: boolean;
+  };
 }
 
 /** A clock gate lets the pulses of its clock pin through to its output while `enable` holds. */
@@ -47,6 +52,12 @@ export interface ClockGate {
   readonly enable: Expression;
   /** The pin that is meant to force it on during a test. */
   readonly testPin?: number;
+}
+
+/** One flip-flop or latch of a cell that has several. Its type has the whole cell's pins, of which it uses its own. */
+export interface BankBit {
+  readonly type: CellType;
+  readonly own: ReadonlySet<number>;
 }
 
 export interface CellPort {
@@ -70,6 +81,9 @@ export interface CellType {
   readonly ports: readonly CellPort[];
   readonly storage?: Storage;
   readonly clockGate?: ClockGate;
+  readonly bits?: readonly BankBit[];
+  /** A tap, filler, decap or antenna cell that no library describes. It has no part in the logic. */
+  readonly isPhysical?: boolean;
   /** The truth table of a `.bench` LUT. */
   readonly table?: bigint;
   /** Those that a black box was given, by name or by position. */
@@ -86,10 +100,20 @@ export function hasPinNames({ origin }: CellType): boolean {
 }
 
 /** Whether some output's function is not known. */
-export function isOpaque({ pins, origin, clockGate }: CellType): boolean {
+export function isOpaque({ pins, origin, clockGate, isPhysical }: CellType): boolean {
+  if (isPhysical) return false;
   return (
     origin === "black box" || (!clockGate && pins.some((pin) => pin.direction === "output" && !pin.function))
   );
+}
+
+/** The pins that are no supplies. An inout counts as an output. */
+export function signalPinsOf({ pins }: CellType): { inputs: number[]; outputs: number[] } {
+  const signals = [...pins.keys()].filter((pin) => pins[pin].supply === undefined);
+  return {
+    inputs: signals.filter((pin) => pins[pin].direction === "input"),
+    outputs: signals.filter((pin) => pins[pin].direction !== "input"),
+  };
 }
 
 /** A type whose ports are single pins. */

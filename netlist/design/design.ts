@@ -31,6 +31,10 @@ export interface Cell {
   readonly at?: SourceLocation;
   /** A flip-flop's value at power-up. */
   readonly initial?: Bit;
+  /** If it is one bit of a cell with several: that cell's type, and for each pin how many bits use it. */
+  readonly bank?: { readonly type: CellType; readonly owners: readonly number[] };
+  /** The instances above it, where its name has them. */
+  readonly scope?: readonly string[];
 }
 
 /** A flat netlist of cells, with all that is needed to write it out again. */

@@ -3,12 +3,16 @@ import { describeLocation, InputError, quote, type SourceLocation } from "../../
 import { LIMITS } from "../../circuit/io/limits.js";
 import {
   blackBoxType,
+  hasPort,
   netsOfPins,
   netsOfPorts,
   parameterizedBlackBox,
+  physicalType,
   undeclaredBlackBox,
-  withPowerPins,
+  undeclaredPorts,
 } from "./binding.js";
+import { splitBank } from "./banks.js";
+import { withPowerPins } from "./supplies.js";
 import type { CellLibrary, CellType } from "./cell-type.js";
 import { CONSTANT_NAMES, FIRST_NET, OPEN, ZERO, type Cell, type Design } from "./design.js";
 import type { Instance, ModuleBody, ModuleDefinition } from "./hierarchy.js";
@@ -39,6 +43,7 @@ interface Child {
 }
 
 const MOST_UNKNOWN_SHOWN = 500;
+const MOST_PHYSICAL_SHOWN = 8;
 const MOST_NAME_CHARACTERS = 2 ** 30;
 
 /** The whole hierarchy is measured before any of it is built, so that one that explodes is refused at once. */
@@ -46,11 +51,18 @@ export function flatten(top: ModuleDefinition, catalogue: Catalogue, warn: Warn)
   const level = new Linker(catalogue, warn).link(top.bodyFor());
   if (level.unknown.size > 0) throw unknownCellsError(level);
   const flattener = new Flattener();
-  const nets = flattener.add(level, "");
+  const nets = flattener.add(level, []);
   const design = flattener.finish(level.body, nets, catalogue.library);
   for (const name of catalogue.blackBoxes)
     if (!design.cells.some(({ type }) => type.name === name))
       warn(`${design.file}: there is no instance of ${quote(name)} to make a black box of.`);
+  const physical = design.cells.filter(({ type }) => type.isPhysical && !catalogue.modules.has(type.name));
+  if (physical.length > 0) {
+    const types = [...new Set(physical.map(({ type }) => quote(type.name)))];
+    warn(
+      `${design.file}: ${physical.length} cells that no library describes have no outputs, and are kept and ignored (${types.slice(0, MOST_PHYSICAL_SHOWN).join(", ")}${types.length > MOST_PHYSICAL_SHOWN ? ", ..." : ""}).`,
+    );
+  }
   return design;
 }
 
@@ -103,7 +115,12 @@ class Linker {
     const module = this.catalogue.modules.get(instance.type);
     const found = this.cellTypeOf(instance, module);
     if (found) {
-      const type = withPowerPins(found, instance);
+      const type = instance.connections.some(({ port }) => port !== undefined && !hasPort(found, port))
+        ? withPowerPins(
+            found,
+            instance.connections.map(({ port }) => port),
+          )
+        : found;
       return { name, type, nets: netsOfPins(instance, type), at };
     }
     if (module) return this.linkChild(instance, module, parent);
@@ -123,7 +140,9 @@ class Linker {
         ports: cell.ports,
         pins: cell.pins.map(({ name, direction, supply }) => ({ name, direction, supply })),
       }));
-    if (cell || !module) return cell ?? (isLeftOut ? undeclaredBlackBox(instance) : undefined);
+    if (cell) return cell;
+    const physical = module?.isEmpty === false ? undefined : this.physical(instance, module);
+    if (physical || !module) return physical ?? (isLeftOut ? undeclaredBlackBox(instance) : undefined);
     if (!isLeftOut && !module.isEmpty) return module.cellType;
     const ports = module.portsFor(instance.parameters);
     const plain = this.blackBox(ports, () => {
@@ -134,6 +153,16 @@ class Linker {
       return blackBoxType(module.name, ports);
     });
     return instance.parameters?.size ? parameterizedBlackBox(instance, ports) : plain;
+  }
+
+  private physical(instance: Instance, module: ModuleDefinition | undefined): CellType | undefined {
+    const ports = module?.portsFor(instance.parameters) ?? undeclaredPorts(instance);
+    const key = [instance.type, ...ports.map(({ name, range }) => `${name} ${range?.join() ?? ""}`)].join(
+      " ",
+    );
+    const type = this.blackBoxes.get(key) ?? physicalType(instance.type, ports);
+    if (type) this.blackBoxes.set(key, type);
+    return type;
   }
 
   private blackBox(key: unknown, make: () => CellType): CellType {
@@ -183,21 +212,29 @@ class Flattener {
   private readonly cells: Cell[] = [];
 
   /** Returns the design's net for each of the module's. */
-  add({ body, contents }: Level, path: string): (local: number) => number {
+  add({ body, contents }: Level, scope: readonly string[]): (local: number) => number {
+    const path = scope.map((name) => `${name}/`).join("");
     const offset = this.netNames.length - FIRST_NET;
     for (let net = FIRST_NET; net < body.netNames.length; net++)
       this.parents.push(this.netNames.push(path + body.netNames[net]) - 1);
     const global = (local: number): number => (local < FIRST_NET ? local : local + offset);
     for (const [a, b, at] of body.aliases) this.join(global(a), global(b), at);
     for (const item of contents) {
-      if ("level" in item) this.addChild(item, path, global);
-      else this.cells.push({ ...item, name: item.name && path + item.name, nets: item.nets.map(global) });
+      if ("level" in item) this.addChild(item, scope, global);
+      else
+        this.cells.push(
+          ...splitBank({ ...item, name: item.name && path + item.name, nets: item.nets.map(global), scope }),
+        );
     }
     return global;
   }
 
-  private addChild({ name, level, nets, at }: Child, path: string, outer: (local: number) => number): void {
-    const inner = this.add(level, `${path}${name}/`);
+  private addChild(
+    { name, level, nets, at }: Child,
+    scope: readonly string[],
+    outer: (local: number) => number,
+  ): void {
+    const inner = this.add(level, [...scope, name]);
     level.body.ports.forEach((port, index) => {
       const given = nets[index] ?? [];
       if (given.length === 0) return;

@@ -22,6 +22,13 @@ const BLANK = /[\s\\\x1a]+|\/\/[^\r\n]*/y; // eslint-disable-line no-control-reg
 const WORD = /[^\s(){}:;,"\\]+/y;
 const BARE_VALUE = /[^;{}\r\n]*/y;
 
+/** Attributes that are written like groups without a body, and kept as such. */
+const KEPT_LISTS = ["members", "voltage_map"];
+
+export function childrenOf({ groups }: Group, ...kinds: string[]): Group[] {
+  return groups.filter(({ kind }) => kinds.includes(kind));
+}
+
 export function parseGroups(text: string, file: string): Group[] {
   return new GroupParser(text, file).parseFile();
 }
@@ -57,6 +64,7 @@ class GroupParser {
     }
     if (!this.accept("(")) throw this.unexpected(`":" or "(" after ${quote(name)}`);
     const group = this.newGroup(name, this.parseNames());
+    if (KEPT_LISTS.includes(name)) parent.groups.push(group);
     if (!this.accept("{")) return;
     if (depth >= LIMITS.nesting)
       throw this.error(`groups nest more than ${LIMITS.nesting} deep`, "Check its braces");

@@ -1,35 +1,43 @@
 import {
   INVERTED_STATE,
   STATE,
-  type CellPort,
+  type BankBit,
   type CellType,
   type ClockGate,
   type Direction,
   type Pin,
   type Storage,
 } from "../design/cell-type.js";
-import { bitNames } from "../design/design.js";
+import { findScanPins, SCAN_ENABLE_PIN } from "../design/scan-pins.js";
 import {
-  choose,
   combine,
   constant,
   literalOf,
   not,
   supportOf,
-  truthTableOf,
   variable,
   X,
   type Expression,
 } from "../../circuit/expression.js";
-import { InputError, quote } from "../../circuit/io/input-error.js";
+import { InputError } from "../../circuit/io/input-error.js";
 import { LIMITS } from "../../circuit/io/limits.js";
 import { parseFunction } from "./function-parser.js";
-import { parseGroups, type Group } from "./groups.js";
+import { childrenOf, parseGroups, type Group } from "./groups.js";
+import { CellPins, valueOf, type LibertyPin, type LibraryContext } from "./pins.js";
 
-const DIRECTIONS: readonly string[] = ["input", "output", "inout"];
 /** Cells with these are kept as black boxes. */
-const NOT_MODELLED = ["statetable", "ff_bank", "latch_bank", "memory"];
-const SCAN_ENABLE_PIN = /^(se|sce|te|scan_?en\w*)$/i;
+const NOT_MODELLED = ["statetable", "memory"];
+/** Cells with these attributes are there for another purpose than logic. */
+const SPECIAL = [
+  "dont_use",
+  "pad_cell",
+  "is_level_shifter",
+  "is_isolation_cell",
+  "always_on",
+  "is_macro_cell",
+];
+const SPECIAL_KINDS = ["retention_cell", "switch_cell_type", "level_shifter_type"];
+const MOST_BANK_BITS = 256;
 
 export function parseLiberty(text: string, file: string): CellType[] {
   const libraries = parseGroups(text, file).filter(({ kind }) => kind === "library");
@@ -40,143 +48,141 @@ export function parseLiberty(text: string, file: string): CellType[] {
     });
   const budget = { pins: LIMITS.nets };
   return libraries.flatMap((library) => {
-    const busTypes = childrenOf(library, "type");
-    return childrenOf(library, "cell").map((cell) => new CellReader(cell, busTypes, file, budget).read());
+    const shared = { ...library, groups: childrenOf(library, "type", "voltage_map") };
+    return childrenOf(library, "cell").map((cell) =>
+      new CellReader(cell, { library: shared, file, budget }).read(),
+    );
   });
 }
 
-function childrenOf({ groups }: Group, ...kinds: string[]): Group[] {
-  return groups.filter(({ kind }) => kinds.includes(kind));
+function isSet(group: Group, name: string): boolean {
+  return valueOf(group, name) === "true";
 }
 
-function isSet({ attributes }: Group, name: string): boolean {
-  return attributes.get(name)?.toLowerCase() === "true";
+/** One stored bit: the group that describes it, and in a bank its place. */
+interface State {
+  readonly group: Group;
+  readonly member?: number;
 }
 
 class CellReader {
-  /** Each pin's name, and the group that describes it. */
-  private readonly pins: { name: string; group: Group }[] = [];
-  private readonly ports: CellPort[] = [];
-  private readonly indices = new Map<string, number>();
-  private readonly states: Group[];
+  private readonly pins: CellPins;
+  private readonly states: State[];
 
   constructor(
     private readonly cell: Group,
-    private readonly busTypes: readonly Group[],
-    private readonly file: string,
-    private readonly budget: { pins: number },
+    private readonly context: LibraryContext,
   ) {
-    this.states = childrenOf(cell, "ff", "latch");
-    // Power pins go last, so that connection by position works without them.
-    for (const group of [...childrenOf(cell, "pin", "bus", "bundle"), ...childrenOf(cell, "pg_pin")]) {
-      if (group.kind === "bundle")
-        for (const member of childrenOf(group, "pin")) this.addPorts(member, group);
-      else this.addPorts(group, group);
-    }
-  }
-
-  private addPorts(own: Group, outer: Group): void {
-    const group =
-      own === outer ? own : { ...own, attributes: new Map([...outer.attributes, ...own.attributes]) };
-    if (
-      group.kind !== "pg_pin" &&
-      !DIRECTIONS.includes(group.attributes.get("direction")?.toLowerCase() ?? "")
-    )
-      return;
-    for (const port of group.names) {
-      const names = bitNames(port, group.kind === "bus" ? this.rangeOf(group) : undefined);
-      if ((this.budget.pins -= names.length) < 0)
-        throw new InputError(
-          `the library has more than ${LIMITS.nets} pins`,
-          "Leave some cells out",
-          this.at(group),
-        );
-      const pins = names.map((name) => this.pins.push({ name, group }) - 1);
-      names.forEach((name, at) => this.indices.set(name, pins[at]));
-      this.ports.push({ name: port, pins: pins.reverse() });
-    }
-  }
-
-  private rangeOf(bus: Group): [number, number] {
-    const name = bus.attributes.get("bus_type");
-    const type = [...childrenOf(this.cell, "type"), ...this.busTypes].find(({ names }) => names[0] === name);
-    const [width, from = width - 1, to = 0] = ["bit_width", "bit_from", "bit_to"].map(
-      (attribute) =>
-        (type?.attributes.has(attribute) ? Number(type.attributes.get(attribute)) : undefined) as number,
-    );
-    if (Number.isInteger(from) && Number.isInteger(to) && Math.abs(from - to) < LIMITS.busWidth)
-      return [from, to];
-    throw new InputError(
-      `bus ${quote(bus.names.join())} has no type of at most ${LIMITS.busWidth} bits`,
-      "Check its bus_type",
-      this.at(bus),
-    );
+    this.pins = new CellPins(cell, context);
+    this.states = childrenOf(cell, "ff", "latch", "ff_bank", "latch_bank").flatMap((group): State[] => {
+      const length = Math.min(Number(group.names[2]) || 1, MOST_BANK_BITS + 1);
+      return group.kind.endsWith("bank")
+        ? Array.from({ length }, (_, member) => ({ group, member }))
+        : [{ group }];
+    });
   }
 
   read(): CellType {
     const { cell, states } = this;
     const clockGate = this.readClockGate();
-    const isPlain = !clockGate && states.length <= 1 && childrenOf(cell, ...NOT_MODELLED).length === 0;
+    const isPlain = !clockGate && childrenOf(cell, ...NOT_MODELLED).length === 0;
     const storage = isPlain && states.length === 1 ? this.readStorage(states[0]) : undefined;
     const isModelled = isPlain && (states.length === 0 || storage !== undefined);
     const area = Number(cell.attributes.get("area"));
-    return {
+    const hasSecondSupply = this.pins.all.some(({ group }) => valueOf(group, "pg_type").startsWith("backup"));
+    const type: CellType = {
       name: cell.names[0] ?? "",
       origin: "library",
-      pins: this.pins.map(({ name, group }) => this.readPin(name, group, isModelled && group.kind === "pin")),
-      ports: this.ports,
+      pins: this.pins.all.map((pin) => this.readPin(pin, isModelled, states[0])),
+      ports: this.pins.ports,
       storage,
       clockGate,
       area: Number.isFinite(area) ? area : undefined,
       isUsable:
-        !isSet(cell, "dont_use") &&
-        !isSet(cell, "pad_cell") &&
-        !isSet(cell, "is_level_shifter") &&
-        !isSet(cell, "is_isolation_cell"),
+        !hasSecondSupply &&
+        !SPECIAL.some((name) => isSet(cell, name)) &&
+        !SPECIAL_KINDS.some((name) => cell.attributes.has(name)),
     };
+    return isPlain && states.length > 1 && states.length <= MOST_BANK_BITS
+      ? { ...type, bits: this.readBits(type) }
+      : type;
   }
 
-  private readPin(name: string, group: Group, isModelled: boolean): Pin {
-    if (group.kind === "pg_pin")
-      return {
-        name,
-        direction: "input",
-        supply: /ground|pwell/.test(group.attributes.get("pg_type") ?? "") ? 0 : 1,
-      };
-    const direction = group.attributes.get("direction")?.toLowerCase() as Direction;
+  /** Nothing unless each bit is a flip-flop or a latch, and each output is that of one bit. */
+  private readBits(whole: CellType): BankBit[] | undefined {
+    const { all } = this.pins;
+    const owners = all.map((pin) =>
+      this.states.find(
+        (state) =>
+          (state.member ?? pin.member) === pin.member &&
+          supportOf(this.readPin(pin, true, state).function ?? constant(X)).some((index) => index < 0),
+      ),
+    );
+    const bits = this.states.flatMap((state) => {
+      const storage = this.readStorage(state);
+      if (!storage) return [];
+      const { clock, next, clear = next, preset = next } = storage;
+      const read = [clock, ...[next, clear, preset].flatMap(supportOf)];
+      const own = new Set([...all.keys()].filter((pin) => owners[pin] === state || read.includes(pin)));
+      // The pins of the other bits stay in their places, as inputs that nothing is connected to.
+      const pins = whole.pins.map((pin, at): Pin =>
+        own.has(at) ? this.readPin(all[at], true, state) : { ...pin, direction: "input" },
+      );
+      return [{ type: { ...whole, pins, storage, isUsable: false }, own }];
+    });
+    const isWhole = whole.pins.every(({ direction }, pin) => direction === "input" || owners[pin]);
+    return isWhole && bits.length === this.states.length ? bits : undefined;
+  }
+
+  private readPin({ name, group, member, supply }: LibertyPin, isModelled: boolean, state?: State): Pin {
+    if (supply !== undefined) return { name, direction: "input", supply };
+    const direction = valueOf(group, "direction") as Direction;
     if (direction === "input" || !isModelled) return { name, direction };
     return {
       name,
       direction,
-      function: this.functionOf(group, "function"),
-      isOff: this.functionOf(group, "three_state"),
+      function: this.functionOf(group, "function", state, member),
+      isOff: this.functionOf(group, "three_state", state, member),
     };
   }
 
   /** A name that is neither a pin nor the state is an inner node, whose value is not known. */
-  private functionOf(group: Group, attribute: string): Expression | undefined {
+  private functionOf(
+    group: Group,
+    attribute: string,
+    state?: State,
+    member = state?.member,
+  ): Expression | undefined {
     const text = group.attributes.get(attribute);
-    const [state, inverted] = this.states[0]?.names ?? [];
+    const [stored, inverted] = state?.group.names ?? [];
     const lookUp = (name: string): Expression => {
-      const index = name === state ? STATE : name === inverted ? INVERTED_STATE : this.indices.get(name);
+      const whole = name.replace(/\[\d+\]$/, "");
+      const index =
+        whole === stored ? STATE : whole === inverted ? INVERTED_STATE : this.pins.indexOf(name, member);
       return index === undefined ? constant(X) : variable(index);
     };
-    return text === undefined || text.trim() === "" ? undefined : parseFunction(text, lookUp, this.at(group));
+    const at = { file: this.context.file, line: group.line };
+    return text === undefined || text.trim() === "" ? undefined : parseFunction(text, lookUp, at);
   }
 
-  /** Nothing for a cell that is not one state with one clock pin. */
-  private readStorage(state: Group): Storage | undefined {
-    const isLatch = state.kind === "latch";
-    const next = this.functionOf(state, isLatch ? "data_in" : "next_state");
-    const clock = literalOf(this.functionOf(state, isLatch ? "enable" : "clocked_on") ?? constant(X));
-    const [clear, preset] = [this.functionOf(state, "clear"), this.functionOf(state, "preset")];
+  /** Nothing for a state that has not one clock pin. */
+  private readStorage(state: State): Storage | undefined {
+    const { group } = state;
+    const isLatch = group.kind.startsWith("latch");
+    const [next, clocked, clear, preset] = [
+      isLatch ? "data_in" : "next_state",
+      isLatch ? "enable" : "clocked_on",
+      "clear",
+      "preset",
+    ].map((attribute) => this.functionOf(group, attribute, state));
+    const clock = literalOf(clocked ?? constant(X));
     const usesState = [clear, preset].some(
       (control) => control && supportOf(control).some((index) => index < 0),
     );
     if (!next || !clock || clock.index < 0 || usesState) return undefined;
     const ifBoth = (attribute: string, unchanged: Expression): Expression => {
-      const value = state.attributes.get(attribute)?.toUpperCase();
-      return value === "N" ? unchanged : constant(value === "L" ? 0 : value === "H" ? 1 : X);
+      const value = valueOf(group, attribute);
+      return value === "n" ? unchanged : constant(value === "l" ? 0 : value === "h" ? 1 : X);
     };
     return {
       isLatch,
@@ -189,43 +195,25 @@ class CellReader {
         ifBoth("clear_preset_var1", variable(STATE)),
         ifBoth("clear_preset_var2", not(variable(STATE))),
       ],
-      scan: isLatch ? undefined : this.findScanPins(next),
+      scan: isLatch ? undefined : findScanPins(next, (pin) => this.isScanEnable(this.pins.all[pin].name)),
     };
   }
 
-  /** A scan flip-flop chooses between two pins by a third, which its test_cell group or its name marks. */
-  private findScanPins(next: Expression): Storage["scan"] {
-    const support = supportOf(next);
-    if (support.length !== 3 || support.some((index) => index < 0)) return undefined;
-    const marked = childrenOf(this.cell, "test_cell")
+  /** Its test_cell group or its name marks it. */
+  private isScanEnable(name: string): boolean {
+    const isMarked = childrenOf(this.cell, "test_cell")
       .flatMap((test) => childrenOf(test, "pin"))
-      .find(({ attributes }) => attributes.get("signal_type") === "test_scan_enable")?.names[0];
-    const enable = support.find(
-      (pin) => this.pins[pin].name === marked || SCAN_ENABLE_PIN.test(this.pins[pin].name),
-    );
-    if (enable === undefined) return undefined;
-    const [a, b] = support.filter((pin) => pin !== enable);
-    return [
-      { enable, input: a, data: b },
-      { enable, input: b, data: a },
-    ].find(
-      ({ input, data }) =>
-        truthTableOf(choose(variable(enable), variable(input), variable(data)), support) ===
-        truthTableOf(next, support),
-    );
+      .some((pin) => pin.names.includes(name) && valueOf(pin, "signal_type") === "test_scan_enable");
+    return isMarked || SCAN_ENABLE_PIN.test(name);
   }
 
   private readClockGate(): ClockGate | undefined {
     if (!this.cell.attributes.has("clock_gating_integrated_cell")) return undefined;
     const [clock, output, enable, test] = ["clock", "out", "enable", "test"].map((role) =>
-      this.pins.findIndex(({ group }) => isSet(group, `clock_gate_${role}_pin`)),
+      this.pins.all.findIndex(({ group }) => isSet(group, `clock_gate_${role}_pin`)),
     );
     if (clock < 0 || output < 0 || enable < 0) return undefined;
     const enables = (test < 0 ? [enable] : [enable, test]).map(variable);
     return { clock, output, enable: combine("or", enables), testPin: test < 0 ? undefined : test };
-  }
-
-  private at({ line }: Group): { file: string; line: number } {
-    return { file: this.file, line };
   }
 }

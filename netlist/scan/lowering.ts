@@ -99,19 +99,17 @@ class Lowering {
   }
 
   private addInputs(): Map<number, Bit> {
-    const { wiring, held, clocks, scan } = this.setup;
+    const { wiring, held, supplies, clocks, scan } = this.setup;
     const implicit = wiring.design.ports.find(({ isImplicit }) => isImplicit)?.nets[0];
     const heldInputs = new Map<number, Bit>();
     wiring.inputs.forEach(({ name, net }, place) => {
       if (net === implicit) return;
-      const supplies = wiring.readersOf(net).map((reader) => pinAt(reader).supply);
-      const isSupply =
-        supplies.length > 0 &&
-        !supplies.includes(undefined) &&
+      const isOnlySupply =
+        supplies.has(net) &&
+        wiring.readersOf(net).every((reader) => pinAt(reader).supply !== undefined) &&
         !wiring.outputs.some((output) => output.net === net);
-      const isUnread = isSupply || this.clockOnly.has(net);
-      const resting =
-        isUnread || scan ? (clocks.get(net) ?? (isSupply ? supplies[0] : undefined)) : undefined;
+      const isUnread = isOnlySupply || this.clockOnly.has(net);
+      const resting = isUnread || scan ? clocks.get(net) : undefined;
       const value = scan ? (resting ?? held.get(net)) : (held.get(net) ?? resting);
       if (value === undefined) {
         this.nets.set(net, this.drive(this.newNet(name), "INPUT"));

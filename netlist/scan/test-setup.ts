@@ -1,5 +1,6 @@
 import { flipFlopsOf, labelOf, type Cell } from "../design/design.js";
 import type { Bit } from "../../circuit/expression.js";
+import { findSupplyInputs } from "../design/supplies.js";
 import type { Wiring } from "../design/wiring.js";
 import type { Warn } from "../../circuit/io/text.js";
 import { InputError, quote } from "../../circuit/io/input-error.js";
@@ -44,6 +45,8 @@ export interface TestSetup {
   readonly wiring: Wiring;
   /** Inputs, by net, with their values during capture. */
   readonly held: ReadonlyMap<number, Bit>;
+  /** The inputs among them that power the cells. */
+  readonly supplies: ReadonlyMap<number, Bit>;
   /** Inputs, by net, with their values between pulses. */
   readonly clocks: ReadonlyMap<number, Bit>;
   readonly clockTree: ClockTree;
@@ -58,7 +61,8 @@ export function isInChain(use: StorageUse | undefined): boolean {
 
 /** Works out a design's clocks and scan chains. */
 export function setUpTest(wiring: Wiring, options: TestOptions, warn: Warn): TestSetup {
-  const constraints = valuesOfNames(wiring, options.constraints);
+  const supplies = findSupplyInputs(wiring);
+  const constraints = withSupplies(wiring, valuesOfNames(wiring, options.constraints), supplies);
   const namedEnables = valuesOfNames(wiring, options.scanEnables);
   const storage = storageOf(wiring);
   const controlling = controllingInputs(wiring, storage);
@@ -67,7 +71,7 @@ export function setUpTest(wiring: Wiring, options: TestOptions, warn: Warn): Tes
   const enables = namedEnables.size > 0 ? namedEnables : new Map(inputsNamed(wiring, SCAN_ENABLE_NAME));
   const clockTree = traceClocks(wiring, storage, held, controlling);
   const scanned = traceScan(clockTree, new Map([...testModes, ...constraints]), enables, controlling, warn);
-  if (scanned) return { wiring, held, clockTree, ...scanned };
+  if (scanned) return { wiring, held, supplies, clockTree, ...scanned };
   const { file } = wiring.design;
   if (namedEnables.size > 0)
     throw new InputError(
@@ -81,13 +85,34 @@ export function setUpTest(wiring: Wiring, options: TestOptions, warn: Warn): Tes
 }
 
 /** The set-up of a design that has no chains yet. */
-export function assumeFullScan(wiring: Wiring, held: ReadonlyMap<number, Bit> = new Map()): TestSetup {
+export function assumeFullScan(wiring: Wiring, constraints: ReadonlyMap<number, Bit> = new Map()): TestSetup {
+  const supplies = findSupplyInputs(wiring);
+  const held = new Map([...constraints, ...supplies]);
   const storage = storageOf(wiring);
   const clockTree = traceClocks(wiring, storage, held, controllingInputs(wiring, storage));
   const uses = new Map(
     storage.map((cell) => [cell, clockTree.state.isTransparent(cell) ? "transparent" : "scanned"] as const),
   );
-  return { wiring, held, clocks: restingValues(clockTree, storage), clockTree, uses };
+  return { wiring, held, supplies, clocks: restingValues(clockTree, storage), clockTree, uses };
+}
+
+function withSupplies(
+  { inputs, design }: Wiring,
+  constraints: ReadonlyMap<number, Bit>,
+  supplies: ReadonlyMap<number, Bit>,
+): Map<number, Bit> {
+  const off = inputs.find(
+    ({ net }) => supplies.has(net) && constraints.get(net) === 1 - Number(supplies.get(net)),
+  );
+  if (off)
+    throw new InputError(
+      `${quote(off.name)} is a supply, and rests at ${supplies.get(off.net)}`,
+      "Leave its constraint out",
+      {
+        file: design.file,
+      },
+    );
+  return new Map([...constraints, ...supplies]);
 }
 
 function storageOf({ design }: Wiring): Cell[] {

@@ -47,7 +47,7 @@ class ModuleParser {
 
   constructor(private readonly tokens: Tokens) {
     const lists = { ports: [], nets: [], parameters: [], assigns: [], instances: [], registers: [] };
-    this.module = { ...tokens.location, name: tokens.name(), ...lists };
+    this.module = { ...tokens.location, name: tokens.name(), portValues: new Map(), ...lists };
   }
 
   parse(end: string): VerilogModule {
@@ -81,11 +81,23 @@ class ModuleParser {
       let style: NetStyle | undefined;
       while (!tokens.accept(")")) {
         if (this.isAt(DIRECTIONS)) style = this.parseStyle();
-        this.module.ports.push(style ? this.parseNet(style) : tokens.name());
+        this.module.ports.push(style ? this.parseNet(style) : this.parsePort());
         if (!tokens.is(")")) tokens.expect(",");
       }
     }
     tokens.expect(";");
+  }
+
+  /** A port without a name of its own can only be connected by position, and goes by its number. */
+  private parsePort(): string {
+    const { tokens, module } = this;
+    const port: VerilogArgument = tokens.accept(".")
+      ? this.parseNamedArgument()
+      : { value: tokens.is(",") ? undefined : parseOperand(tokens) };
+    const own = port.value?.kind === "name" ? port.value.name : undefined;
+    const name = port.name ?? own ?? `${module.ports.length + 1}`;
+    if (name !== own) module.portValues.set(name, port.value);
+    return name;
   }
 
   private isAt(words: ReadonlySet<string>): boolean {

@@ -1,6 +1,6 @@
 import type { GateType } from "../../circuit/netlist.js";
 import { gateType, scalarType, STATE, type CellType, type Pin } from "../design/cell-type.js";
-import { bitNames, OPEN, type Port } from "../design/design.js";
+import { addNet, bitNames, OPEN, type Port } from "../design/design.js";
 import { invertedIf, variable } from "../../circuit/expression.js";
 import { FormulaCells } from "../design/formula.js";
 import { ModuleBody, type Instance, type ModuleDefinition } from "../design/hierarchy.js";
@@ -10,7 +10,7 @@ import { BitBlaster } from "./bit-blaster.js";
 import { constantOf, rangeOf } from "./constants.js";
 import { behaviourError } from "./behaviour.js";
 import { BitBudget, Scope } from "./scope.js";
-import type { VerilogInstance, VerilogModule } from "./syntax.js";
+import type { VerilogExpression, VerilogInstance, VerilogModule } from "./syntax.js";
 
 type Overrides = Instance["parameters"];
 
@@ -97,11 +97,21 @@ function declareNets(module: VerilogModule, overrides: Overrides, budget: BitBud
   return scope;
 }
 
+type PortPart = Extract<VerilogExpression, { name: string }>;
+
+function portParts(value: VerilogExpression | undefined, at: SourceLocation): PortPart[] {
+  if (!value || "name" in value) return value ? [value] : [];
+  if (value.kind === "concat" && !value.times) return value.parts.flatMap((part) => portParts(part, at));
+  throw new InputError("a port stands for something other than nets", "Use names, selects and { }", at);
+}
+
 function orderedPorts(
-  { name: module, ports, nets, file, line, behaviour }: VerilogModule,
+  { name: module, ports, portValues, nets, file, line, behaviour }: VerilogModule,
   scope: Scope,
 ): Port[] {
-  const listed = new Set(ports);
+  const partsOf = (name: string): PortPart[] =>
+    portValues.has(name) ? portParts(portValues.get(name), { file, line }) : [{ kind: "name", name }];
+  const listed = new Set(ports.flatMap(partsOf).map(({ name }) => name));
   const stray = nets.find(({ name, direction }) => direction && !listed.has(name));
   if (stray)
     throw new InputError(
@@ -109,11 +119,20 @@ function orderedPorts(
       "Add it to the module's header",
       { file, line: stray.line },
     );
-  if (listed.size < ports.length)
+  if (new Set(ports).size < ports.length)
     throw new InputError(`${quote(module)} lists a port twice`, "Remove one", { file, line });
   return ports.map((name) => {
-    const { direction, range, nets: bits = [] } = scope.find(name) ?? {};
-    if (direction) return { name, direction, range, nets: bits };
+    const parts = partsOf(name);
+    const directions = parts.map((part) => scope.find(part.name)?.direction);
+    if (!directions.includes(undefined)) {
+      const [direction = "input", another] = new Set(directions);
+      const bits = parts.flatMap((part) => scope.netsOf(part, { file, line }).reverse());
+      // A port that stands for nothing still takes a connection.
+      if (bits.length === 0) bits.push(addNet(scope.body, name));
+      const whole = parts.length === 1 && parts[0].kind === "name" ? scope.find(parts[0].name) : undefined;
+      const range = whole?.range ?? (bits.length > 1 ? ([bits.length - 1, 0] as const) : undefined);
+      return { name, direction: another ? "inout" : direction, range, nets: bits };
+    }
     if (behaviour) throw behaviourError(behaviour.construct, { file, line: behaviour.line });
     throw new InputError(`port ${quote(name)} has no direction`, "Declare it as input, output or inout", {
       file,

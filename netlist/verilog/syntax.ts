@@ -91,6 +91,8 @@ export interface VerilogModule {
   readonly line: number;
   /** In the order of the header. */
   readonly ports: string[];
+  /** For the ports that are not just the net of their name, such as `.a({a1, a0})`: what they stand for. */
+  readonly portValues: Map<string, VerilogExpression | undefined>;
   readonly nets: VerilogNet[];
   readonly parameters: VerilogParameter[];
   readonly assigns: VerilogAssign[];

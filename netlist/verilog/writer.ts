@@ -1,4 +1,4 @@
-import { gateOf, STATE, type CellType } from "../design/cell-type.js";
+import { gateOf, STATE, type CellPort, type CellType } from "../design/cell-type.js";
 import {
   bitNames,
   CONSTANT_NAMES,
@@ -10,6 +10,7 @@ import {
   type Port,
 } from "../design/design.js";
 import type { Expression } from "../../circuit/expression.js";
+import { joinBanks } from "../design/banks.js";
 import { identifier, ModuleNames } from "./identifiers.js";
 
 const OPERATORS = { and: " & ", or: " | ", xor: " ^ " };
@@ -63,7 +64,7 @@ function rangeText(range: Port["range"]): string {
   return range ? `[${range.join(":")}] ` : "";
 }
 
-function* headLines({ name, ports, pins }: CellType): Generator<string> {
+export function* headLines({ name, ports, pins }: CellType): Generator<string> {
   yield `module ${identifier(name)} (${ports.map((port) => identifier(port.name)).join(", ")});`;
   for (const port of ports) {
     const range = port.pins.length > 1 ? ([port.pins.length - 1, 0] as const) : undefined;
@@ -106,6 +107,8 @@ class ModuleWriter {
   /** The port bits that are not the first on their nets. */
   private readonly aliases: [bit: string, net: number][] = [];
   private readonly wires: string[] = [];
+  /** By level, the supply nets that are no ports. */
+  private readonly rails = new Map<number, string>();
 
   constructor(private readonly design: Design) {
     this.names = new ModuleNames(design);
@@ -114,7 +117,10 @@ class ModuleWriter {
       design.ports.forEach(
         (port, at) => port.direction === direction && this.namePort(port, this.names.ports[at]),
       );
-    for (const { nets } of design.cells) {
+    for (const { nets, type } of design.cells) {
+      type.pins.forEach(({ name, supply }, pin) => {
+        if (supply === nets[pin] && !this.rails.has(supply)) this.rails.set(supply, this.names.claim(name));
+      });
       for (const net of nets)
         if (net !== OPEN && !this.nets[net])
           this.wires.push((this.nets[net] = this.names.claim(design.netNames[net])));
@@ -136,15 +142,17 @@ class ModuleWriter {
     yield ");";
     for (const [at, { direction, range }] of design.ports.entries())
       yield `  ${direction} ${rangeText(range)}${names.ports[at]};`;
+    for (const [level, name] of this.rails) yield `  supply${level} ${name};`;
     for (const wire of this.wires) yield `  wire ${wire};`;
     for (const [bit, net] of this.aliases) yield `  assign ${bit} = ${this.nets[net]};`;
-    for (const cell of design.cells) yield* this.cellLines(cell);
+    for (const cell of joinBanks(design.cells)) yield* this.cellLines(cell);
     yield "endmodule";
   }
 
   private *cellLines(cell: Cell): Generator<string> {
     const { type, nets, name } = cell;
-    const netAt = (pin: number): string => this.nets[nets[pin]] ?? "1'bz";
+    const netAt = (pin: number): string =>
+      (type.pins[pin].supply === nets[pin] ? this.rails.get(nets[pin]) : this.nets[nets[pin]]) ?? "1'bz";
     const gate = gateOf(type);
     if (type.origin === "formula" || gate === "ONE" || gate === "ZERO")
       return yield* assignLines(type, netAt);
@@ -156,7 +164,10 @@ class ModuleWriter {
     // An undeclared black box that was connected by position has numbers for port names.
     const isByPosition =
       type.origin === "black box" && type.ports.every((port, at) => port.name === `${at + 1}`);
-    const connections = type.ports.map((port) => {
+    // Models for a netlist without supplies have no such ports.
+    const isWritten = ({ pins: [pin] }: CellPort): boolean =>
+      type.pins[pin].supply === undefined || nets[pin] !== OPEN;
+    const connections = type.ports.filter(isWritten).map((port) => {
       const bits = port.pins.every((pin) => nets[pin] === OPEN) ? [] : port.pins.map(netAt).reverse();
       const value = bits.length > 1 ? `{${bits.join(", ")}}` : bits.join();
       return isByPosition ? value : `.${identifier(port.name)}(${value})`;
