@@ -15,10 +15,10 @@ x-faultmesh: &faultmesh
 
 services:
   nats:
-    image: nats:2.9-alpine
-    command: ["--jetstream", "--store_dir", "/data", "--auth", "${NATS_TOKEN:?set it to a long random word}"]
+    image: nats:2.15-alpine
+    command: ["--config", "/etc/faultmesh/nats.conf", "--auth", "${NATS_TOKEN:?set it to a long random word}"]
     restart: unless-stopped
-    volumes: ["jobs:/data"]
+    volumes: ["jobs:/data", "./nats:/etc/faultmesh:ro"]
 
   coordinator:
     <<: *faultmesh

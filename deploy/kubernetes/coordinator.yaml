@@ -34,5 +34,13 @@ spec:
           envFrom: [{ secretRef: { name: faultmesh } }]
           securityContext: { allowPrivilegeEscalation: false, readOnlyRootFilesystem: true }
           ports: [{ name: grpc, containerPort: 7420 }, { name: metrics, containerPort: 9420 }]
-          readinessProbe: { grpc: { port: 7420 }, timeoutSeconds: 10 }
+          # By HTTP, because the gRPC probe does not speak TLS. Reading a huge netlist can hold up the answer for minutes.
+          readinessProbe: { httpGet: { path: /readyz, port: metrics }, timeoutSeconds: 10 }
+          livenessProbe:
+            {
+              httpGet: { path: /healthz, port: metrics },
+              timeoutSeconds: 10,
+              periodSeconds: 30,
+              failureThreshold: 30,
+            }
           resources: { requests: { cpu: "1", memory: 2Gi } }

@@ -25,4 +25,12 @@ spec:
           envFrom: [{ secretRef: { name: faultmesh } }]
           securityContext: { allowPrivilegeEscalation: false, readOnlyRootFilesystem: true }
           ports: [{ name: metrics, containerPort: 9420 }]
+          readinessProbe: { httpGet: { path: /readyz, port: metrics }, timeoutSeconds: 10 }
+          livenessProbe:
+            {
+              httpGet: { path: /healthz, port: metrics },
+              timeoutSeconds: 10,
+              periodSeconds: 30,
+              failureThreshold: 10,
+            }
           resources: { requests: { cpu: "2", memory: 2Gi } }

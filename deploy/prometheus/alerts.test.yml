@@ -50,7 +50,54 @@ tests:
         exp_alerts:
           - exp_labels: { severity: warning }
             exp_annotations:
-              summary: No task has ended for half an hour. Check that the workers reach NATS, or lower --limit.
+              summary: No task has ended for half an hour. Check that there are workers and that they reach NATS, or lower --limit.
+  # No worker has ever come, so no task has been answered.
+  - interval: 1m
+    input_series:
+      - { series: "faultmesh_outstanding_tasks", values: 0x9 4x50 }
+      - { series: "faultmesh_workers", values: 0x60 }
+    alert_rule_test:
+      - { eval_time: 35m, alertname: FaultmeshTasksStalled, exp_alerts: [] }
+      - eval_time: 45m
+        alertname: FaultmeshTasksStalled
+        exp_alerts:
+          - exp_labels: { severity: warning }
+            exp_annotations:
+              summary: No task has ended for half an hour. Check that there are workers and that they reach NATS, or lower --limit.
+  - interval: 1m
+    input_series:
+      - { series: "faultmesh_store_available", values: 1x4 0x10 }
+    alert_rule_test:
+      - { eval_time: 4m, alertname: FaultmeshStoreUnavailable, exp_alerts: [] }
+      - eval_time: 12m
+        alertname: FaultmeshStoreUnavailable
+        exp_alerts:
+          - exp_labels: { severity: critical }
+            exp_annotations:
+              summary: JetStream is unavailable, and jobs wait. Check that most of the broker's nodes are running.
+  - interval: 1m
+    input_series:
+      - { series: "faultmesh_store_used_bytes", values: 60x4 75x10 }
+      - { series: "faultmesh_store_limit_bytes", values: 100x15 }
+    alert_rule_test:
+      - { eval_time: 4m, alertname: FaultmeshStoreFilling, exp_alerts: [] }
+      - eval_time: 12m
+        alertname: FaultmeshStoreFilling
+        exp_alerts:
+          - exp_labels: { severity: warning }
+            exp_annotations:
+              summary: The store is over 70% full, and at 80% it refuses new jobs. Delete jobs, or raise max_file_store.
+  - interval: 1m
+    input_series:
+      - { series: "faultmesh_store_full", values: 0x4 1x10 }
+    alert_rule_test:
+      - { eval_time: 4m, alertname: FaultmeshStoreFull, exp_alerts: [] }
+      - eval_time: 12m
+        alertname: FaultmeshStoreFull
+        exp_alerts:
+          - exp_labels: { severity: critical }
+            exp_annotations:
+              summary: The store refuses new jobs. Delete jobs, or raise max_file_store.
   - interval: 1m
     input_series:
       - { series: "faultmesh_worker_redeliveries_total", values: 0x4 10+10x10 }
