@@ -2,10 +2,12 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { FAULTMESH } from "./measure.js";
+import { SlowLink } from "./slow-link.js";
 
 /** Polls until `check` gives something true, and returns that. */
 export async function until(what, check, seconds = 90) {
@@ -14,6 +16,14 @@ export async function until(what, check, seconds = 90) {
     if (value) return value;
   }
   throw new Error(`gave up waiting for ${what}`);
+}
+
+export async function freePorts(count) {
+  const servers = Array.from({ length: count }, () => createServer().listen(0, "127.0.0.1"));
+  await Promise.all(servers.map((server) => once(server, "listening")));
+  const ports = servers.map((server) => server.address().port);
+  await Promise.all(servers.map((server) => once(server.close(), "close")));
+  return ports;
 }
 
 class RunningProcess {
@@ -68,21 +78,38 @@ export class Rig {
   folder = mkdtempSync(join(tmpdir(), "faultmesh-rig-"));
   processes = [];
   workers = [];
-  brokerPort = -1;
+  /** The broker's nodes, each with its `port` and its `process`. */
+  nodes = [];
+  links = [];
   address = "127.0.0.1:0";
 
-  /** `env` goes to every process, and `brokerConfig` into the broker's configuration. */
+  /** `env` goes to every process, and `brokerConfig` into each node's configuration, and `storeConfig` into its JetStream's. */
   constructor({
     natsServer = process.env.FAULTMESH_NATS_SERVER ?? "nats-server",
     env = {},
     brokerConfig = {},
+    storeConfig = {},
+    nodeCount = 1,
   } = {}) {
-    Object.assign(this, { natsServer, brokerConfig });
+    Object.assign(this, { natsServer, brokerConfig, storeConfig, nodeCount });
     this.env = { ...process.env, FAULTMESH_LEASE_SECONDS: "2", FAULTMESH_REDELIVERY_SECONDS: "2", ...env };
   }
 
+  /** The first node's process. */
+  get broker() {
+    return this.nodes[0].process;
+  }
+
   get nats() {
-    return `nats://127.0.0.1:${this.brokerPort}`;
+    return this.nodes.map(({ port }) => `nats://127.0.0.1:${port}`).join(",");
+  }
+
+  /** A SlowLink to the port, which is closed with the rig. */
+  async linkTo(port, slowness = {}) {
+    const link = Object.assign(new SlowLink(), slowness);
+    await link.open(port);
+    this.links.push(link);
+    return link;
   }
 
   spawn(command, env = {}) {
@@ -107,18 +134,29 @@ export class Rig {
     return JSON.parse(stdout);
   }
 
-  /** Again on the same port and store, after the first time. */
+  /** Again on the same ports and stores, after the first time. */
   async startBroker() {
+    if (this.nodes.length === 0 && this.nodeCount === 1) this.nodes.push({ name: "node0", port: -1 });
+    const ports = await freePorts(2 * (this.nodeCount - this.nodes.length));
+    while (this.nodes.length < this.nodeCount)
+      this.nodes.push({ name: `node${this.nodes.length}`, port: ports.pop(), routePort: ports.pop() });
+    await Promise.all(this.nodes.map((node) => this.startNode(node)));
+  }
+
+  async startNode(node) {
+    const { name, port, routePort } = node;
+    const routes = this.nodes.map((other) => `nats://127.0.0.1:${other.routePort}`);
     const config = {
-      listen: `127.0.0.1:${this.brokerPort}`,
-      jetstream: { store_dir: join(this.folder, "store") },
+      server_name: name,
+      listen: `127.0.0.1:${port}`,
+      jetstream: { store_dir: join(this.folder, `store-${name}`), ...this.storeConfig },
+      // Clients that were told of the other nodes would go round a slow link.
+      cluster: routePort && { name: "rig", listen: `127.0.0.1:${routePort}`, routes, no_advertise: true },
       ...this.brokerConfig,
     };
-    writeFileSync(join(this.folder, "nats.conf"), JSON.stringify(config, null, 2));
-    this.broker = this.spawn([this.natsServer, "--config", "nats.conf"]);
-    this.brokerPort = Number(
-      (await this.broker.says(/client connections on \S+:(\d+)[^]*Server is ready/))[1],
-    );
+    writeFileSync(join(this.folder, `${name}.conf`), JSON.stringify(config, null, 2));
+    node.process = this.spawn([this.natsServer, "--config", `${name}.conf`]);
+    node.port = Number((await node.process.says(/client connections on \S+:(\d+)[^]*Server is ready/))[1]);
   }
 
   /** Again on the same port, after the first time. */
@@ -151,6 +189,7 @@ export class Rig {
 
   async close() {
     await Promise.all(this.processes.map((started) => started.kill()));
+    for (const link of this.links) link.close();
     rmSync(this.folder, { recursive: true, force: true });
   }
 }

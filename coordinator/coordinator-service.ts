@@ -4,7 +4,9 @@ import { logVerbosity, Server, setLogVerbosity, status } from "@grpc/grpc-js";
 import { HealthImplementation } from "grpc-health-check";
 import { InputError, messageOf, requireInteger } from "../circuit/io/input-error.js";
 import { formatAddress, isLoopback, parseAddress } from "../shared/cluster/address.js";
-import { Broker, publicUrls, type BrokerOptions } from "../shared/cluster/broker.js";
+import { publicUrls, type BrokerOptions } from "../shared/cluster/broker-connection.js";
+import { BrokerRefusal, StoreFull } from "../shared/cluster/broker-errors.js";
+import { Broker } from "../shared/cluster/broker.js";
 import type { Logger } from "../shared/cluster/log.js";
 import { serveMetrics, type MetricsOptions } from "../shared/cluster/metrics-server.js";
 import {
@@ -17,11 +19,15 @@ import { JobServiceService } from "../shared/generated/faultmesh/v1/jobs.js";
 import { WorkerServiceService } from "../shared/generated/faultmesh/v1/workers.js";
 import { Dispatcher } from "./dispatcher.js";
 import { GrpcApi, type Leadership } from "./grpc-api.js";
+import { keepHouse, watchStore } from "./housekeeping.js";
 import { JobQueue, type JobLimits } from "./job-queue.js";
 import { JobStore } from "./job-store.js";
-import { Lease } from "./lease.js";
+import { keyValueLayout } from "./key-value.js";
+import { Lease, LEASE_BUCKET } from "./lease.js";
 import { CoordinatorMetrics, type Snapshot } from "./metrics.js";
 import { Refusal } from "./refusal.js";
+import { SHARE, StoreRoom } from "./store-room.js";
+import { MOST_REPLICAS, StreamKeeper } from "./stream-keeper.js";
 import { WorkerRegistry } from "./worker-registry.js";
 
 export interface CoordinatorOptions extends BrokerOptions, SecurityOptions, MetricsOptions, JobLimits {
@@ -29,12 +35,21 @@ export interface CoordinatorOptions extends BrokerOptions, SecurityOptions, Metr
   readonly allowNoToken?: boolean;
   readonly advertiseNats?: string;
   readonly maxUploadMib: number;
+  readonly maxStoreMib?: number;
+  readonly replicas?: number;
   readonly leaseSeconds: number;
   readonly redeliverySeconds: number;
 }
 
-const EXPIRY_CHECK_MILLISECONDS = 60_000;
+const NEXT_TERM_MILLISECONDS = 1000;
 const MOST_SECONDS = 86_400;
+
+/** What a coordinator has once it has reached the broker. */
+interface Footing {
+  readonly broker: Broker;
+  readonly keeper: StreamKeeper;
+  readonly lease: Lease;
+}
 
 /** Serves until `stop` is aborted: in charge of the store's jobs, or standing by while another coordinator is. */
 export async function runCoordinator(
@@ -52,8 +67,9 @@ class Coordinator {
   private readonly health = new HealthImplementation({ "": "NOT_SERVING" });
   private readonly server = new Server(CHANNEL_OPTIONS);
   private readonly token?: string;
-  private broker?: Broker;
+  private footing?: Footing;
   private leadership?: Leadership;
+  private hasServed = false;
 
   constructor(
     private readonly options: CoordinatorOptions,
@@ -62,6 +78,8 @@ class Coordinator {
     requireInteger("--max-running-jobs", options.maxRunningJobs, 1, 10_000);
     requireInteger("--lease-seconds", options.leaseSeconds, 1, MOST_SECONDS);
     requireInteger("--redelivery-seconds", options.redeliverySeconds, 1, MOST_SECONDS);
+    requireInteger("--replicas", options.replicas ?? 1, 1, MOST_REPLICAS);
+    requireInteger("--max-store-mib", options.maxStoreMib ?? 1, 1, 2 ** 30);
     this.token = tokenOf(options);
     if (!isLoopback(parseAddress(options.listen).host) && this.token === undefined && !options.allowNoToken) {
       const remedy = "Set a token with --token-file or FAULTMESH_TOKEN, or add --allow-no-token";
@@ -74,24 +92,31 @@ class Coordinator {
 
   async run(stop: AbortSignal): Promise<void> {
     const { options, log } = this;
-    const metricsServer = await serveMetrics(this.metrics.registry, options, this.token);
-    let lease: Lease | undefined;
+    const metricsServer = await serveMetrics(this.metrics.registry, options, this.token, () => this.isActive);
+    let broker: Broker | undefined;
     try {
-      const listen = await this.listen();
-      const broker = (this.broker = await Broker.connect(options, log));
+      const addresses = { listen: await this.listen(), metrics: metricsServer.address };
+      broker = await Broker.connect(options, log, stop);
       broker.on("disconnect", () => this.reportHealth()).on("reconnect", () => this.reportHealth());
-      lease = new Lease(broker, options.leaseSeconds, log);
+      const keeper = new StreamKeeper(broker, options.replicas, log);
+      this.footing = { broker, keeper, lease: new Lease(broker, options.leaseSeconds, log) };
       for (;;) {
-        await this.serveTerm(broker, lease, stop, { listen, metrics: metricsServer.address });
-        log.warn("another coordinator has taken over");
+        await this.serveTerm(this.footing, stop, addresses).catch((error: unknown) => {
+          // The next term makes the streams that are missing, or lets jobs be deleted from a store that is full.
+          // Any other refusal at the very start is one of the set-up.
+          if (!(error instanceof BrokerRefusal) || !(this.hasServed || error instanceof StoreFull))
+            throw error;
+          log.warn({ cause: error.message }, "opening the store anew");
+          return setTimeout(NEXT_TERM_MILLISECONDS, undefined, { signal: stop });
+        });
       }
     } catch (error) {
       if (!stop.aborted) throw error;
     } finally {
       metricsServer.close();
       this.server.forceShutdown();
-      await lease?.release().catch(() => undefined);
-      await this.broker?.close();
+      await this.footing?.lease.release().catch(() => undefined);
+      await broker?.close();
     }
   }
 
@@ -106,6 +131,7 @@ class Coordinator {
       metrics,
       log,
       leadership: () => this.requireLeadership(),
+      holdUp: () => this.holdUp(),
     });
     server.addService(JobServiceService, api.jobService());
     server.addService(WorkerServiceService, api.workerService());
@@ -129,44 +155,52 @@ class Coordinator {
   }
 
   /** Waits for the lease, then is in charge until it loses it. */
-  private async serveTerm(broker: Broker, lease: Lease, stop: AbortSignal, addresses: object): Promise<void> {
+  private async serveTerm(
+    { broker, keeper, lease }: Footing,
+    stop: AbortSignal,
+    addresses: object,
+  ): Promise<void> {
     const { options, registry, metrics, log } = this;
-    const epoch = await lease.acquire(stop);
-    const term = new AbortController();
-    const signal = AbortSignal.any([stop, term.signal]);
-    const store = await JobStore.open(broker, epoch, signal);
-    const dispatcher = new Dispatcher({ ...options, broker, epoch, metrics, log, signal });
-    const queue = new JobQueue({ ...options, store, dispatcher, registry, metrics, log, signal });
+    await keeper.make(keyValueLayout(LEASE_BUCKET), stop);
+    const term = await lease.acquire(stop);
+    const ending = new AbortController();
+    const signal = AbortSignal.any([stop, ending.signal]);
+    const room = new StoreRoom({ ...options, broker, keeper, signal });
+    const parts = { ...options, ...term, broker, keeper, room, registry, metrics, log, signal };
+    const dispatcher = new Dispatcher(parts);
+    let queue: JobQueue | undefined;
     const serve = async (): Promise<void> => {
-      await dispatcher.start();
+      const store = await JobStore.open(parts);
+      await room.measureLimit();
+      if (term.isHeld) await dispatcher.start();
+      queue = new JobQueue({ ...parts, store, dispatcher });
       await queue.start();
       signal.throwIfAborted();
-      this.leadership = { queue, store, dispatcher, signal };
+      this.leadership = { queue, store, dispatcher, room, signal };
+      this.hasServed = true;
       this.reportHealth();
-      log.info({ ...addresses, epoch }, "ready");
-      await Promise.all([dispatcher.supervise(), this.expireJobs(queue, signal)]);
+      log.info({ ...addresses, epoch: term.epoch, replicas: keeper.replicas }, "ready");
+      await Promise.all([term.isHeld && dispatcher.supervise(), watchStore(parts), keepHouse(queue, parts)]);
     };
     try {
-      await Promise.race([lease.hold(signal), serve()]);
+      await Promise.race([lease.hold(term, signal), serve()]);
     } finally {
-      term.abort(new Error("the coordinator is no longer in charge"));
+      ending.abort(new Error("the coordinator is no longer in charge"));
       this.leadership = undefined;
       this.reportHealth();
-      await queue.stop();
-    }
-  }
-
-  private async expireJobs(queue: JobQueue, signal: AbortSignal): Promise<never> {
-    for (;;) {
-      await queue.deleteExpired().catch((error: unknown) => {
-        if (!signal.aborted) this.log.warn({ cause: messageOf(error) }, "could not delete expired jobs");
-      });
-      await setTimeout(EXPIRY_CHECK_MILLISECONDS, undefined, { signal });
+      dispatcher.stop();
+      await queue?.stop();
     }
   }
 
   private get isActive(): boolean {
-    return this.leadership !== undefined && this.broker?.isConnected === true;
+    return this.leadership !== undefined && this.footing?.broker.isConnected === true;
+  }
+
+  private holdUp(): string | undefined {
+    const { broker, lease } = this.footing ?? {};
+    if (!broker?.outage) return lease?.fullStore?.message;
+    return `JetStream is unavailable (${broker.outage}). Check that most of the broker's nodes are running.`;
   }
 
   private reportHealth(): void {
@@ -181,9 +215,16 @@ class Coordinator {
   }
 
   private snapshot(): Snapshot {
-    const { queue, dispatcher } = this.leadership ?? {};
+    const { queue, dispatcher, room } = this.leadership ?? {};
+    const { broker, keeper, lease } = this.footing ?? {};
     return {
       isActive: this.isActive,
+      isStoreAvailable: broker !== undefined && broker.outage === undefined,
+      isStoreFull:
+        room !== undefined &&
+        (lease?.fullStore !== undefined || room.usedBytes >= SHARE.newJob * room.limitBytes),
+      store: room &&
+        keeper && { usedBytes: room.usedBytes, limitBytes: room.limitBytes, replicas: keeper.replicas },
       workers: this.registry.count,
       threads: this.registry.threads,
       queuedJobs: queue?.queuedCount ?? 0,

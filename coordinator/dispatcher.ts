@@ -1,7 +1,7 @@
 import { setTimeout } from "node:timers/promises";
 import type { JsMsg } from "nats";
 import { messageOf } from "../circuit/io/input-error.js";
-import { BrokerOutage, type Broker } from "../shared/cluster/broker.js";
+import { ApiError, isRefusal } from "../shared/cluster/broker-errors.js";
 import type { Logger } from "../shared/cluster/log.js";
 import {
   CANCEL_SUBJECT,
@@ -9,17 +9,22 @@ import {
   labelOf,
   payloadOf,
   send,
+  storePayload,
   taskSubject,
+  type Payload,
   type TaskLabel,
 } from "../shared/cluster/protocol.js";
 import { TaskFailure } from "../shared/cluster/task-codec.js";
 import type { Subcircuit } from "../shared/subcircuit.js";
 import type { CoordinatorMetrics } from "./metrics.js";
-import { TaskStreams } from "./task-streams.js";
+import { SHARE, type StoreRoom } from "./store-room.js";
+import { TaskStreams, type TaskStreamsParts } from "./task-streams.js";
 
 const CHECK_MILLISECONDS = 1000;
 /** A task that is found gone in this many checks in a row has no result on its way. */
 const CHECKS_UNTIL_LOST = 3;
+/** The same for a consumer that shows no sign of the tasks in its stream. */
+const CHECKS_UNTIL_STUCK = 5;
 const MOST_MALFORMED = 3;
 
 /** Work for one thread, ready to be sent. */
@@ -40,18 +45,18 @@ interface Outstanding extends Order<unknown> {
   readonly reject: (error: unknown) => void;
   /** Its place in the stream; undefined while it is being sent. */
   seq?: number;
+  /** Kept for when it is sent again. */
+  stored?: Promise<Payload>;
+  /** Results of it that are being read. */
+  arriving: number;
   missedChecks: number;
   malformed: number;
 }
 
-export interface DispatcherParts {
-  readonly broker: Broker;
-  readonly epoch: number;
-  readonly redeliverySeconds: number;
+export interface DispatcherParts extends TaskStreamsParts {
+  readonly room: StoreRoom;
   readonly metrics: CoordinatorMetrics;
   readonly log: Logger;
-  /** Aborted when the epoch ends. */
-  readonly signal: AbortSignal;
 }
 
 /** Sends tasks through JetStream and matches results to them. The first good result counts, and later ones are dropped. */
@@ -60,41 +65,42 @@ export class Dispatcher {
   private readonly streams: TaskStreams;
   private readonly outstanding = new Map<number, Outstanding>();
   private nextSerial = 0;
-  private needsRestart = false;
+  private stuckChecks = 0;
 
   constructor(private readonly parts: DispatcherParts) {
-    this.streams = new TaskStreams(parts.broker, parts.epoch, parts.redeliverySeconds);
+    this.streams = new TaskStreams(parts);
   }
 
   get outstandingCount(): number {
     return this.outstanding.size;
   }
 
+  /** Also starts over, with empty queues to which the outstanding tasks are sent again. */
   async start(): Promise<void> {
-    await this.insist(() => this.streams.takeOver());
-    await this.restart();
+    await this.streams.restart((message) => void this.receive(message));
+    this.stuckChecks = 0;
+    for (const entry of this.outstanding.values()) this.resend(entry);
   }
 
   /** Watches over the streams until the epoch ends. */
   async supervise(): Promise<never> {
-    const { broker, signal } = this.parts;
-    const onReconnect = (): void => void (this.needsRestart = true);
-    broker.on("reconnect", onReconnect);
-    try {
-      for (;;) {
-        await setTimeout(CHECK_MILLISECONDS, undefined, { signal });
-        if (this.needsRestart) await this.restart();
-        await broker
-          .attempt(() => this.findLostTasks())
-          .catch((error: unknown) => {
-            // A consumer is missing, for instance because a deposed coordinator woke up in the middle of its own restart.
-            if (!(error instanceof BrokerOutage)) this.needsRestart = true;
-          });
+    const { log, signal } = this.parts;
+    for (;;) {
+      await setTimeout(CHECK_MILLISECONDS, undefined, { signal });
+      try {
+        await this.findLostTasks();
+        if (this.stuckChecks < CHECKS_UNTIL_STUCK) continue;
+      } catch (error) {
+        // Queues in memory do not outlive their server.
+        if (!isRefusal(error, ApiError.streamNotFound, ApiError.consumerNotFound)) throw error;
       }
-    } finally {
-      broker.off("reconnect", onReconnect);
-      this.streams.stop();
+      log.info("the broker has lost its queues; making them anew");
+      await this.start();
     }
+  }
+
+  stop(): void {
+    this.streams.stop();
   }
 
   execute<Result>(job: string, order: Order<Result>): Promise<Result> {
@@ -106,6 +112,7 @@ export class Dispatcher {
         sentAt: performance.now(),
         resolve,
         reject,
+        arriving: 0,
         missedChecks: 0,
         malformed: 0,
       };
@@ -127,29 +134,26 @@ export class Dispatcher {
     for (const entry of entries) this.fail(entry, reason);
     // Once the epoch is over, the job's tasks on the workers may be another coordinator's.
     if (entries.length === 0 || this.parts.signal.aborted) return;
-    const { broker } = this.parts;
     // A task that cannot be dropped here is dropped by the worker that finds its subcircuit gone, or its result is.
     await Promise.allSettled(
-      entries.map(
-        async ({ label, seq }) => seq !== undefined && broker.attempt(() => this.streams.drop(label, seq)),
-      ),
+      entries.map(async ({ seq, stored }) => (seq === undefined ? stored : this.streams.drop(seq))),
     );
-    broker.connection.publish(CANCEL_SUBJECT, job);
+    this.parts.broker.announce(CANCEL_SUBJECT, job);
   }
 
-  private async restart(): Promise<void> {
-    this.needsRestart = false;
-    await this.insist(() => this.streams.restart((message) => void this.receive(message)));
-    for (const entry of this.outstanding.values()) this.resend(entry);
-  }
-
-  /** JetStream redelivers what a worker loses. This finds what was acknowledged and never gave a usable result. */
+  /** JetStream redelivers what a worker loses. This finds what has left the queue and never gave a usable result. */
   private async findLostTasks(): Promise<void> {
-    this.queueDepth = await this.streams.queueDepth();
-    for (const entry of [...this.outstanding.values()]) {
-      if (entry.seq === undefined || performance.now() - entry.sentAt < CHECK_MILLISECONDS) continue;
-      entry.missedChecks = (await this.streams.holds(entry.label, entry.seq)) ? 0 : entry.missedChecks + 1;
-      if (entry.missedChecks >= CHECKS_UNTIL_LOST) this.resend(entry);
+    const sent = [...this.outstanding.values()].filter(({ seq }) => seq !== undefined);
+    const { queued, held, results } = await this.streams.state();
+    this.queueDepth = queued;
+    const subjects = sent.length > 0 ? await this.streams.heldSubjects() : new Set();
+    const unanswered = sent.filter(({ label }) => this.outstanding.has(label.serial));
+    const isHeld = ({ label }: Outstanding): boolean => subjects.has(taskSubject(label));
+    this.stuckChecks = held === 0 && unanswered.some(isHeld) ? this.stuckChecks + 1 : 0;
+    for (const entry of unanswered) {
+      if (isHeld(entry) || entry.arriving > 0) entry.missedChecks = 0;
+      // On a slow link its result may be one of those that wait.
+      else if (results === 0 && ++entry.missedChecks >= CHECKS_UNTIL_LOST) this.resend(entry);
     }
   }
 
@@ -160,20 +164,23 @@ export class Dispatcher {
   }
 
   private send(entry: Outstanding): void {
-    const { broker, metrics } = this.parts;
-    const { label, payload } = entry;
+    const { broker, room, metrics, signal } = this.parts;
+    const { label, payload: bytes } = entry;
     entry.seq = undefined;
     entry.missedChecks = 0;
-    metrics.sentBytes.labels("task").inc(payload.length);
-    const sendIfWanted = async (): Promise<void> => {
+    metrics.sentBytes.labels("task").inc(bytes.length);
+    const store = (): Promise<Payload> => storePayload(broker, signal, label, bytes);
+    entry.stored ??=
+      bytes.length > broker.messageBytes ? room.use(bytes.length, SHARE.runningJob, store) : store();
+    const sendIfWanted = async (payload: Payload): Promise<void> => {
       if (this.outstanding.has(label.serial))
-        entry.seq = (await send(broker, taskSubject(label.epoch, label.job), label, payload)).seq;
+        entry.seq = (await send(broker, signal, taskSubject(label), label, payload)).seq;
     };
-    this.insist(sendIfWanted).catch((error: unknown) => this.fail(entry, error));
+    entry.stored.then(sendIfWanted).catch((error: unknown) => this.fail(entry, error));
   }
 
   private async receive(message: JsMsg): Promise<void> {
-    const { broker, metrics, epoch } = this.parts;
+    const { broker, metrics, epoch, signal } = this.parts;
     message.ack();
     const label = labelOf(message);
     const entry = label?.epoch === epoch ? this.outstanding.get(label.serial) : undefined;
@@ -181,17 +188,29 @@ export class Dispatcher {
       metrics.discardedResults.labels(label ? "late" : "malformed").inc();
       return;
     }
+    entry.arriving++;
+    let payload: Payload | undefined;
     try {
-      const payload = await this.insist(() => payloadOf(broker, message, label));
-      const result = entry.decode(payload ?? new Uint8Array());
-      this.outstanding.delete(label.serial);
-      metrics.taskSeconds.labels(entry.kind).observe((performance.now() - entry.sentAt) / 1000);
-      entry.resolve(result);
+      payload = await payloadOf(broker, signal, message, label);
+      if (!this.outstanding.has(label.serial)) metrics.discardedResults.labels("late").inc();
+      else this.accept(entry, entry.decode(payload?.bytes ?? new Uint8Array()));
     } catch (error) {
       this.refuse(entry, error);
     }
-    // What cannot be freed now goes when the job is deleted.
-    await broker.attempt(() => discardPayload(broker, message, label)).catch(() => undefined);
+    entry.arriving--;
+    if (payload) this.discard(label, payload);
+  }
+
+  private accept(entry: Outstanding, result: unknown): void {
+    const { label, kind, sentAt, stored } = entry;
+    this.outstanding.delete(label.serial);
+    this.parts.metrics.taskSeconds.labels(kind).observe((performance.now() - sentAt) / 1000);
+    entry.resolve(result);
+    stored?.then((payload) => this.discard(label, payload)).catch(() => undefined);
+  }
+
+  private discard(label: TaskLabel, payload: Payload): void {
+    discardPayload(this.parts.broker, this.parts.signal, label, payload).catch(() => undefined);
   }
 
   /** A malformed result is only counted: if no good one follows, `findLostTasks` sends the task again. */
@@ -208,9 +227,5 @@ export class Dispatcher {
   private fail(entry: Outstanding, error: unknown): void {
     this.outstanding.delete(entry.label.serial);
     entry.reject(error);
-  }
-
-  private insist<T>(request: () => Promise<T>): Promise<T> {
-    return this.parts.broker.insist(this.parts.signal, request);
   }
 }

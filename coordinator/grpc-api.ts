@@ -8,7 +8,7 @@ import {
 } from "@grpc/grpc-js";
 import { InputError, messageOf } from "../circuit/io/input-error.js";
 import { LIMITS } from "../circuit/io/limits.js";
-import { BrokerOutage } from "../shared/cluster/broker.js";
+import { BrokerOutage, StoreFull } from "../shared/cluster/broker-errors.js";
 import { chunksOfBytes } from "../shared/cluster/calls.js";
 import type { Logger } from "../shared/cluster/log.js";
 import { HEARTBEAT_MILLISECONDS, PROTOCOL_VERSION } from "../shared/cluster/protocol.js";
@@ -21,6 +21,7 @@ import { hasEnded, jobToWire } from "./job-record.js";
 import type { JobStore } from "./job-store.js";
 import type { CoordinatorMetrics } from "./metrics.js";
 import { Refusal } from "./refusal.js";
+import type { StoreRoom } from "./store-room.js";
 import { receiveUpload } from "./upload.js";
 import type { WorkerRegistry } from "./worker-registry.js";
 
@@ -29,6 +30,7 @@ export interface Leadership {
   readonly queue: JobQueue;
   readonly store: JobStore;
   readonly dispatcher: Dispatcher;
+  readonly room: StoreRoom;
   readonly signal: AbortSignal;
 }
 
@@ -42,11 +44,15 @@ export interface ApiParts {
   readonly log: Logger;
   /** Throws if this coordinator cannot serve now. */
   readonly leadership: () => Leadership;
+  /** Why no job can go on now, if the broker is the cause. */
+  readonly holdUp: () => string | undefined;
 }
 
 /** Uploads are held in memory until they are stored. */
 const MOST_UPLOADS = 16;
 const LONGEST_WORKER_ID = 64;
+/** They travel in a header, at up to nine bytes for a character, and gRPC clients take 8 KiB of headers. */
+const LONGEST_DETAILS = 800;
 
 /** The two gRPC services. Every method goes through `unary` or `streaming`, which check the token first. */
 export class GrpcApi {
@@ -55,7 +61,7 @@ export class GrpcApi {
   constructor(private readonly parts: ApiParts) {}
 
   jobService(): JobServiceServer {
-    const { registry, maxUploadMib } = this.parts;
+    const { registry, maxUploadMib, holdUp } = this.parts;
     return {
       submitJob: this.unary(async (call, { queue }) => {
         if (this.uploads >= MOST_UPLOADS)
@@ -78,7 +84,7 @@ export class GrpcApi {
         for (;;) {
           signal.throwIfAborted();
           const record = queue.get(id);
-          yield { job: jobToWire(record), workers: registry.count };
+          yield { job: jobToWire(record), workers: registry.count, holdUp: holdUp() ?? "" };
           if (hasEnded(record)) return;
           if (queue.get(id) !== record) continue;
           await once(queue.changes, `job-${id}`, {
@@ -181,13 +187,14 @@ export class GrpcApi {
     } catch (error) {
       const code = leadership?.signal.aborted ? status.UNAVAILABLE : codeOf(error);
       if (code === status.INTERNAL) log.error({ cause: messageOf(error) }, "a call failed");
-      refuse({ code, details: messageOf(error) });
+      refuse({ code, details: messageOf(error).slice(0, LONGEST_DETAILS) });
     }
   }
 }
 
 function codeOf(error: unknown): status {
   if (error instanceof Refusal) return error.code;
+  if (error instanceof StoreFull) return status.RESOURCE_EXHAUSTED;
   if (error instanceof BrokerOutage) return status.UNAVAILABLE;
   return error instanceof InputError ? status.INVALID_ARGUMENT : status.INTERNAL;
 }

@@ -4,19 +4,11 @@ import type { Progress } from "../atpg/flow/progress.js";
 import type { JobFile } from "../atpg/flow/job-files.js";
 import { messageOf, quote } from "../circuit/io/input-error.js";
 import type { Warn } from "../circuit/io/text.js";
-import type { Logger } from "../shared/cluster/log.js";
-import type { Dispatcher } from "./dispatcher.js";
-import {
-  hasEnded,
-  inputObject,
-  JOB_FORMAT_VERSION,
-  needsClusterAlone,
-  type JobRecord,
-} from "./job-record.js";
-import { runJob } from "./job-runner.js";
-import { LeadershipLost, type JobStore } from "./job-store.js";
+import { StoreFull } from "../shared/cluster/broker-errors.js";
+import { hasEnded, JOB_FORMAT_VERSION, needsClusterAlone, type JobRecord } from "./job-record.js";
+import { JobRun, type JobSurroundings } from "./job-runner.js";
+import { LeadershipLost } from "./job-store.js";
 import { prepareWork, type JobNews, type ReadyWork, type WorkRequest } from "./job-work.js";
-import type { CoordinatorMetrics } from "./metrics.js";
 import { Refusal } from "./refusal.js";
 import type { WorkerRegistry } from "./worker-registry.js";
 
@@ -26,14 +18,11 @@ export interface JobLimits {
   readonly retentionHours: number;
 }
 
-export interface JobQueueParts extends JobLimits {
-  readonly store: JobStore;
-  readonly dispatcher: Dispatcher;
+export interface JobQueueParts
+  extends JobLimits, Omit<JobSurroundings, "share" | "update" | "slots" | "tell"> {
   readonly registry: WorkerRegistry;
-  readonly metrics: CoordinatorMetrics;
-  readonly log: Logger;
-  /** Aborted when the epoch ends. */
-  readonly signal: AbortSignal;
+  /** False if the store is too full for the lease. No job is then taken or run. */
+  readonly isHeld: boolean;
 }
 
 /** The jobs of the coordinator in charge: which wait, which run, and how each ended. */
@@ -44,16 +33,21 @@ export class JobQueue {
   private readonly jobs = new Map<string, JobRecord>();
   private readonly running = new Map<string, { controller: AbortController; ended: Promise<void> }>();
   private readonly arriving = new Set<string>();
+  /** Jobs that have ended, but whose records the full store could not be told. */
+  private readonly unrecorded = new Set<string>();
+  private orphans = new Set<string>();
   private lastProgress?: Progress;
 
   constructor(private readonly parts: JobQueueParts) {}
 
   /** Takes over the stored jobs, and goes on with those that have not ended. */
   async start(): Promise<void> {
-    const { store, log } = this.parts;
+    const { store, log, isHeld } = this.parts;
     for (const record of await store.list(log)) {
       this.jobs.set(record.id, record);
-      if (!hasEnded(record)) await this.update(record.id, { state: "queued" });
+      if (hasEnded(record)) continue;
+      if (isHeld) await this.update(record.id, { state: "queued" });
+      else this.remember({ ...record, state: "queued" });
     }
     this.startNext();
   }
@@ -100,7 +94,7 @@ export class JobQueue {
   }
 
   async submit(id: string, request: WorkRequest, files: readonly JobFile[], warn: Warn): Promise<JobRecord> {
-    const { store, log, maxQueuedJobs, maxRunningJobs } = this.parts;
+    const { store, log, epoch, isHeld, maxQueuedJobs, maxRunningJobs } = this.parts;
     if (this.jobs.has(id)) return this.get(id);
     if (this.arriving.has(id)) throw new Refusal(status.UNAVAILABLE, "the job is still being stored");
     if (this.running.size + this.queuedCount + this.arriving.size >= maxRunningJobs + maxQueuedJobs) {
@@ -109,6 +103,7 @@ export class JobQueue {
         `${maxQueuedJobs} jobs are queued already. Wait, or raise the coordinator's --max-queued-jobs.`,
       );
     }
+    if (!isHeld) throw new StoreFull("it takes nothing at all");
     const ready = prepareWork(request, files, warn);
     const record: JobRecord = {
       formatVersion: JOB_FORMAT_VERSION,
@@ -116,14 +111,19 @@ export class JobQueue {
       name: ready.name,
       work: ready.work,
       files: files.map(({ role, name }) => ({ role, name })),
-      epoch: store.epoch,
+      epoch,
       state: "queued",
       submittedAt: new Date().toISOString(),
     };
     this.arriving.add(id);
     try {
-      for (const [index, { bytes }] of files.entries()) await store.putObject(id, inputObject(index), bytes);
-      await store.create(record);
+      await store.create(
+        record,
+        files.map(({ bytes }) => bytes),
+      );
+    } catch (error) {
+      if (error instanceof StoreFull) await store.removeData(id);
+      throw error;
     } finally {
       this.arriving.delete(id);
     }
@@ -135,12 +135,14 @@ export class JobQueue {
   }
 
   async cancel(id: string): Promise<JobRecord> {
-    if (!hasEnded(this.get(id))) await this.end(id, { state: "cancelled" });
+    const hasEndedIt = !hasEnded(this.get(id)) && (await this.end(id, { state: "cancelled" }));
     const run = this.running.get(id);
     run?.controller.abort(new Error("the job was cancelled"));
     await run?.ended;
     this.startNext();
-    return this.get(id);
+    const record = this.get(id);
+    if (hasEndedIt && !run) await this.cleanUp(record);
+    return record;
   }
 
   async delete(id: string): Promise<void> {
@@ -152,14 +154,29 @@ export class JobQueue {
   }
 
   async deleteExpired(): Promise<void> {
-    const { retentionHours, store, log } = this.parts;
+    const { retentionHours, log } = this.parts;
     const oldest = Date.now() - retentionHours * 3_600_000;
     for (const { id, endedAt } of this.jobs.values()) {
       if (retentionHours === 0 || endedAt === undefined || Date.parse(endedAt) > oldest) continue;
       await this.delete(id);
       log.info({ job: id }, "job expired");
     }
-    await store.removeOrphans();
+  }
+
+  /** Frees what crashes and late workers have left in the store. */
+  async removeLeftovers(): Promise<void> {
+    const { store } = this.parts;
+    const { recorded, withObjects, withLogs } = await store.inventory();
+    const isOrphan = (id: string): boolean =>
+      !recorded.has(id) && !this.jobs.has(id) && !this.arriving.has(id);
+    // Only the second time that it is found, since it may be a submission to a coordinator that has taken over.
+    const earlier = this.orphans;
+    this.orphans = new Set([...withObjects, ...withLogs].filter(isOrphan));
+    for (const id of earlier) if (this.orphans.has(id) && isOrphan(id)) await store.removeData(id);
+    for (const id of withLogs) {
+      const record = this.jobs.get(id);
+      if (record && hasEnded(record) && !this.running.has(id)) await store.removeLogs(id);
+    }
   }
 
   private queued(): JobRecord[] {
@@ -173,7 +190,7 @@ export class JobQueue {
       const isFull =
         together.length > this.parts.maxRunningJobs ||
         (together.length > 1 && together.some(needsClusterAlone));
-      if (isFull || this.parts.signal.aborted) return;
+      if (isFull || !this.parts.isHeld || this.parts.signal.aborted) return;
       this.launch(record, readied?.get(record.id));
     }
   }
@@ -187,7 +204,7 @@ export class JobQueue {
         if (!this.parts.signal.aborted)
           this.parts.log.error({ job: id, cause: messageOf(error) }, "job set aside");
         if (error instanceof LeadershipLost) this.jobs.delete(id);
-        else if (!this.parts.signal.aborted)
+        else if (!this.parts.signal.aborted && !hasEnded(this.get(id)))
           this.remember({ ...this.get(id), state: "failed", error: messageOf(error) });
       })
       .finally(() => {
@@ -207,25 +224,52 @@ export class JobQueue {
       slots: () => registry.threads,
       tell: (news: JobNews) => this.remember({ ...this.get(id), ...news }),
     };
+    let run: JobRun | undefined;
     try {
-      const record = await this.update(id, { state: "running" });
-      await this.end(id, { state: "succeeded", results: await runJob(record, ready, surroundings, signal) });
+      run = new JobRun(await this.update(id, { state: "running" }), surroundings);
+      await this.end(id, { state: "succeeded", results: await run.perform(ready, signal) });
     } catch (error) {
       if (!signal.aborted) await this.end(id, { state: "failed", error: messageOf(error) });
     }
+    const record = this.get(id);
+    if (!hasEnded(record)) return;
+    await run?.removeLogs();
+    await this.cleanUp(record);
   }
 
-  private async end(id: string, outcome: Partial<JobRecord>): Promise<void> {
-    const { store, metrics, log } = this.parts;
-    const { checkpoint } = this.get(id);
-    const endedAt = new Date().toISOString();
-    const record = await this.update(id, { ...outcome, endedAt, checkpoint: undefined, log: undefined });
-    if (record.state !== outcome.state || record.endedAt !== endedAt) return;
+  /** False if the job has ended in another way meanwhile. */
+  private async end(id: string, outcome: Partial<JobRecord>): Promise<boolean> {
+    const { metrics, log } = this.parts;
+    const change = { ...outcome, endedAt: new Date().toISOString(), logs: undefined };
+    try {
+      await this.update(id, change);
+    } catch (error) {
+      if (!(error instanceof StoreFull)) throw error;
+      // It ends all the same, or it could never be deleted. The record follows once cleaning up has made room.
+      if (hasEnded(this.get(id))) return false;
+      this.remember({ ...this.get(id), ...change });
+      this.unrecorded.add(id);
+    }
+    const record = this.get(id);
+    if (record.state !== outcome.state || record.endedAt !== change.endedAt) return false;
     this.lastProgress = record.progress ?? this.lastProgress;
     metrics.endedJobs.labels(record.state).inc();
     log[record.error ? "error" : "info"]({ job: id, cause: record.error }, `job ${record.state}`);
-    if (checkpoint) await store.removeObject(id, checkpoint);
-    await store.removeLogs(id);
+    return true;
+  }
+
+  /** Of a job that has ended, only the inputs and results of a success are kept. */
+  private async cleanUp(record: JobRecord): Promise<void> {
+    const { store } = this.parts;
+    const { id, results, checkpoint } = record;
+    await (results ? store.removeLogs(id) : store.removeData(id));
+    if (results && checkpoint) await store.removeObject(id, checkpoint);
+    if (!this.unrecorded.delete(id)) return;
+    await store
+      .update(id, () => record)
+      .catch((error: unknown) => {
+        if (!(error instanceof StoreFull)) throw error;
+      });
   }
 
   /** A job that has ended never changes again. */

@@ -6,7 +6,8 @@ import type { SweepProgress } from "../atpg/sweep/run-sweep.js";
 import type { NetlistOptions } from "../netlist/netlist-file.js";
 import { JobState, type Job } from "../shared/generated/faultmesh/v1/jobs.js";
 
-export const JOB_FORMAT_VERSION = 1;
+/** Format 1 differs only in where the objects lie: see buckets-v1.ts. */
+export const JOB_FORMAT_VERSION = 2;
 
 export interface FileEntry {
   readonly role: FileRole;
@@ -34,8 +35,8 @@ export interface JobRecord {
   readonly sweep?: SweepProgress;
   /** The object with a sweep's rows so far, or with a run's checkpoint of format 1. */
   readonly checkpoint?: string;
-  /** The id of the log that is a run's checkpoint. */
-  readonly log?: string;
+  /** The ids of the logs that are a run's checkpoint: one, or with scan compression one for each stage. */
+  readonly logs?: readonly string[];
   /** Each result file's name, and its object. */
   readonly results?: Readonly<Record<string, string>>;
   readonly error?: string;

@@ -2,19 +2,18 @@ import { CheckpointWriter } from "../atpg/flow/checkpoint-writer.js";
 import { RESULT_FILES } from "../atpg/flow/result-files.js";
 import { contentOfFile } from "../circuit/io/files.js";
 import type { Logger } from "../shared/cluster/log.js";
-import type { LogSink } from "../shared/test-set-log.js";
+import { allDone } from "../shared/cluster/message-rows.js";
 import { ClusterExecutor } from "./cluster-executor.js";
 import type { Dispatcher } from "./dispatcher.js";
-import { JobLogs } from "./job-logs.js";
+import { JobLogs, type JobLogsParts } from "./job-logs.js";
 import { inputObject, type JobRecord } from "./job-record.js";
 import type { JobStore } from "./job-store.js";
 import { prepareWork, type JobNews, type ReadyWork } from "./job-work.js";
-import { CoordinatorMetrics } from "./metrics.js";
 
-export interface JobSurroundings {
+export interface JobSurroundings extends Omit<JobLogsParts, "onError"> {
   readonly store: JobStore;
   readonly dispatcher: Dispatcher;
-  readonly metrics: CoordinatorMetrics;
+  readonly epoch: number;
   readonly log: Logger;
   /** How many tasks the job may have outstanding now. */
   readonly share: () => number;
@@ -24,73 +23,84 @@ export interface JobSurroundings {
 }
 
 /**
- * Takes a job from its last checkpoint to its stored results, and returns their objects' names. Objects are named
- * after the epoch, and count only once the record names them, so a deposed coordinator overwrites nothing.
+ * Takes a job from its last checkpoint to its stored results. Objects are named after the epoch, and count only once
+ * the record names them, so a deposed coordinator overwrites nothing.
  */
-export async function runJob(
-  record: JobRecord,
-  ready: ReadyWork | undefined,
-  { store, dispatcher, metrics, log, share, update, slots, tell }: JobSurroundings,
-  stop: AbortSignal,
-): Promise<Record<string, string>> {
-  const { id } = record;
-  const controller = new AbortController();
-  const signal = AbortSignal.any([stop, controller.signal]);
-  let withdrawn: Promise<void> | undefined;
-  signal.addEventListener(
-    "abort",
-    () => void (withdrawn = dispatcher.withdraw(id, signal.reason).catch(() => undefined)),
-  );
+export class JobRun {
+  private readonly failure = new AbortController();
+  private readonly onError = (error: unknown): void => this.failure.abort(error);
+  private readonly logs: JobLogs;
 
-  const onError = (error: unknown): void => controller.abort(error);
-  let saved = record.checkpoint;
-  let count = 0;
-  const writer = new CheckpointWriter<() => Uint8Array>(async (makeCheckpoint) => {
-    const name = `checkpoint-${store.epoch}-${count++}`;
-    await store.putObject(id, name, makeCheckpoint());
-    await update({ checkpoint: name });
-    if (saved) await store.removeObject(id, saved);
-    saved = name;
-  }, onError);
-
-  const logs = new JobLogs(id, { broker: store.broker, metrics, signal, onError });
-
-  try {
-    const work = ready ?? (await reload(record, store));
-    const checkpoint = saved === undefined ? undefined : await store.getObject(id, saved);
-    const resumeFrom = record.log === undefined ? undefined : await logs.read(record.log);
-    if (checkpoint ?? resumeFrom) log.info({ job: id }, "resuming from a checkpoint");
-    // Each epoch writes a log of its own. It becomes the checkpoint once it has all that the one before had.
-    const openSink = (logId: string): LogSink =>
-      logs.keep(logId, resumeFrom ?? [], async () => {
-        await update({ log: logId, checkpoint: undefined });
-        if (record.log !== undefined) await logs.remove(record.log);
-        if (saved) await store.removeObject(id, saved);
-      });
-    const files = await work.perform({
-      executor: new ClusterExecutor(id, { dispatcher, logs, slots, share, signal }),
-      signal,
-      checkpoint,
-      persistence: { resumeFrom, openSink },
-      tell,
-      saveCheckpoint: (makeCheckpoint) => writer.offer(makeCheckpoint),
-    });
-    const results = Object.fromEntries(files.map(({ path }) => [path, `result-${store.epoch}-${path}`]));
-    await Promise.all(
-      files.map((file) =>
-        store.putObject(id, results[file.path], contentOfFile(file), file.path === RESULT_FILES.patterns),
-      ),
-    );
-    return results;
-  } finally {
-    controller.abort(new Error("the job has ended"));
-    await Promise.all([withdrawn, writer.close(), logs.settle()]);
+  constructor(
+    private readonly record: JobRecord,
+    private readonly surroundings: JobSurroundings,
+  ) {
+    this.logs = new JobLogs(record.id, { ...surroundings, onError: this.onError });
   }
-}
 
-async function reload({ id, files, work }: JobRecord, store: JobStore): Promise<ReadyWork> {
-  const loaded = [];
-  for (const [index, file] of files.entries())
-    loaded.push({ ...file, bytes: await store.getObject(id, inputObject(index)) });
-  return prepareWork(work, loaded, () => undefined);
+  /** Returns the names of the results' objects. */
+  async perform(ready: ReadyWork | undefined, stop: AbortSignal): Promise<Record<string, string>> {
+    const { record, logs } = this;
+    const { store, dispatcher, epoch, log, share, update, slots, tell } = this.surroundings;
+    const { id } = record;
+    const signal = AbortSignal.any([stop, this.failure.signal]);
+    let withdrawn: Promise<void> | undefined;
+    signal.addEventListener(
+      "abort",
+      () => void (withdrawn = dispatcher.withdraw(id, signal.reason).catch(() => undefined)),
+    );
+    const writer = this.checkpointWriter();
+    try {
+      const work = ready ?? (await this.reload());
+      const checkpoint =
+        record.checkpoint === undefined ? undefined : await store.getObject(id, record.checkpoint);
+      const persistence = await logs.persistence(record.logs ?? [], (ids) => update({ logs: ids }));
+      if (checkpoint ?? persistence.resumeFrom) log.info({ job: id }, "resuming from a checkpoint");
+      const files = await work.perform({
+        executor: new ClusterExecutor(id, { dispatcher, logs, slots, share, signal }),
+        signal,
+        checkpoint,
+        persistence,
+        tell,
+        saveCheckpoint: (makeCheckpoint) => writer.offer(makeCheckpoint),
+      });
+      const results = Object.fromEntries(files.map(({ path }) => [path, `result-${epoch}-${path}`]));
+      await allDone(
+        files.map((file) =>
+          store.putObject(id, results[file.path], contentOfFile(file), file.path === RESULT_FILES.patterns),
+        ),
+      );
+      return results;
+    } finally {
+      this.failure.abort(new Error("the job has ended"));
+      await Promise.all([withdrawn, writer.close(), logs.settle()]);
+    }
+  }
+
+  /** Quicker than the store's search for them, since their places are known here. */
+  removeLogs(): Promise<void> {
+    return this.logs.removeAll();
+  }
+
+  /** For a job whose checkpoint is one object. */
+  private checkpointWriter(): CheckpointWriter<() => Uint8Array> {
+    const { store, epoch, update } = this.surroundings;
+    const { id } = this.record;
+    let [saved, count] = [this.record.checkpoint, 0];
+    return new CheckpointWriter(async (makeCheckpoint) => {
+      const name = `checkpoint-${epoch}-${count++}`;
+      await store.putObject(id, name, makeCheckpoint());
+      await update({ checkpoint: name });
+      if (saved) await store.removeObject(id, saved);
+      saved = name;
+    }, this.onError);
+  }
+
+  private async reload(): Promise<ReadyWork> {
+    const { id, files, work } = this.record;
+    const loaded = [];
+    for (const [index, file] of files.entries())
+      loaded.push({ ...file, bytes: await this.surroundings.store.getObject(id, inputObject(index)) });
+    return prepareWork(work, loaded, () => undefined);
+  }
 }

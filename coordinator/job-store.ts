@@ -1,101 +1,144 @@
 import { promisify } from "node:util";
 import { constants, gunzip, gzip } from "node:zlib";
-import type { KV } from "nats";
-import { apiErrorOf, type Broker } from "../shared/cluster/broker.js";
-import { makeLogStream, purgeLogs } from "../shared/cluster/log-stream.js";
+import { sum } from "../circuit/data/grouping.js";
+import type { Broker } from "../shared/cluster/broker.js";
+import { LOG_STREAM, LOG_SUBJECTS, logRows, rowOf } from "../shared/cluster/log-stream.js";
 import type { Logger } from "../shared/cluster/log.js";
-import { getObject, JOB_BUCKET_PREFIX, jobBucket, putObject } from "../shared/cluster/protocol.js";
-import { JOB_FORMAT_VERSION, type JobRecord } from "./job-record.js";
-import { WRONG_REVISION } from "./lease.js";
+import { MessageRows } from "../shared/cluster/message-rows.js";
+import { bucketStreamOf, jobsWithBuckets, readFromBucket } from "./buckets-v1.js";
+import { inputObject, JOB_FORMAT_VERSION, type JobRecord } from "./job-record.js";
+import { KeyValue, keyValueLayout } from "./key-value.js";
+import { SHARE, type StoreRoom } from "./store-room.js";
+import type { StreamKeeper } from "./stream-keeper.js";
 
-const BUCKET = "FAULTMESH_JOBS";
+const RECORD_BUCKET = "FAULTMESH_JOBS";
+const OBJECT_STREAM = "FAULTMESH_OBJECTS";
+const OBJECT_SUBJECTS = "faultmesh.objects";
 const ZLIB_CHUNK_BYTES = 1 << 20;
-const STREAM_NOT_FOUND = 10059;
-/** A job's objects are stored before its record, so a bucket without a record may be a submission under way. */
-const ORPHAN_MILLISECONDS = 600_000;
 
 /** A coordinator of a later epoch has taken the job. */
 export class LeadershipLost extends Error {}
 
-/** Jobs in JetStream: records in a key-value store, and gzipped objects in a bucket each. Calls wait out outages. */
-export class JobStore {
-  private constructor(
-    readonly broker: Broker,
-    private readonly records: KV,
-    readonly epoch: number,
-    private readonly signal: AbortSignal,
-  ) {}
+export interface JobStoreParts {
+  readonly broker: Broker;
+  readonly keeper: StreamKeeper;
+  readonly room: StoreRoom;
+  readonly epoch: number;
+  /** Aborted when the epoch ends. */
+  readonly signal: AbortSignal;
+}
 
-  static async open(broker: Broker, epoch: number, signal: AbortSignal): Promise<JobStore> {
-    await broker.insist(signal, () => makeLogStream(broker));
-    return new JobStore(
-      broker,
-      await broker.insist(signal, () => broker.streams.views.kv(BUCKET)),
-      epoch,
+/** Bits as text have no repeats worth looking for, and pack several times as fast without that. */
+function pack(bytes: Uint8Array, isBits = false): Promise<Buffer> {
+  const strategy = isBits ? constants.Z_HUFFMAN_ONLY : constants.Z_DEFAULT_STRATEGY;
+  return promisify(gzip)(bytes, { level: 1, strategy, chunkSize: ZLIB_CHUNK_BYTES });
+}
+
+function objectRow(id: string, name: string): string {
+  return `${OBJECT_SUBJECTS}.${id}.${name.replaceAll(".", "~")}`;
+}
+
+/**
+ * Jobs in JetStream: records in a key-value store, and gzipped objects as rows of one stream. A stream for each job
+ * would not do, as a cluster makes none while one of its nodes is down. Calls wait out outages.
+ */
+export class JobStore {
+  private readonly records: KeyValue;
+  private readonly objects: MessageRows;
+  private readonly logs: MessageRows;
+
+  private constructor(
+    private readonly parts: JobStoreParts,
+    private readonly withBuckets: Set<string>,
+  ) {
+    const { broker, signal } = parts;
+    this.records = new KeyValue(broker, RECORD_BUCKET, signal);
+    this.objects = new MessageRows(broker, OBJECT_STREAM, signal);
+    this.logs = logRows(broker, signal);
+  }
+
+  static async open(parts: JobStoreParts): Promise<JobStore> {
+    const { broker, keeper, signal } = parts;
+    await keeper.make(keyValueLayout(RECORD_BUCKET), signal);
+    await keeper.make(
+      { name: OBJECT_STREAM, subjects: [`${OBJECT_SUBJECTS}.>`], allow_direct: true },
       signal,
     );
+    await keeper.make({ name: LOG_STREAM, subjects: [`${LOG_SUBJECTS}.>`], allow_direct: true }, signal);
+    const withBuckets = await jobsWithBuckets(broker, signal);
+    for (const id of withBuckets) keeper.adopt(bucketStreamOf(id));
+    return new JobStore(parts, new Set(withBuckets));
   }
 
   /** Oldest first. A record that this release cannot read is left alone. */
   async list(log: Logger): Promise<JobRecord[]> {
     const records: JobRecord[] = [];
-    for (const id of await this.ids()) {
-      const record = (await this.read(id))?.record;
-      if (record?.formatVersion === JOB_FORMAT_VERSION) records.push(record);
+    for (const { id, record } of await Promise.all((await this.records.keys()).map((id) => this.read(id)))) {
+      if (record && record.formatVersion <= JOB_FORMAT_VERSION) records.push(record);
       else log.warn({ job: id }, "skipping a job that is damaged or was stored by a later release");
     }
     return records.sort((a, b) => a.submittedAt.localeCompare(b.submittedAt));
   }
 
-  async create(record: JobRecord): Promise<void> {
-    if (!(await this.write(record, 0))) await this.update(record.id, (stored) => stored);
+  /** The inputs go first, so that a crash in between leaves an orphan and not a job without its data. */
+  async create(record: JobRecord, inputs: readonly Uint8Array[]): Promise<void> {
+    const { id } = record;
+    const packed = await Promise.all(inputs.map((bytes) => pack(bytes)));
+    await this.parts.room.use(sum(packed.map(({ length }) => length)), SHARE.newJob, async () => {
+      for (const [index, bytes] of packed.entries())
+        await this.objects.writeWhole(objectRow(id, inputObject(index)), bytes);
+    });
+    if (!(await this.write(record, 0))) await this.update(id, (stored) => stored);
   }
 
-  /** Changes a record atomically, and stamps it with this epoch. */
+  /** Changes a record atomically, and stamps it with this epoch and this release's format. */
   async update(id: string, change: (record: JobRecord) => JobRecord): Promise<JobRecord> {
+    const { epoch } = this.parts;
     for (;;) {
       const stored = await this.read(id);
-      if (!stored?.record || stored.record.epoch > this.epoch)
+      if (!stored.record || stored.record.epoch > epoch)
         throw new LeadershipLost(`job ${id} is no longer this coordinator's`);
-      const record = { ...change(stored.record), epoch: this.epoch };
+      const record = { ...change(stored.record), epoch, formatVersion: JOB_FORMAT_VERSION };
       if (await this.write(record, stored.revision)) return record;
     }
   }
 
-  /** The record goes first, so that a crash in between leaves an orphan and not a job without its data. */
+  /** The record goes last, so that a deletion that is cut short can be asked for again. */
   async remove(id: string): Promise<void> {
-    // Purged from the stream, because the key-value store's own deletion leaves a marker for ever.
-    await this.insist(() =>
-      this.broker.manager.streams.purge(`KV_${BUCKET}`, { filter: `$KV.${BUCKET}.${id}` }),
-    );
+    await this.removeData(id);
+    await this.records.remove(id);
+  }
+
+  /** All but the record. */
+  async removeData(id: string): Promise<void> {
+    const { keeper, signal } = this.parts;
+    if (this.withBuckets.has(id)) await keeper.remove(bucketStreamOf(id), signal);
+    this.withBuckets.delete(id);
+    await this.objects.remove(`${OBJECT_SUBJECTS}.${id}.>`);
     await this.removeLogs(id);
-    await this.removeBucket(id);
   }
 
+  /** Payloads that were stored apart go with them. */
   removeLogs(id: string): Promise<void> {
-    return this.insist(() => purgeLogs(this.broker, id));
+    return this.logs.remove(`${rowOf({ job: id, id: "*" })}.*`);
   }
 
-  async removeOrphans(): Promise<void> {
-    const streams = await this.insist(async () => collect(this.broker.manager.streams.list()));
-    const ids = new Set(await this.ids());
-    const prefix = `OBJ_${JOB_BUCKET_PREFIX}`;
-    for (const { config, created } of streams) {
-      const id = config.name.slice(prefix.length);
-      if (
-        config.name.startsWith(prefix) &&
-        !ids.has(id) &&
-        Date.now() - Date.parse(created) > ORPHAN_MILLISECONDS
-      )
-        await this.removeBucket(id);
-    }
+  /** The jobs that have a record, that have objects, and that have logs or payloads. */
+  async inventory(): Promise<Record<"recorded" | "withObjects" | "withLogs", Set<string>>> {
+    const jobsIn = async (rows: MessageRows, prefix: string): Promise<string[]> =>
+      (await rows.subjects(`${prefix}.*.*.0`)).map((subject) => subject.split(".")[2]);
+    return {
+      withObjects: new Set([...this.withBuckets, ...(await jobsIn(this.objects, OBJECT_SUBJECTS))]),
+      withLogs: new Set(await jobsIn(this.logs, LOG_SUBJECTS)),
+      recorded: new Set(await this.records.keys()),
+    };
   }
 
-  /** Bits as text have no repeats worth looking for, and pack several times as fast without that. */
   async putObject(id: string, name: string, bytes: Uint8Array, isBits = false): Promise<void> {
-    const strategy = isBits ? constants.Z_HUFFMAN_ONLY : constants.Z_DEFAULT_STRATEGY;
-    const packed = await promisify(gzip)(bytes, { level: 1, strategy, chunkSize: ZLIB_CHUNK_BYTES });
-    await this.insist(() => putObject(this.broker, id, name, packed));
+    const packed = await pack(bytes, isBits);
+    await this.parts.room.use(packed.length, SHARE.runningJob, () =>
+      this.objects.writeWhole(objectRow(id, name), packed),
+    );
   }
 
   async getObject(id: string, name: string): Promise<Buffer> {
@@ -103,59 +146,29 @@ export class JobStore {
   }
 
   async getGzipped(id: string, name: string): Promise<Uint8Array> {
-    const packed = await this.insist(() => getObject(this.broker, id, name));
+    const { broker, signal } = this.parts;
+    let packed = (await this.objects.readWhole(objectRow(id, name)))?.bytes;
+    if (this.withBuckets.has(id)) packed ??= await readFromBucket(broker, signal, id, name);
     if (!packed) throw new Error(`the store has lost ${name} of job ${id}`);
     return packed;
   }
 
-  async removeObject(id: string, name: string): Promise<void> {
-    await this.insist(async () => (await jobBucket(this.broker, id)).delete(name));
+  /** One in a bucket of format 1 stays until the job is deleted. */
+  removeObject(id: string, name: string): Promise<void> {
+    return this.objects.remove(`${objectRow(id, name)}.*`);
   }
 
-  private async removeBucket(id: string): Promise<void> {
+  private async read(id: string): Promise<{ id: string; record?: JobRecord; revision: number }> {
+    const { text, revision } = await this.records.read(id);
     try {
-      await this.insist(() => this.broker.manager.streams.delete(`OBJ_${JOB_BUCKET_PREFIX}${id}`));
-    } catch (error) {
-      if (apiErrorOf(error) !== STREAM_NOT_FOUND) throw error;
-    }
-  }
-
-  private async ids(): Promise<string[]> {
-    const subjects = `$KV.${BUCKET}.`;
-    const { state } = await this.insist(() =>
-      this.broker.manager.streams.info(`KV_${BUCKET}`, { subjects_filter: `${subjects}*` }),
-    );
-    return Object.keys(state.subjects ?? {}).map((subject) => subject.slice(subjects.length));
-  }
-
-  private async read(id: string): Promise<{ record?: JobRecord; revision: number } | undefined> {
-    const entry = await this.insist(() => this.records.get(id));
-    if (!entry) return undefined;
-    try {
-      return { record: entry.json<JobRecord>(), revision: entry.revision };
+      return { id, record: JSON.parse(text) as JobRecord, revision };
     } catch {
-      return { revision: entry.revision };
+      return { id, revision };
     }
   }
 
   /** False if the record is no longer at that revision. */
-  private async write(record: JobRecord, previousSeq: number): Promise<boolean> {
-    try {
-      await this.insist(() => this.records.put(record.id, JSON.stringify(record), { previousSeq }));
-      return true;
-    } catch (error) {
-      if (apiErrorOf(error) === WRONG_REVISION) return false;
-      throw error;
-    }
+  private async write(record: JobRecord, revision: number): Promise<boolean> {
+    return (await this.records.write(record.id, JSON.stringify(record), revision)) !== undefined;
   }
-
-  private insist<T>(request: () => Promise<T>): Promise<T> {
-    return this.broker.insist(this.signal, request);
-  }
-}
-
-async function collect<T>(items: AsyncIterable<T>): Promise<T[]> {
-  const all: T[] = [];
-  for await (const item of items) all.push(item);
-  return all;
 }

@@ -68,9 +68,9 @@ function prepareRun(
     work: { kind: "run", settings: job.settings },
     async perform({ executor, signal, checkpoint, persistence, tell }) {
       const onProgress = (progress: Progress): void => tell({ progress });
-      if (isTooSmallToSplit(job) && !checkpoint && !persistence.resumeFrom)
+      const resumeFrom = persistence.resumeFrom ?? (checkpoint && logOfOldCheckpoint(checkpoint, job));
+      if (isTooSmallToSplit(job) && !resumeFrom)
         return runWhole(executor, { settings: job.settings, options }, files, onProgress);
-      const resumeFrom = checkpoint ? logOfOldCheckpoint(checkpoint, job) : persistence.resumeFrom;
       return resultFiles(
         circuit,
         await testCircuit(job, executor, { signal, onProgress }, { ...persistence, resumeFrom }),

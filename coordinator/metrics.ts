@@ -7,6 +7,10 @@ import type { SweepProgress } from "../atpg/sweep/run-sweep.js";
 /** What is read from the coordinator at each scrape. */
 export interface Snapshot {
   readonly isActive: boolean;
+  readonly isStoreAvailable: boolean;
+  readonly isStoreFull: boolean;
+  /** Known only to the coordinator in charge. */
+  readonly store?: { readonly usedBytes: number; readonly limitBytes: number; readonly replicas: number };
   readonly workers: number;
   readonly threads: number;
   readonly queuedJobs: number;
@@ -17,6 +21,8 @@ export interface Snapshot {
   readonly progress: readonly Progress[];
   readonly sweep?: SweepProgress;
 }
+
+const TASK_KINDS = ["simulate", "respond", "place", "relax", "whole"];
 
 /** No label holds a job's id or name, so the number of series is fixed. */
 export class CoordinatorMetrics {
@@ -52,6 +58,8 @@ export class CoordinatorMetrics {
   });
 
   constructor(private readonly read: () => Snapshot) {
+    // A series that first appears with a count of 1 hides that count from increase(), and one that is absent cannot alert.
+    for (const kind of TASK_KINDS) this.taskSeconds.zero({ kind });
     const sum = ({ progress }: Snapshot, field: Exclude<keyof Progress, "phase">): number =>
       progress.reduce((total, job) => total + job[field], 0);
     this.gauge("coordinator_active", "1 if this coordinator is in charge and reaches NATS.", (now) =>
@@ -86,7 +94,30 @@ export class CoordinatorMetrics {
             test: coverageOf(sum(now, "detected"), sum(now, "faults") - sum(now, "redundant")),
           };
     this.gauge("coverage_ratio", "Fault coverage and test coverage of the current jobs.", coverage, "kind");
+    this.describeStore();
     this.describeSweep();
+  }
+
+  private describeStore(): void {
+    this.gauge("store_available", "1 unless requests to JetStream are waiting for it to come back.", (now) =>
+      Number(now.isStoreAvailable),
+    );
+    this.gauge("store_full", "1 if the store has no room for new jobs.", (now) => Number(now.isStoreFull));
+    this.gauge(
+      "store_used_bytes",
+      "Disk that one replica of the store uses.",
+      (now) => now.store?.usedBytes ?? 0,
+    );
+    this.gauge(
+      "store_limit_bytes",
+      "Disk that it may use; +Inf if not known.",
+      (now) => now.store?.limitBytes ?? Infinity,
+    );
+    this.gauge(
+      "store_replicas",
+      "The fewest replicas that any stream has.",
+      (now) => now.store?.replicas ?? 0,
+    );
   }
 
   private describeSweep(): void {

@@ -1,69 +1,74 @@
 import { AckPolicy, nanos, RetentionPolicy, StorageType, type ConsumerMessages, type JsMsg } from "nats";
-import { apiErrorOf, type Broker } from "../shared/cluster/broker.js";
+import { ApiError, unless } from "../shared/cluster/broker-errors.js";
+import type { Broker } from "../shared/cluster/broker.js";
+import { MessageRows } from "../shared/cluster/message-rows.js";
 import {
-  labelOf,
   RESULT_STREAM,
   RESULT_SUBJECTS,
   resultSubject,
   TASK_STREAM,
   TASK_SUBJECTS,
-  taskSubject,
   WORKER_CONSUMER,
-  type TaskLabel,
 } from "../shared/cluster/protocol.js";
+import { canReserve } from "./reservation.js";
+import type { StreamKeeper } from "./stream-keeper.js";
 
-const CONSUMER_NOT_FOUND = 10014;
-const MESSAGE_NOT_FOUND = 10037;
 /** Results for a coordinator that is gone have no reader, and age out. */
 const RESULT_LIFE_MILLISECONDS = 600_000;
+/** Room for a thousand messages of the largest size. With less, the queues go to disk. */
+const QUEUE_MEMORY_BYTES = 2 ** 27;
 const UNLIMITED = -1;
+/** A pull that a lost leader has taken with it is made again after two missed heartbeats. */
+const RESULT_PULLS = { bind: true, max_messages: 64, expires: 5000, idle_heartbeat: 1000 };
+
+export interface TaskStreamsParts {
+  readonly broker: Broker;
+  readonly keeper: StreamKeeper;
+  readonly epoch: number;
+  readonly redeliverySeconds: number;
+  /** Aborted when the epoch ends. */
+  readonly signal: AbortSignal;
+}
+
+export interface QueueState {
+  /** Tasks that no worker has taken yet. */
+  readonly queued: number;
+  /** Those and the tasks in workers' hands. */
+  readonly held: number;
+  /** Results that have not been taken in yet. */
+  readonly results: number;
+}
 
 /** The two work queues, as one epoch's coordinator manages them. */
 export class TaskStreams {
+  private readonly tasks: MessageRows;
+  private readonly ownConsumer: string;
   private results?: ConsumerMessages;
 
-  constructor(
-    private readonly broker: Broker,
-    private readonly epoch: number,
-    private readonly redeliverySeconds: number,
-  ) {}
-
-  /** Empties the streams of earlier epochs. */
-  async takeOver(): Promise<void> {
-    const { streams, consumers } = this.broker.manager;
-    await this.makeStreams();
-    for await (const { name } of consumers.list(RESULT_STREAM))
-      await this.removeConsumer(RESULT_STREAM, name);
-    await Promise.all([streams.purge(TASK_STREAM), streams.purge(RESULT_STREAM)]);
+  constructor(private readonly parts: TaskStreamsParts) {
+    this.tasks = new MessageRows(parts.broker, TASK_STREAM, parts.signal);
+    this.ownConsumer = `coordinator-${parts.epoch}`;
   }
 
-  /** Starts with no task queued and new consumers: what a restarted server has kept of the old ones is unknown. */
+  /** Starts with empty queues and new consumers. Nothing in them has to last: unanswered tasks are sent again. */
   async restart(onResult: (message: JsMsg) => void): Promise<void> {
-    const { streams, consumers } = this.broker.manager;
-    const own = `coordinator-${this.epoch}`;
+    const { broker, epoch, redeliverySeconds } = this.parts;
+    const { consumers } = broker.manager;
     this.stop();
-    await this.makeStreams();
-    await Promise.all([
-      this.removeConsumer(TASK_STREAM, WORKER_CONSUMER),
-      this.removeConsumer(RESULT_STREAM, own),
-    ]);
-    await streams.purge(TASK_STREAM, { filter: taskSubject(this.epoch, "*") });
+    await this.makeEmptyQueues();
     const common = {
       ack_policy: AckPolicy.Explicit,
-      ack_wait: nanos(1000 * this.redeliverySeconds),
+      ack_wait: nanos(1000 * redeliverySeconds),
       max_ack_pending: UNLIMITED,
     };
-    await consumers.add(TASK_STREAM, { ...common, durable_name: WORKER_CONSUMER, max_waiting: 65_536 });
-    await consumers.add(RESULT_STREAM, {
-      ...common,
-      durable_name: own,
-      filter_subject: resultSubject(this.epoch),
-    });
-    const results = await (
-      await this.broker.streams.consumers.get(RESULT_STREAM, own)
-    ).consume({ callback: onResult });
-    this.stop();
-    this.results = results;
+    const [forWorkers, own] = [
+      { ...common, durable_name: WORKER_CONSUMER, max_waiting: 65_536 },
+      { ...common, durable_name: this.ownConsumer, filter_subject: resultSubject(epoch) },
+    ];
+    await this.insist(() => consumers.add(TASK_STREAM, forWorkers));
+    await this.insist(() => consumers.add(RESULT_STREAM, own));
+    const consumer = await this.insist(() => broker.streams.consumers.get(RESULT_STREAM, this.ownConsumer));
+    this.results = await consumer.consume({ ...RESULT_PULLS, callback: onResult });
   }
 
   stop(): void {
@@ -71,44 +76,62 @@ export class TaskStreams {
   }
 
   /** One by one, because purging a subject makes nats-server 2.9's consumer skip the other subjects' messages too. */
-  async drop(label: TaskLabel, seq: number): Promise<void> {
-    if (await this.holds(label, seq))
-      await this.broker.manager.streams.deleteMessage(TASK_STREAM, seq, false);
+  async drop(seq: number): Promise<void> {
+    await this.tasks.removeMessage(seq);
   }
 
-  /** Whether the task is still queued or in a worker's hands. */
-  async holds({ serial }: TaskLabel, seq: number): Promise<boolean> {
-    try {
-      const { header } = await this.broker.manager.streams.getMessage(TASK_STREAM, { seq });
-      return labelOf({ headers: header })?.serial === serial;
-    } catch (error) {
-      if (apiErrorOf(error) === MESSAGE_NOT_FOUND) return false;
-      throw error;
+  /** The subjects of the tasks that are queued or in a worker's hands. */
+  async heldSubjects(): Promise<Set<string>> {
+    return new Set(await this.tasks.subjects(`${TASK_SUBJECTS}.${this.parts.epoch}.>`));
+  }
+
+  /** Refused if a queue or a consumer is missing. */
+  async state(): Promise<QueueState> {
+    const { consumers } = this.parts.broker.manager;
+    const tasks = await this.insist(() => consumers.info(TASK_STREAM, WORKER_CONSUMER));
+    const results = await this.insist(() => consumers.info(RESULT_STREAM, this.ownConsumer));
+    return {
+      queued: tasks.num_pending,
+      held: tasks.num_pending + tasks.num_ack_pending,
+      results: results.num_pending + results.num_ack_pending,
+    };
+  }
+
+  /** In memory where the broker offers it, which is much quicker. */
+  private async makeEmptyQueues(): Promise<void> {
+    const { broker, keeper, signal } = this.parts;
+    const hasMemory = await canReserve(broker, StorageType.Memory, QUEUE_MEMORY_BYTES, signal);
+    const common = {
+      retention: RetentionPolicy.Workqueue,
+      storage: hasMemory ? StorageType.Memory : StorageType.File,
+    };
+    const layouts = [
+      { ...common, name: TASK_STREAM, subjects: [`${TASK_SUBJECTS}.>`] },
+      {
+        ...common,
+        name: RESULT_STREAM,
+        subjects: [`${RESULT_SUBJECTS}.>`],
+        max_age: nanos(RESULT_LIFE_MILLISECONDS),
+      },
+    ];
+    for (const layout of layouts) {
+      // A stream that is there is kept if it can be, as a cluster with a node down would give a new one a single replica.
+      if (await keeper.find(layout.name, signal)) await this.empty(layout.name);
+      else await keeper.make(layout, signal);
     }
   }
 
-  async queueDepth(): Promise<number> {
-    return (await this.broker.manager.consumers.info(TASK_STREAM, WORKER_CONSUMER)).num_pending;
+  private async empty(stream: string): Promise<void> {
+    const { streams, consumers } = this.parts.broker.manager;
+    for (const { name } of await this.insist(() => consumers.list(stream).next()))
+      await unless(
+        this.insist(() => consumers.delete(stream, name)),
+        ApiError.consumerNotFound,
+      );
+    await this.insist(() => streams.purge(stream));
   }
 
-  /** In memory, which is much quicker: after the server's restart all unanswered tasks are sent again anyway. */
-  private async makeStreams(): Promise<void> {
-    const { streams } = this.broker.manager;
-    const common = { retention: RetentionPolicy.Workqueue, storage: StorageType.Memory };
-    await streams.add({ ...common, name: TASK_STREAM, subjects: [`${TASK_SUBJECTS}.>`] });
-    await streams.add({
-      ...common,
-      name: RESULT_STREAM,
-      subjects: [`${RESULT_SUBJECTS}.>`],
-      max_age: nanos(RESULT_LIFE_MILLISECONDS),
-    });
-  }
-
-  private async removeConsumer(stream: string, name: string): Promise<void> {
-    try {
-      await this.broker.manager.consumers.delete(stream, name);
-    } catch (error) {
-      if (apiErrorOf(error) !== CONSUMER_NOT_FOUND) throw error;
-    }
+  private insist<T>(request: () => Promise<T>): Promise<T> {
+    return this.parts.broker.insist(this.parts.signal, request);
   }
 }

@@ -47,6 +47,21 @@ export function lastStateOf(entries: readonly LogEntry[]): RoundState | undefine
   return entry && (JSON.parse(entry.state) as RoundState);
 }
 
+/**
+ * A run of several stages stores their logs one after the other. These are the ones to resume from. A stage's faults
+ * are those that the stage before has left, so its log counts only if that one has ended, and would end the same now.
+ */
+export function resumableStages(entries: readonly LogEntry[]): (readonly LogEntry[])[] {
+  const starts = entries.flatMap(({ kind }, at) => (kind === "start" ? [at] : []));
+  const stages = starts.map((from, stage) => wholeRoundsOf(entries.slice(from, starts.at(stage + 1))));
+  const flows = stages.map((stage) => lastStateOf(stage)?.flow);
+  const isCurrent = (at: number): boolean => flows[at]?.version === FLOW_VERSION;
+  const follows = (at: number): boolean =>
+    at === 0 || (isCurrent(at - 1) && flows[at - 1]?.isDone === true && isCurrent(at));
+  const end = stages.findIndex((stage, at) => stage.length === 0 || !follows(at));
+  return end < 0 ? stages : stages.slice(0, end);
+}
+
 export class Checkpoints {
   // As the log has them so far.
   private readonly statuses: Uint8Array;

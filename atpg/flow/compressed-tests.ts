@@ -8,8 +8,15 @@ import { CompressedView } from "../../circuit/views/compressed-circuit.js";
 import type { Embedded } from "../../circuit/views/embedding.js";
 import { isRestricted } from "../../circuit/views/restrictions.js";
 import type { Executor } from "../../shared/tasks.js";
+import { resumableStages } from "./checkpoint.js";
 import { holdInputs } from "./fill.js";
-import { generateTests, type Job, type Supervision, type TestResult } from "./generate-tests.js";
+import {
+  generateTests,
+  type Job,
+  type Persistence,
+  type Supervision,
+  type TestResult,
+} from "./generate-tests.js";
 import { simulateFaults, simulateResponses } from "./grade-patterns.js";
 import { goalOf, type Goal } from "./stop-limits.js";
 import { roundSeconds, summarizeFaults, summarizeScan, type RunSummary } from "./summary.js";
@@ -28,6 +35,7 @@ export async function generateCompressedTests(
   mode: ScanMode,
   executor: Executor,
   supervision: Supervision,
+  persistence?: Persistence,
 ): Promise<TestResult> {
   const start = performance.now();
   const { circuit, settings } = job;
@@ -39,6 +47,14 @@ export async function generateCompressedTests(
     select(faults, (fault) => firstPatterns[fault] === NO_PATTERN);
   const all = range(firstPatterns.length);
   const stages: TestResult[] = [];
+  const stored = resumableStages(persistence?.resumeFrom ?? []);
+  const generate = (stageJob: Job): Promise<TestResult> =>
+    generateTests(
+      stageJob,
+      executor,
+      supervision,
+      persistence && { ...persistence, resumeFrom: stored.at(stages.length) },
+    );
   let encoded = joinCubes(view.inputCount, []);
 
   const goalFor = (hasRealProofs: boolean) => (): Goal =>
@@ -52,11 +68,13 @@ export async function generateCompressedTests(
     const faults = translate(gather(list.collapsed, targets));
     const limit = Math.min(settings.limit, COMPRESSED_LIMIT);
     const fillOrder = [range(view.portCount), ...view.streams];
-    const stage = await generateTests(
-      { circuit: seen, faults, settings: { ...settings, limit }, fillOrder, goalFor: goalFor(false) },
-      executor,
-      supervision,
-    );
+    const stage = await generate({
+      circuit: seen,
+      faults,
+      settings: { ...settings, limit },
+      fillOrder,
+      goalFor: goalFor(false),
+    });
     const left = undetected(all);
     const seenLeft = compacted.translate(gather(list.collapsed, left));
     const patterns = await simulateFaults(compacted.circuit, seenLeft, stage.patterns, "first", executor);
@@ -74,11 +92,11 @@ export async function generateCompressedTests(
   const lost = undetected(await runStage(view.beforeCompactor(), all));
   if (lost.length > 0) await runStage(compacted, lost);
   const left = undetected(all);
-  const bypass = await generateTests(
-    { ...job, faults: gather(list.collapsed, left), goalFor: goalFor(!isRestricted(circuit)) },
-    executor,
-    supervision,
-  );
+  const bypass = await generate({
+    ...job,
+    faults: gather(list.collapsed, left),
+    goalFor: goalFor(!isRestricted(circuit)),
+  });
   stages.push(bypass);
   const compressed = cubeCount(encoded);
   const statuses = new Uint8Array(all.length).fill(FaultStatus.Detected);

@@ -13,6 +13,7 @@ import { homedir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
 import { promisify } from "node:util";
 import { InputError, messageOf } from "../../circuit/io/input-error.js";
+import { isRelease } from "../../shared/cluster/broker-release.js";
 
 const NAME = process.platform === "win32" ? "nats-server.exe" : "nats-server";
 const HOW_TO_INSTALL =
@@ -52,6 +53,12 @@ export async function findBroker(named: string | undefined, say: (message: strin
       { cause: error },
     );
   }
+}
+
+/** Older releases refuse a configuration that sets sync_interval. */
+export async function knowsSyncInterval(executable: string): Promise<boolean> {
+  const { stdout } = await promisify(execFile)(executable, ["--version"]);
+  return isRelease(/\d+\.\d+\.\d+/.exec(stdout)?.[0], "2.10.0");
 }
 
 /** Needs no root: apt keeps its lists in a scratch folder if the system's own are missing or out of date. */

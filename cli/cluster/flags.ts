@@ -17,7 +17,10 @@ export function addWithVariables(command: Command, options: readonly Option[]): 
 }
 
 export const coordinatorOption = (): Option =>
-  new Option("--coordinator <host:port>", "the cluster's coordinator");
+  new Option(
+    "--coordinator <host:port>",
+    "the cluster's coordinator; with those that stand by, apart by commas",
+  );
 
 export const tokenOptions = (): Option[] => [
   new Option("--token-file <file>", "file with the cluster's token"),
@@ -51,7 +54,7 @@ export const serviceOptions = (): Option[] => [
   new Option("--nats-tls-ca <file>", "use TLS for NATS, trusting this authority"),
   new Option("--nats-tls-cert <file>", "own certificate for NATS"),
   new Option("--nats-tls-key <file>", "its key"),
-  new Option("--metrics <host:port>", "where to serve /metrics for Prometheus"),
+  new Option("--metrics <host:port>", "where to serve /metrics for Prometheus, and /healthz and /readyz"),
   new Option("--metrics-public", "serve metrics beyond loopback without asking for the token"),
   new Option("--log-level <level>", "least level to log")
     .choices(["debug", "info", "warn", "error"])

@@ -71,9 +71,12 @@ function leaving(id: string): string {
 function follow(client: JobClient, id: string, { quiet, coordinator }: JobFlags): Promise<Job> {
   let alone: { since: number; hasWarned: boolean } | undefined;
   let hasSaidQueued = false;
+  let wasHeldUp = false;
   return withProgress(quiet, (onProgress) => {
     const start = performance.now();
-    return client.watch(id, (job, workers) => {
+    return client.watch(id, (job, { workers, holdUp }) => {
+      if (holdUp && !wasHeldUp) warn(`the job is safe, but it waits: ${holdUp}`);
+      wasHeldUp = holdUp !== "";
       const now = performance.now();
       alone = workers > 0 || hasEnded(job) ? undefined : (alone ?? { since: now, hasWarned: false });
       if (alone && !alone.hasWarned && now - alone.since > NO_WORKER_MILLISECONDS) {

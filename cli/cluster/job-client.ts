@@ -3,6 +3,7 @@ import { promisify } from "node:util";
 import { gunzip } from "node:zlib";
 import type { ClientReadableStream, Metadata } from "@grpc/grpc-js";
 import {
+  cancelling,
   chunksOfBytes,
   describeOutage,
   explainCallError,
@@ -10,12 +11,14 @@ import {
   reply,
   type Done,
 } from "../../shared/cluster/calls.js";
-import { callMetadata, channelTo, tokenOf, type SecurityOptions } from "../../shared/cluster/security.js";
+import { Coordinators } from "../../shared/cluster/coordinators.js";
+import { callMetadata, tokenOf, type SecurityOptions } from "../../shared/cluster/security.js";
 import type { OutputFile } from "../../circuit/io/files.js";
 import type { Warn } from "../../circuit/io/text.js";
 import * as wire from "../../shared/generated/faultmesh/v1/jobs.js";
 
 export interface ClientOptions extends SecurityOptions {
+  /** Addresses apart by commas. */
   readonly coordinator: string;
 }
 
@@ -28,6 +31,8 @@ export interface Submission {
 const RETRY_MILLISECONDS = 500;
 /** How long a coordinator that has not answered yet is given, in case it is just starting. */
 const FIRST_CONTACT_MILLISECONDS = 3000;
+/** The same for one that is there but does not serve yet, which covers a takeover and a broker's election. */
+const FIRST_SERVICE_MILLISECONDS = 60_000;
 /** A coordinator lists every job in one message. */
 const MOST_MESSAGE_BYTES = 2 ** 28;
 
@@ -37,7 +42,7 @@ export function hasEnded({ state }: wire.Job): boolean {
 
 /** The coordinator's job service. Once it has answered, calls wait out its absence, and say so. */
 export class JobClient {
-  private readonly client: wire.JobServiceClient;
+  private readonly coordinators: Coordinators<wire.JobServiceClient>;
   private readonly metadata: Metadata;
   private hasAnswered = false;
   private isAway = false;
@@ -49,13 +54,13 @@ export class JobClient {
   ) {
     const channel = { "grpc.max_receive_message_length": MOST_MESSAGE_BYTES };
     this.metadata = callMetadata(tokenOf(options));
-    this.client = new wire.JobServiceClient(...channelTo(options.coordinator, options, channel));
+    this.coordinators = new Coordinators(options.coordinator, wire.JobServiceClient, options, channel);
   }
 
   async submit(id: string, { work, netlist, files }: Submission): Promise<wire.Job> {
     const header = { id, work, netlist, files: files.map(({ role, name }) => ({ role, name })) };
-    const { job, warnings } = await this.unary<wire.SubmitJobResponse>((done) => {
-      const call = this.client.submitJob(this.metadata, done);
+    const { job, warnings } = await this.unary<wire.SubmitJobResponse>((client, done) => {
+      const call = client.submitJob(this.metadata, done);
       call.write({ part: { $case: "header", header } });
       files.forEach(({ bytes }, file) => {
         for (const data of chunksOfBytes(bytes))
@@ -68,12 +73,15 @@ export class JobClient {
   }
 
   /** Returns the job as it ended. */
-  async watch(id: string, onUpdate: (job: wire.Job, workers: number) => void): Promise<wire.Job> {
+  async watch(
+    id: string,
+    onUpdate: (job: wire.Job, cluster: wire.WatchJobResponse) => void,
+  ): Promise<wire.Job> {
     let latest = wire.Job.fromPartial({ state: wire.JobState.QUEUED });
     while (!hasEnded(latest)) {
-      await this.insist(() =>
-        this.read(this.client.watchJob({ id }, this.metadata), ({ job = latest, workers }) =>
-          onUpdate((latest = job), workers),
+      await this.insist((client) =>
+        this.read(client.watchJob({ id }, this.metadata), (update) =>
+          onUpdate((latest = update.job ?? latest), update),
         ),
       );
     }
@@ -81,25 +89,25 @@ export class JobClient {
   }
 
   list(): Promise<wire.ListJobsResponse> {
-    return this.unary((done) => this.client.listJobs({}, this.metadata, done));
+    return this.unary((client, done) => client.listJobs({}, this.metadata, done));
   }
 
   async cancel(id: string): Promise<wire.Job> {
-    const { job } = await this.unary<wire.CancelJobResponse>((done) =>
-      this.client.cancelJob({ id }, this.metadata, done),
+    const { job } = await this.unary<wire.CancelJobResponse>((client, done) =>
+      client.cancelJob({ id }, this.metadata, done),
     );
     return wire.Job.fromPartial(job ?? {});
   }
 
   async delete(id: string): Promise<void> {
-    await this.unary((done) => this.client.deleteJob({ id }, this.metadata, done));
+    await this.unary((client, done) => client.deleteJob({ id }, this.metadata, done));
   }
 
   results(id: string): Promise<(OutputFile & { readonly content: Buffer[] })[]> {
-    return this.insist(async () => {
+    return this.insist(async (client) => {
       const files: { path: string; content: Buffer[]; isGzipped: boolean }[] = [];
       await this.read(
-        this.client.fetchResults({ id, acceptsGzip: true }, this.metadata),
+        client.fetchResults({ id, acceptsGzip: true }, this.metadata),
         ({ name, data, isGzipped }) => {
           if (!/^\w[\w.-]*$/.test(name))
             throw new Error("the coordinator named a result file that would lie outside the folder.");
@@ -119,17 +127,11 @@ export class JobClient {
   }
 
   close(): void {
-    this.client.close();
+    this.coordinators.close();
   }
 
-  private unary<T>(start: (done: Done<T>) => { cancel(): void }): Promise<T> {
-    return this.insist(() => {
-      let call: { cancel(): void } | undefined;
-      return this.cancelling(
-        () => call?.cancel(),
-        reply<T>((done) => (call = start(done))),
-      );
-    });
+  private unary<T>(start: (client: wire.JobServiceClient, done: Done<T>) => { cancel(): void }): Promise<T> {
+    return this.insist((client) => reply<T>(this.signal, (done) => start(client, done)));
   }
 
   private read<T>(stream: ClientReadableStream<T>, onMessage: (message: T) => void): Promise<void> {
@@ -139,12 +141,7 @@ export class JobClient {
         onMessage(message);
       }
     };
-    return this.cancelling(() => stream.cancel(), readAll());
-  }
-
-  private cancelling<T>(cancel: () => void, call: Promise<T>): Promise<T> {
-    this.signal.addEventListener("abort", cancel);
-    return call.finally(() => this.signal.removeEventListener("abort", cancel));
+    return cancelling(this.signal, stream, readAll());
   }
 
   private noteAnswer(): void {
@@ -152,22 +149,26 @@ export class JobClient {
     this.isAway = false;
   }
 
-  private async insist<T>(call: () => Promise<T>): Promise<T> {
+  private async insist<T>(use: (client: wire.JobServiceClient) => Promise<T>): Promise<T> {
     const { coordinator } = this.options;
     for (const start = performance.now(); ; await setTimeout(RETRY_MILLISECONDS)) {
-      this.signal.throwIfAborted();
       try {
-        const answer = await call();
+        const answer = await this.coordinators.call(use, this.signal);
         this.noteAnswer();
         return answer;
       } catch (error) {
         this.signal.throwIfAborted();
-        const isWorthWaiting = this.hasAnswered || performance.now() - start < FIRST_CONTACT_MILLISECONDS;
-        if (!isOutage(error) || !isWorthWaiting) throw explainCallError(error, coordinator);
-        if (this.hasAnswered && !this.isAway)
-          this.warn(
-            `${describeOutage(error, coordinator)}. The job is safe; waiting for the coordinator to come back.`,
-          );
+        const waited = performance.now() - start;
+        const patience = this.coordinators.isAnyThere
+          ? FIRST_SERVICE_MILLISECONDS
+          : FIRST_CONTACT_MILLISECONDS;
+        if (!isOutage(error) || (!this.hasAnswered && waited > patience))
+          throw explainCallError(error, coordinator);
+        if (this.isAway || (!this.hasAnswered && waited < FIRST_CONTACT_MILLISECONDS)) continue;
+        const comfort = this.hasAnswered
+          ? "The job is safe; waiting for the coordinator to come back"
+          : "Waiting";
+        this.warn(`${describeOutage(error, coordinator)}. ${comfort}.`);
         this.isAway = true;
       }
     }

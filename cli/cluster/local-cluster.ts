@@ -9,7 +9,7 @@ import { tokenOf } from "../../shared/cluster/security.js";
 import { checkWritable } from "../../circuit/io/files.js";
 import { EXIT_BAD_INPUT, relayedInputError, requireInteger } from "../../circuit/io/input-error.js";
 import { printJson, printTable } from "../terminal/summaries.js";
-import { findBroker } from "./broker-binary.js";
+import { findBroker, knowsSyncInterval } from "./broker-binary.js";
 import { claimStore } from "./store-lock.js";
 
 export interface LocalClusterOptions {
@@ -25,6 +25,8 @@ export interface LocalClusterOptions {
 }
 
 const MOST_WORKERS = 256;
+const POWER_CUT_NOTE =
+  "a power cut can lose the last two minutes; with nats-server 2.10 or later it loses nothing";
 
 /** One process of the cluster. */
 class ClusterProcess {
@@ -76,6 +78,7 @@ export async function runLocalCluster(options: LocalClusterOptions, stop: AbortS
   const token = tokenOf(options);
   checkWritable(options.store);
   const executable = await findBroker(options.natsServer, console.error);
+  const syncs = await knowsSyncInterval(executable);
   const releaseStore = await claimStore(options.store);
   const scratch = mkdtempSync(join(tmpdir(), "faultmesh-"));
   // Secrets go by a private file and by variables, never by arguments, which other users can see.
@@ -88,7 +91,7 @@ export async function runLocalCluster(options: LocalClusterOptions, stop: AbortS
   };
   const config = {
     listen: `${LOOPBACK}:-1`,
-    jetstream: { store_dir: resolve(options.store) },
+    jetstream: { store_dir: resolve(options.store), sync_interval: syncs ? "always" : undefined },
     authorization: token && { token },
   };
   writeFileSync(join(scratch, "nats.conf"), JSON.stringify(config, null, 2), { mode: 0o600 });
@@ -132,12 +135,13 @@ export async function runLocalCluster(options: LocalClusterOptions, stop: AbortS
       await startTier(Array.from({ length: count }, (_, at) => service("worker", at + 1, flags)))
     ).map(addressesOf);
     const metrics = [coordinator, ...workers].flatMap((member) => member.metrics ?? []);
-    if (options.json) printJson({ coordinator: coordinator.listen, nats, workers: count, threads, metrics });
+    if (options.json)
+      printJson({ coordinator: coordinator.listen, nats, workers: count, threads, metrics, syncs });
     else {
       printTable([
         ["Coordinator", coordinator.listen],
         ["Workers", `${count}, with ${threads} threads each`],
-        ["Store", options.store],
+        ["Store", syncs ? options.store : `${options.store} (${POWER_CUT_NOTE})`],
         ["Next", `faultmesh run NETLIST --coordinator ${dialable(coordinator.listen)}`],
       ]);
     }

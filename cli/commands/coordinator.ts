@@ -17,6 +17,8 @@ export function addCoordinatorCommand(program: Command): void {
     new Option("--tls-ca <file>", "require client certificates from this authority"),
     ...serviceOptions(),
     numberOption("--retention-hours <n>", "delete a job this long after it ended; 0 keeps it").default(168),
+    numberOption("--replicas <n>", "copies of each stream (default: 3 if the broker is a cluster)"),
+    numberOption("--max-store-mib <n>", "disk that the store may use (default: the broker's limit)"),
     numberOption("--max-upload-mib <n>", "largest submission").default(512),
     numberOption("--max-running-jobs <n>", "jobs that share the workers at once").default(8),
     numberOption("--max-queued-jobs <n>", "jobs that may wait besides").default(1000),

@@ -16,6 +16,11 @@ export function parseAddress(text: string): Address {
   return { host: match[1] || match[2] || LOOPBACK, port: Number(match[3]) };
 }
 
+/** Addresses apart by commas. */
+export function parseAddresses(list: string): Address[] {
+  return list.split(",").map((text) => parseAddress(text.trim()));
+}
+
 export function formatAddress({ host, port }: Address): string {
   return host.includes(":") ? `[${host}]:${port}` : `${host}:${port}`;
 }

@@ -1,106 +1,29 @@
 import { EventEmitter, setMaxListeners } from "node:events";
 import { setTimeout } from "node:timers/promises";
-import { checkServerIdentity } from "node:tls";
-import {
-  connect,
-  credsAuthenticator,
-  ErrorCode,
-  Events,
-  NatsError,
-  type ConnectionOptions,
-  type JetStreamClient,
-  type JetStreamManager,
-  type NatsConnection,
-} from "nats";
-import { readBytes } from "../../circuit/io/files.js";
-import { InputError, messageOf } from "../../circuit/io/input-error.js";
+import { Events, type JetStreamClient, type JetStreamManager, type NatsConnection } from "nats";
+import { connectTo, publicUrls, type BrokerOptions } from "./broker-connection.js";
+import { ApiError, BrokerOutage, classified, isRefusal } from "./broker-errors.js";
+import { afterSilence, watchLink } from "./link-watch.js";
 import type { Logger } from "./log.js";
-
-/** All but the token and the URLs are file names. */
-export interface BrokerOptions {
-  /** URLs apart by commas. The first may hold USER:PASSWORD@ or TOKEN@. */
-  readonly nats: string;
-  readonly natsToken?: string;
-  readonly natsCreds?: string;
-  readonly natsTlsCa?: string;
-  readonly natsTlsCert?: string;
-  readonly natsTlsKey?: string;
-}
+import { MESSAGE_BYTES, TransferWindow } from "./transfer-window.js";
 
 const RETRY_MILLISECONDS = 250;
-const PING_MILLISECONDS = 5000;
-export const REQUEST_MILLISECONDS = 10_000;
-const JETSTREAM_UNAVAILABLE = 10008;
+/** How long the broker has for a request. Each try of the same request gets twice as long as the one before. */
+const FIRST_PATIENCE_MILLISECONDS = 4000;
+const MOST_PATIENCE_MILLISECONDS = 64_000;
+/** The NATS client's own time-out. It only frees the memory of requests that `attempt` has given up. */
+export const FORGET_MILLISECONDS = 3_600_000;
+/** An election that is over sooner is not worth a word. */
+const UNAVAILABLE_MILLISECONDS = 2000;
+const HEADER_ALLOWANCE = 1024;
 
-function parseUrls(list: string): URL[] {
-  return list.split(",").map((text) => {
-    const url = URL.parse(text.includes("://") ? text.trim() : `nats://${text.trim()}`);
-    // The text is not quoted, because it may hold a password.
-    if (!url?.host) throw new InputError("a NATS address is not a URL", "Write it as nats://HOST:PORT");
-    return url;
-  });
-}
-
-/** The URLs without their credentials: fit to be logged and sent. */
-export function publicUrls(list: string): string[] {
-  return parseUrls(list).map(({ protocol, host }) => `${protocol}//${host}`);
-}
-
-/** The NATS client checks the certificate of a server that it knows only by IP address against "localhost". */
-function identityCheck(urls: readonly URL[]): typeof checkServerIdentity {
-  const hosts = urls.map(({ hostname }) => hostname.replace(/^\[|\]$/g, ""));
-  return (name, certificate) => {
-    const errors = (name === "localhost" ? hosts : [name]).map((host) =>
-      checkServerIdentity(host, certificate),
-    );
-    return errors.includes(undefined) ? undefined : errors[0];
-  };
-}
-
-function connectionOptions(options: BrokerOptions): ConnectionOptions {
-  const urls = parseUrls(options.nats);
-  const [user, pass] = [urls[0].username, urls[0].password].map(decodeURIComponent);
-  const [ca, cert, key] = [options.natsTlsCa, options.natsTlsCert, options.natsTlsKey].map(
-    (file) => file && new TextDecoder().decode(readBytes(file)),
-  );
-  const tls = { ca, cert, key, checkServerIdentity: identityCheck(urls) };
-  return {
-    servers: urls.map(({ host }) => host),
-    ...(pass ? { user, pass } : { token: user || options.natsToken }),
-    authenticator:
-      options.natsCreds === undefined ? undefined : credsAuthenticator(readBytes(options.natsCreds)),
-    tls: ca || cert || urls[0].protocol === "tls:" ? tls : undefined,
-    maxReconnectAttempts: -1,
-    reconnectTimeWait: RETRY_MILLISECONDS,
-    ignoreAuthErrorAbort: true,
-    pingInterval: PING_MILLISECONDS,
-    timeout: PING_MILLISECONDS,
-    noAsyncTraces: true,
-  };
-}
-
-export function apiErrorOf(error: unknown): number | undefined {
-  return error instanceof NatsError ? error.api_error?.err_code : undefined;
-}
-
-/** The broker is away or busy, so the same request may succeed later. */
-export class BrokerOutage extends Error {}
-
-function isPassing(error: unknown): boolean {
-  if (error instanceof BrokerOutage || apiErrorOf(error) === JETSTREAM_UNAVAILABLE) return true;
-  const codes: string[] = [
-    ErrorCode.Timeout,
-    ErrorCode.NoResponders,
-    ErrorCode.Disconnect,
-    ErrorCode.RequestError,
-  ];
-  return error instanceof NatsError && !error.api_error && codes.includes(error.code);
-}
-
-/** A connection to NATS that outlives the server's restarts. */
+/** A connection to NATS that outlives the server's restarts, its elections and a slow link. */
 export class Broker extends EventEmitter<{ disconnect: []; reconnect: [] }> {
   readonly streams: JetStreamClient;
   isConnected = true;
+  private readonly window = new TransferWindow();
+  /** The requests that have been failing for some time, each with its latest cause. */
+  private readonly heldUp = new Map<symbol, string>();
 
   private constructor(
     readonly connection: NatsConnection,
@@ -109,76 +32,132 @@ export class Broker extends EventEmitter<{ disconnect: []; reconnect: [] }> {
   ) {
     super();
     setMaxListeners(0, this);
-    this.streams = connection.jetstream({ timeout: REQUEST_MILLISECONDS });
+    this.streams = connection.jetstream({ timeout: FORGET_MILLISECONDS });
+    watchLink(connection, () => this.isConnected);
     void this.followStatus();
   }
 
-  static async connect(options: BrokerOptions, log: Logger): Promise<Broker> {
-    const urls = publicUrls(options.nats).join(",");
-    const connection = await connect(connectionOptions(options)).catch((error: unknown) => {
-      if (error instanceof NatsError && error.isAuthError()) {
-        throw new InputError(
-          `NATS at ${urls} refused the credentials`,
-          "Give them in --nats, --nats-token or --nats-creds",
-        );
-      }
-      const remedy =
-        'Start it with "nats-server -js", or check --nats and the --nats-tls flags; "faultmesh cluster up" starts a whole cluster';
-      throw new Error(`cannot reach NATS at ${urls} (${messageOf(error)}). ${remedy}.`);
-    });
+  /** Waits out an election, and rejects only if there is no JetStream to wait for. */
+  static async connect(
+    options: BrokerOptions,
+    log: Logger,
+    signal: AbortSignal = new AbortController().signal,
+  ): Promise<Broker> {
+    const connection = await connectTo(options);
+    const manager = await connection.jetstreamManager({ timeout: FORGET_MILLISECONDS, checkAPI: false });
+    const broker = new Broker(connection, manager, log);
+    const ask = (): Promise<unknown> => manager.getAccountInfo();
+    // A server without JetStream of its own may still reach that of its cluster, or of its hub.
+    const shouldHaveIt = connection.info?.jetstream || broker.isClustered;
     try {
-      return new Broker(
-        connection,
-        await connection.jetstreamManager({ timeout: REQUEST_MILLISECONDS }),
-        log,
-      );
+      await (shouldHaveIt ? broker.insist(signal, ask) : broker.attempt(ask, signal));
+      return broker;
     } catch (error) {
       await connection.close();
-      throw new Error(`NATS at ${urls} offers no JetStream (${messageOf(error)}). Start it with -js.`, {
-        cause: error,
-      });
+      const where = `NATS at ${publicUrls(options.nats).join(",")}`;
+      if (isRefusal(error, ApiError.notEnabledForAccount))
+        throw new Error(`${where} offers this account no JetStream. Enable it there.`, { cause: error });
+      if (error instanceof BrokerOutage || isRefusal(error, ApiError.notEnabled))
+        throw new Error(`${where} offers no JetStream. Start it with -js.`, { cause: error });
+      throw error;
     }
   }
 
-  /** One try, which ends in a BrokerOutage as soon as the connection is lost. */
-  async attempt<T>(request: () => Promise<T>): Promise<T> {
-    const outage = (): BrokerOutage => new BrokerOutage("the coordinator has lost its NATS server");
-    if (!this.isConnected) throw outage();
-    let onDisconnect = (): void => undefined;
+  get isClustered(): boolean {
+    return Boolean(this.connection.info?.cluster);
+  }
+
+  /** The most data that one message may carry. */
+  get messageBytes(): number {
+    return Math.min(MESSAGE_BYTES, (this.connection.info?.max_payload ?? Infinity) - HEADER_ALLOWANCE);
+  }
+
+  /** Why JetStream cannot be used now, if it cannot. */
+  get outage(): string | undefined {
+    return this.isConnected ? [...this.heldUp.values()].at(0) : "the connection to NATS is lost";
+  }
+
+  /** One try, which ends in a BrokerOutage if the connection is lost or the broker stays silent. */
+  async attempt<T>(
+    request: () => Promise<T>,
+    signal?: AbortSignal,
+    patience = FIRST_PATIENCE_MILLISECONDS,
+  ): Promise<T> {
+    signal?.throwIfAborted();
+    if (!this.isConnected) throw new BrokerOutage(this.outage);
+    if (signal) setMaxListeners(0, signal);
+    let cleanUp = (): void => undefined;
     try {
       return await new Promise<T>((resolve, reject) => {
-        this.once("disconnect", (onDisconnect = () => reject(outage())));
+        const giveUp = (): void =>
+          reject(signal?.aborted ? signal.reason : new BrokerOutage("JetStream does not answer"));
+        const callOff = afterSilence(this.connection, patience, giveUp);
+        this.on("disconnect", giveUp);
+        signal?.addEventListener("abort", giveUp);
+        cleanUp = () => {
+          callOff();
+          this.off("disconnect", giveUp);
+          signal?.removeEventListener("abort", giveUp);
+        };
         request().then(resolve, reject);
       });
     } catch (error) {
-      throw isPassing(error) ? outage() : error;
+      throw classified(error);
     } finally {
-      this.off("disconnect", onDisconnect);
+      cleanUp();
     }
   }
 
-  /** Tries until the broker answers or the signal is aborted. The request must be safe to repeat. */
-  async insist<T>(signal: AbortSignal, request: () => Promise<T>): Promise<T> {
-    for (;;) {
-      signal.throwIfAborted();
-      try {
-        return await this.attempt(request);
-      } catch (error) {
-        if (!(error instanceof BrokerOutage)) throw error;
-        await setTimeout(RETRY_MILLISECONDS);
+  /**
+   * Tries until the broker answers or the signal is aborted. The request must be safe to repeat. If it or its answer
+   * is large, `bytes` says how large, and it waits for room on the link.
+   */
+  async insist<T>(signal: AbortSignal, request: () => Promise<T>, bytes = 0): Promise<T> {
+    const [self, start] = [Symbol(), performance.now()];
+    try {
+      for (let patience = FIRST_PATIENCE_MILLISECONDS; ; await setTimeout(RETRY_MILLISECONDS)) {
+        const triedAt = performance.now();
+        const attempt = (): Promise<T> => this.attempt(request, signal, patience);
+        try {
+          return await (bytes > 0 ? this.window.pass(bytes, attempt) : attempt());
+        } catch (error) {
+          if (!(error instanceof BrokerOutage)) throw error;
+          const now = performance.now();
+          if (now - triedAt >= patience) patience = Math.min(2 * patience, MOST_PATIENCE_MILLISECONDS);
+          if (now - start > UNAVAILABLE_MILLISECONDS && this.isConnected) this.holdUp(self, error.message);
+        }
       }
+    } finally {
+      if (this.heldUp.delete(self) && this.heldUp.size === 0 && !signal.aborted)
+        this.log.info("JetStream is available again");
     }
+  }
+
+  /** A message that nothing depends on, to whoever listens now. */
+  announce(subject: string, text: string): void {
+    if (this.isConnected && !this.connection.isClosed()) this.connection.publish(subject, text);
   }
 
   async close(): Promise<void> {
-    await this.attempt(() => this.connection.flush()).catch(() => undefined);
+    const signal = AbortSignal.timeout(FIRST_PATIENCE_MILLISECONDS);
+    await this.attempt(() => this.connection.flush(), signal).catch(() => undefined);
     await this.connection.close();
+  }
+
+  private holdUp(request: symbol, cause: string): void {
+    if (this.heldUp.size === 0)
+      this.log.warn(
+        { cause },
+        "JetStream is unavailable; waiting. If this lasts, check that most of the broker's nodes are running",
+      );
+    this.heldUp.set(request, cause);
   }
 
   private async followStatus(): Promise<void> {
     for await (const { type } of this.connection.status()) {
       if (type === Events.Disconnect) {
         this.isConnected = false;
+        this.window.narrow();
         this.log.warn(
           "lost NATS; reconnecting. If this lasts, check that nats-server is running and can be reached",
         );

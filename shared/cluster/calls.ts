@@ -12,11 +12,24 @@ export function* chunksOfBytes(bytes: Uint8Array): Generator<Buffer> {
 
 export type Done<T> = (error: ServiceError | null, response: T) => void;
 
+/** The outcome of a call, which is cancelled if the signal is aborted first. */
+export function cancelling<T>(
+  signal: AbortSignal,
+  call: { cancel(): void },
+  outcome: Promise<T>,
+): Promise<T> {
+  const cancel = (): void => call.cancel();
+  signal.addEventListener("abort", cancel);
+  return outcome.finally(() => signal.removeEventListener("abort", cancel));
+}
+
 /** A unary call as a promise. */
-export function reply<T>(start: (done: Done<T>) => unknown): Promise<T> {
-  return new Promise((resolve, reject) =>
-    start((error, response) => (error ? reject(error) : resolve(response))),
-  );
+export function reply<T>(signal: AbortSignal, start: (done: Done<T>) => { cancel(): void }): Promise<T> {
+  let call: { cancel(): void } | undefined;
+  const outcome = new Promise<T>((resolve, reject) => {
+    call = start((error, response) => (error ? reject(error) : resolve(response)));
+  });
+  return cancelling(signal, { cancel: () => call?.cancel() }, outcome);
 }
 
 export function statusOf(error: unknown): status | undefined {

@@ -27,11 +27,15 @@ export function createRegistry(): Registry {
   return registry;
 }
 
-/** Serves /metrics. Beyond loopback it asks for the token, unless the metrics are declared public. */
+/**
+ * Serves /metrics, and /healthz and /readyz for probes. Beyond loopback /metrics asks for the token, unless the metrics
+ * are declared public.
+ */
 export async function serveMetrics(
   registry: Registry,
   { metrics, metricsPublic }: MetricsOptions,
   token: string | undefined,
+  isReady: () => boolean,
 ): Promise<MetricsServer> {
   if (metrics === undefined) return { close: () => undefined };
   const { host, port } = parseAddress(metrics);
@@ -43,7 +47,11 @@ export async function serveMetrics(
     );
   }
   const server = createServer((request, response) => {
-    if (request.url?.split("?")[0] !== "/metrics") response.writeHead(404).end();
+    const path = request.url?.split("?")[0];
+    if (path === "/healthz") response.end("ok\n");
+    else if (path === "/readyz" && isReady()) response.end("ready\n");
+    else if (path === "/readyz") response.writeHead(503).end("not ready\n");
+    else if (path !== "/metrics") response.writeHead(404).end();
     else if (!isOpen && !isAuthorized(request.headers.authorization, token)) response.writeHead(401).end();
     else {
       registry.metrics().then(

@@ -1,11 +1,12 @@
 import { randomUUID } from "node:crypto";
-import { headers, type JsMsg, type ObjectStore, type PubAck } from "nats";
+import { headers, type MsgHdrs, type PubAck } from "nats";
 import type { Broker } from "./broker.js";
+import { LOG_ID, logRows, rowOf } from "./log-stream.js";
 
 // How tasks and results lie in JetStream. An epoch is one coordinator's time in charge.
 
 /** Goes up whenever a task's encoding or its result changes, since all workers must give the same answers. */
-export const PROTOCOL_VERSION = 3;
+export const PROTOCOL_VERSION = 4;
 
 export const TASK_STREAM = "FAULTMESH_TASKS";
 export const RESULT_STREAM = "FAULTMESH_RESULTS";
@@ -14,7 +15,6 @@ export const TASK_SUBJECTS = "faultmesh.tasks";
 export const RESULT_SUBJECTS = "faultmesh.results";
 /** Carries the id of a job whose tasks are no longer wanted. */
 export const CANCEL_SUBJECT = "faultmesh.cancel";
-export const JOB_BUCKET_PREFIX = "FAULTMESH_JOB_";
 
 /** Safe in a subject, a key and a bucket's name. */
 export const JOB_ID = /^[a-z0-9-]{1,64}$/;
@@ -22,8 +22,7 @@ export const JOB_ID = /^[a-z0-9-]{1,64}$/;
 export const HEARTBEAT_MILLISECONDS = 2000;
 
 const TASK_HEADER = "Faultmesh-Task";
-const OBJECT_HEADER = "Faultmesh-Object";
-const HEADER_ALLOWANCE = 1024;
+const ROW_HEADER = "Faultmesh-Row";
 
 /** Says which task a message is, or answers. */
 export interface TaskLabel {
@@ -32,74 +31,83 @@ export interface TaskLabel {
   readonly serial: number;
 }
 
-export function taskSubject(epoch: number, job: string): string {
-  return `${TASK_SUBJECTS}.${epoch}.${job}`;
+/** A task or a result as it arrives. */
+export interface Message {
+  readonly headers?: MsgHdrs;
+  readonly data: Uint8Array;
+}
+
+/** The content of a task or a result. One that is too large for a message lies in a row, which the message names. */
+export interface Payload {
+  readonly bytes: Uint8Array;
+  readonly row?: { readonly id: string; readonly seqs: readonly number[] };
+}
+
+/** Each task has a subject of its own, so that one request tells which are still there. */
+export function taskSubject({ epoch, job, serial }: TaskLabel): string {
+  return `${TASK_SUBJECTS}.${epoch}.${job}.${serial}`;
 }
 
 export function resultSubject(epoch: number): string {
   return `${RESULT_SUBJECTS}.${epoch}`;
 }
 
-export function labelOf(message: { readonly headers?: JsMsg["headers"] }): TaskLabel | undefined {
+export function labelOf(message: Message): TaskLabel | undefined {
   const [epoch, job = "", serial] = message.headers?.get(TASK_HEADER).split(" ") ?? [];
   return /^\d+ \d+$/.test(`${epoch} ${serial}`) && JOB_ID.test(job)
     ? { epoch: Number(epoch), job, serial: Number(serial) }
     : undefined;
 }
 
-/** All of a job's large data is in an object store of its own, so that deleting the job leaves nothing behind. */
-export function jobBucket(broker: Broker, job: string): Promise<ObjectStore> {
-  return broker.streams.views.os(JOB_BUCKET_PREFIX + job);
+/** Makes bytes ready to be sent, as often as need be. */
+export async function storePayload(
+  broker: Broker,
+  signal: AbortSignal,
+  { job }: TaskLabel,
+  bytes: Uint8Array,
+): Promise<Payload> {
+  if (bytes.length <= broker.messageBytes) return { bytes };
+  const id = randomUUID();
+  return { bytes, row: { id, seqs: await logRows(broker, signal).writeWhole(rowOf({ job, id }), bytes) } };
 }
 
-/** Stores a message. A payload over the broker's limit goes into the job's bucket, and the message names it. */
-export async function send(
+export function send(
   broker: Broker,
+  signal: AbortSignal,
   subject: string,
   label: TaskLabel,
-  payload: Uint8Array,
+  { bytes, row }: Payload,
 ): Promise<PubAck> {
   const fields = headers();
   fields.set(TASK_HEADER, `${label.epoch} ${label.job} ${label.serial}`);
-  const fits = payload.length + HEADER_ALLOWANCE <= (broker.connection.info?.max_payload ?? 0);
-  if (!fits) {
-    const name = `${payloadPrefix(label)}${randomUUID()}`;
-    await putObject(broker, label.job, name, payload);
-    fields.set(OBJECT_HEADER, name);
-  }
-  return broker.streams.publish(subject, fits ? payload : undefined, { headers: fields });
+  if (row) fields.set(ROW_HEADER, row.id);
+  const data = row ? undefined : bytes;
+  return broker.insist(
+    signal,
+    () => broker.streams.publish(subject, data, { headers: fields }),
+    data?.length,
+  );
 }
 
-function payloadPrefix({ epoch, serial }: TaskLabel): string {
-  return `payload-${epoch}-${serial}-`;
-}
-
-/** Undefined if the payload was stored apart and is gone: its task has been done or dropped. */
+/** Undefined if it was stored apart and is gone: its task has been done or dropped. */
 export async function payloadOf(
   broker: Broker,
-  message: JsMsg,
+  signal: AbortSignal,
+  message: Message,
   { job }: TaskLabel,
-): Promise<Uint8Array | undefined> {
-  const name = message.headers?.get(OBJECT_HEADER);
-  return name ? getObject(broker, job, name) : message.data;
+): Promise<Payload | undefined> {
+  const id = message.headers?.get(ROW_HEADER) ?? "";
+  if (!LOG_ID.test(id)) return { bytes: message.data };
+  const stored = await logRows(broker, signal).readWhole(rowOf({ job, id }));
+  return stored && { bytes: stored.bytes, row: { id, seqs: stored.seqs } };
 }
 
-/** Frees a handled message's payload, if it was stored apart. */
-export async function discardPayload(broker: Broker, message: JsMsg, label: TaskLabel): Promise<void> {
-  const name = message.headers?.get(OBJECT_HEADER);
-  if (name?.startsWith(payloadPrefix(label))) await (await jobBucket(broker, label.job)).delete(name);
-}
-
-const OBJECT_CHUNK_BYTES = 256 * 1024;
-
-export async function putObject(broker: Broker, job: string, name: string, bytes: Uint8Array): Promise<void> {
-  const chunkBytes = Math.min(
-    OBJECT_CHUNK_BYTES,
-    (broker.connection.info?.max_payload ?? Infinity) - HEADER_ALLOWANCE,
-  );
-  await (await jobBucket(broker, job)).putBlob({ name, options: { max_chunk_size: chunkBytes } }, bytes);
-}
-
-export async function getObject(broker: Broker, job: string, name: string): Promise<Uint8Array | undefined> {
-  return (await (await jobBucket(broker, job)).getBlob(name)) ?? undefined;
+/** What is not freed here goes when the job ends. */
+export async function discardPayload(
+  broker: Broker,
+  signal: AbortSignal,
+  { job }: TaskLabel,
+  { row }: Payload,
+): Promise<void> {
+  if (row) await logRows(broker, signal).remove(`${rowOf({ job, id: row.id })}.*`, row.seqs);
 }

@@ -4,7 +4,7 @@ import { checkServerIdentity, createSecureContext } from "node:tls";
 import { ChannelCredentials, Metadata, ServerCredentials, type ChannelOptions } from "@grpc/grpc-js";
 import { readBytes, readText } from "../../circuit/io/files.js";
 import { InputError, messageOf } from "../../circuit/io/input-error.js";
-import { formatAddress, parseAddress } from "./address.js";
+import { formatAddress, type Address } from "./address.js";
 
 /** How one end of a gRPC connection proves itself and checks the other. All but `token` and `tls` are file names. */
 export interface SecurityOptions {
@@ -80,11 +80,10 @@ export function serverCredentials(options: SecurityOptions): ServerCredentials {
 
 /** The arguments of a gRPC client's constructor. */
 export function channelTo(
-  coordinator: string,
+  address: Address,
   options: SecurityOptions,
   extra: ChannelOptions = {},
 ): [string, ChannelCredentials, ChannelOptions] {
-  const address = parseAddress(coordinator);
   const { cert, key, ca } = readTlsFiles(options);
   const channel = { ...CHANNEL_OPTIONS, ...extra };
   if (!(options.tls || cert || ca))
@@ -97,7 +96,10 @@ export function channelTo(
   return [formatAddress(address), credentials, channel];
 }
 
-/** Pings find a link that was cut without a word; a short backoff finds a restarted peer soon. */
+/**
+ * Pings find a link that was cut without a word; a short backoff finds a restarted peer soon. HTTP/2's window is left
+ * at 64 KiB, which is all that a ping can have to wait behind on a slow link.
+ */
 export const CHANNEL_OPTIONS: ChannelOptions = {
   "grpc.keepalive_time_ms": 10_000,
   "grpc.keepalive_timeout_ms": 20_000,

@@ -38,6 +38,7 @@ it("queues, lists, cancels, fetches and deletes jobs, and deleting frees the sto
   const streams = await (await connectToBroker(rig)).manager.streams.list().next();
   expect(Object.fromEntries(streams.map(({ config, state }) => [config.name, state.messages]))).toEqual({
     FAULTMESH_LOGS: 0,
+    FAULTMESH_OBJECTS: 0,
     FAULTMESH_RESULTS: 0,
     FAULTMESH_TASKS: 0,
     KV_FAULTMESH_JOBS: 0,
@@ -65,7 +66,7 @@ it("says what to do when there is no broker, no JetStream or no coordinator", as
   expect(await coordinator()).toMatchObject(failure(1, "Start it with -js"));
   await rig.broker.kill();
   expect(await coordinator()).toMatchObject(failure(1, 'Start it with "nats-server -js"'));
-  rig.address = `127.0.0.1:${rig.brokerPort}`;
+  rig.address = `127.0.0.1:${rig.nodes[0].port}`;
   expect(await rig.client("run", "small.bench").ended).toMatchObject(
     failure(1, 'Start one with "faultmesh cluster up"'),
   );

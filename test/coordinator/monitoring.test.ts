@@ -1,9 +1,9 @@
 import { spawnSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
-import { createServer } from "node:net";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { parse, stringify } from "yaml";
+import { freePorts } from "../../bench/cluster-rig.js";
 import { newRig, until } from "../support/cluster.js";
 import { isInstalled, ROOT } from "../support/environment.js";
 
@@ -16,14 +16,6 @@ function expectPromtool(args, input?) {
     encoding: "utf8",
   });
   expect(status, stdout + stderr).toBe(0);
-}
-
-async function freePort() {
-  const server = createServer();
-  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
-  const { port } = server.address();
-  await new Promise((resolve) => server.close(resolve));
-  return port;
 }
 
 describe.skipIf(!isInstalled("prometheus") || !isInstalled("promtool"))("Prometheus", () => {
@@ -44,7 +36,7 @@ describe.skipIf(!isInstalled("prometheus") || !isInstalled("promtool"))("Prometh
       join(rig.folder, "prometheus.yml"),
       stringify({ global: { scrape_interval: "1s" }, scrape_configs }),
     );
-    const address = `127.0.0.1:${await freePort()}`;
+    const address = `127.0.0.1:${(await freePorts(1))[0]}`;
     await rig
       .spawn([
         "prometheus",

@@ -84,7 +84,7 @@ describe("a job ends with the same files after", () => {
     const rig = await newRig().start(1);
     await expectToSurvive(rig, async ({ client, id }) => {
       const records = await (await connectToBroker(rig)).streams.views.kv("FAULTMESH_JOBS");
-      await until("a checkpoint", async () => (await records.get(id)).json().log);
+      await until("a checkpoint", async () => (await records.get(id)).json().logs);
       await rig.coordinator.kill(signal);
       await client.says(/The job is safe; waiting for the coordinator/);
       await rig.startCoordinator();

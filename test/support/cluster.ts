@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { connect } from "nats";
-import { expect, inject, onTestFinished } from "vitest";
+import { expect, inject, onTestFinished, TestRunner } from "vitest";
 import { Rig, until } from "../../bench/cluster-rig.js";
 import { generatedText } from "./designs.js";
 
@@ -13,10 +13,11 @@ const CIRCUITS = {
   "long.bench": generatedText("random", 6000, { flipFlops: true }),
 };
 
-/** A rig with nothing started yet, and the circuits in its folder. It is closed when the test ends. */
-export function newRig(options = {}, onEnd = onTestFinished) {
+/** A rig with nothing started yet, and the circuits in its folder. It is closed when the test ends. Without a broker it skips the test. */
+export function newRig(options = {}) {
+  if (!inject("natsServer")) TestRunner.getCurrentTest().context.skip();
   const rig = new Rig({ natsServer: inject("natsServer"), ...options });
-  onEnd(() => rig.close());
+  onTestFinished(() => rig.close());
   for (const [name, text] of Object.entries(CIRCUITS)) writeFileSync(join(rig.folder, name), text);
   return rig;
 }
@@ -37,7 +38,7 @@ export async function expectLocalResult(rig, folder, ...args) {
 }
 
 export async function connectToBroker(rig) {
-  const connection = await connect({ servers: rig.nats });
+  const connection = await connect({ servers: rig.nats.split(",") });
   onTestFinished(() => connection.close());
   return { connection, streams: connection.jetstream(), manager: await connection.jetstreamManager() };
 }

@@ -1,10 +1,19 @@
 import { randomUUID } from "node:crypto";
+import { EventEmitter, once } from "node:events";
 import { setTimeout } from "node:timers/promises";
 import { status, type Metadata } from "@grpc/grpc-js";
-import { describeOutage, explainCallError, isOutage, reply, statusOf } from "../../shared/cluster/calls.js";
+import {
+  cancelling,
+  describeOutage,
+  explainCallError,
+  isOutage,
+  reply,
+  statusOf,
+} from "../../shared/cluster/calls.js";
+import { Coordinators } from "../../shared/cluster/coordinators.js";
 import type { Logger } from "../../shared/cluster/log.js";
 import { HEARTBEAT_MILLISECONDS, PROTOCOL_VERSION } from "../../shared/cluster/protocol.js";
-import { callMetadata, channelTo, tokenOf, type SecurityOptions } from "../../shared/cluster/security.js";
+import { callMetadata, tokenOf, type SecurityOptions } from "../../shared/cluster/security.js";
 import {
   WorkerServiceClient,
   type FetchSubcircuitResponse,
@@ -13,92 +22,107 @@ import {
 
 const RETRY_MILLISECONDS = 500;
 const REMINDER_MILLISECONDS = 30_000;
-/** Long, because a coordinator that is reading a huge netlist answers late. */
-const DEADLINE_MILLISECONDS = 30_000;
 
-/** A worker's calls to the coordinator. They wait out its absence, and say so. */
+/** No coordinator at the worker's addresses serves it. One elsewhere may be in charge, with other workers. */
+export class CoordinatorLost extends Error {}
+
+/**
+ * A worker's calls to the coordinator in charge. They have no deadline, since a slow link or a coordinator that is
+ * reading a huge netlist answers late; the channel's pings find one that is gone.
+ */
 export class CoordinatorLink {
   readonly id = randomUUID();
-  private readonly client: WorkerServiceClient;
+  private readonly coordinators: Coordinators<WorkerServiceClient>;
   private readonly metadata: Metadata;
+  private readonly events = new EventEmitter<{ back: [] }>().setMaxListeners(0);
   private warnedAt?: number;
 
   constructor(
-    private readonly address: string,
+    private readonly addresses: string,
     security: SecurityOptions,
     private readonly log: Logger,
   ) {
     this.metadata = callMetadata(tokenOf(security));
-    this.client = new WorkerServiceClient(...channelTo(address, security));
+    this.coordinators = new Coordinators(addresses, WorkerServiceClient, security);
   }
 
-  register(threads: number, signal: AbortSignal): Promise<RegisterWorkerResponse> {
-    return this.insist(signal, () => this.registerOnce(threads, DEADLINE_MILLISECONDS, signal));
+  /** Of the coordinator that answered last. */
+  get address(): string {
+    return this.coordinators.address;
+  }
+
+  get isLost(): boolean {
+    return this.warnedAt !== undefined;
+  }
+
+  /** Resolves once a coordinator serves the worker, or the signal is aborted. */
+  async served(signal: AbortSignal): Promise<void> {
+    if (this.isLost) await once(this.events, "back", { signal }).catch(() => undefined);
+  }
+
+  /** Waits out the coordinator's absence. */
+  async register(threads: number, signal: AbortSignal): Promise<RegisterWorkerResponse> {
+    for (;;) {
+      try {
+        return await this.call((client) => this.registerWith(client, threads, signal), signal);
+      } catch (error) {
+        if (!(error instanceof CoordinatorLost)) throw error;
+        await setTimeout(RETRY_MILLISECONDS, undefined, { signal });
+      }
+    }
   }
 
   /** Undefined if no running job has it any more. */
   fetchSubcircuit(hash: string, signal: AbortSignal): Promise<Uint8Array | undefined> {
-    return this.insist(signal, async () => {
-      const chunks: Buffer[] = [];
+    return this.call(async (client) => {
+      const stream = client.fetchSubcircuit({ hash }, this.metadata);
       try {
-        const stream: AsyncIterable<FetchSubcircuitResponse> = this.client.fetchSubcircuit(
-          { hash },
-          this.metadata,
+        const chunks = await cancelling(
+          signal,
+          stream,
+          stream.toArray() as Promise<FetchSubcircuitResponse[]>,
         );
-        for await (const { data } of stream) chunks.push(data);
+        return Buffer.concat(chunks.map(({ data }) => data));
       } catch (error) {
         if (statusOf(error) === status.NOT_FOUND) return undefined;
         throw error;
       }
-      return Buffer.concat(chunks);
-    });
+    }, signal);
   }
 
   async leave(): Promise<void> {
-    await this.registerOnce(0, HEARTBEAT_MILLISECONDS).catch(() => undefined);
-    this.client.close();
+    const signal = AbortSignal.timeout(HEARTBEAT_MILLISECONDS);
+    await this.coordinators
+      .call((client) => this.registerWith(client, 0, signal), signal)
+      .catch(() => undefined);
+    this.coordinators.close();
   }
 
-  private async registerOnce(
+  private registerWith(
+    client: WorkerServiceClient,
     threads: number,
-    timeout: number,
-    signal?: AbortSignal,
+    signal: AbortSignal,
   ): Promise<RegisterWorkerResponse> {
     const request = { protocolVersion: PROTOCOL_VERSION, id: this.id, threads };
-    let cancel = (): void => undefined;
-    try {
-      return await reply((done) => {
-        const call = this.client.registerWorker(
-          request,
-          this.metadata,
-          { deadline: Date.now() + timeout },
-          done,
-        );
-        signal?.addEventListener("abort", (cancel = () => call.cancel()));
-      });
-    } finally {
-      signal?.removeEventListener("abort", cancel);
-    }
+    return reply(signal, (done) => client.registerWorker(request, this.metadata, done));
   }
 
-  private async insist<T>(signal: AbortSignal, call: () => Promise<T>): Promise<T> {
-    for (;;) {
-      try {
-        const answer = await call();
-        if (this.warnedAt !== undefined) this.log.info("the coordinator is back");
-        this.warnedAt = undefined;
-        return answer;
-      } catch (error) {
-        signal.throwIfAborted();
-        if (!isOutage(error)) throw explainCallError(error, this.address);
-        if (this.warnedAt === undefined || Date.now() - this.warnedAt > REMINDER_MILLISECONDS) {
-          this.log.warn(
-            `${describeOutage(error, this.address)}; trying again. Start it, or check --coordinator and the --tls flags`,
-          );
-          this.warnedAt = Date.now();
-        }
-        await setTimeout(RETRY_MILLISECONDS, undefined, { signal });
+  private async call<T>(use: (client: WorkerServiceClient) => Promise<T>, signal: AbortSignal): Promise<T> {
+    try {
+      const answer = await this.coordinators.call(use, signal);
+      if (this.isLost) this.log.info({ coordinator: this.address }, "the coordinator is back");
+      this.warnedAt = undefined;
+      this.events.emit("back");
+      return answer;
+    } catch (error) {
+      signal.throwIfAborted();
+      if (!isOutage(error)) throw explainCallError(error, this.addresses);
+      const outage = describeOutage(error, this.addresses);
+      if (this.warnedAt === undefined || Date.now() - this.warnedAt > REMINDER_MILLISECONDS) {
+        this.log.warn(`${outage}; trying again. Start it, or check --coordinator and the --tls flags`);
+        this.warnedAt = Date.now();
       }
+      throw new CoordinatorLost(outage);
     }
   }
 }

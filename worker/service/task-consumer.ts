@@ -1,19 +1,18 @@
+import { setMaxListeners } from "node:events";
 import { setTimeout } from "node:timers/promises";
-import type { Consumer, JsMsg } from "nats";
 import { messageOf } from "../../circuit/io/input-error.js";
+import { StoreFull } from "../../shared/cluster/broker-errors.js";
 import type { Broker } from "../../shared/cluster/broker.js";
 import { LOG_ID } from "../../shared/cluster/log-stream.js";
 import type { Logger } from "../../shared/cluster/log.js";
 import {
   CANCEL_SUBJECT,
-  discardPayload,
   labelOf,
   payloadOf,
   PROTOCOL_VERSION,
   resultSubject,
   send,
-  TASK_STREAM,
-  WORKER_CONSUMER,
+  storePayload,
   type TaskLabel,
 } from "../../shared/cluster/protocol.js";
 import { encodeFailure, encodeResults, taskFromWire } from "../../shared/cluster/task-codec.js";
@@ -23,13 +22,13 @@ import { contentOf } from "../../shared/subcircuit.js";
 import type { ResultOf, Task, WholeResult } from "../../shared/tasks.js";
 import type { ThreadPool } from "../thread-pool.js";
 import type { Batch } from "../thread.js";
+import { CoordinatorLost, type CoordinatorLink } from "./coordinator-link.js";
 import { LogCache, LogMissing } from "./log-cache.js";
 import type { WorkerMetrics } from "./metrics.js";
 import type { SubcircuitCache } from "./subcircuit-cache.js";
+import { TaskPuller, type Delivery } from "./task-puller.js";
 
-/** How long one pull waits for a task, and so how long draining an idle worker takes. */
-const PULL_MILLISECONDS = 1000;
-const RETRY_MILLISECONDS = 250;
+const FULL_QUEUE_MILLISECONDS = 1000;
 /** A task that ends in an error is tried this often, in case the fault is the worker's. */
 const MOST_ERRORS = 3;
 /** A task that is delivered more often than this is taken to kill its workers. */
@@ -44,19 +43,21 @@ export interface TaskConsumerParts {
   readonly metrics: WorkerMetrics;
   readonly log: Logger;
   readonly redeliverySeconds: () => number;
+  /** No task is pulled while it has no coordinator. */
+  readonly link?: CoordinatorLink;
 }
 
 /** Pulls a task for each free thread, and acknowledges it once its result is stored. */
 export class TaskConsumer {
   private readonly inHand = new Map<AbortController, TaskLabel>();
   private readonly storing = new Set<Promise<void>>();
-  private consumer?: Consumer;
 
   constructor(private readonly parts: TaskConsumerParts) {}
 
   /** Works until `draining` is aborted, and then finishes the tasks in hand. */
   async run(draining: AbortSignal): Promise<void> {
     const { broker, pool } = this.parts;
+    setMaxListeners(0, draining);
     broker.connection.subscribe(CANCEL_SUBJECT, { callback: (_, message) => this.abandon(message.string()) });
     await Promise.all(Array.from({ length: pool.threads }, () => this.serveThread(draining)));
     await Promise.all(this.storing);
@@ -69,42 +70,35 @@ export class TaskConsumer {
   }
 
   private async serveThread(draining: AbortSignal): Promise<void> {
+    const { broker, link } = this.parts;
+    const puller = new TaskPuller(broker);
     while (!draining.aborted) {
-      const message = await this.pull();
+      const message = await puller.pull(draining);
       const label = message && labelOf(message);
       if (label) await this.handle(message, label);
-      else message?.term();
+      else message?.finish();
+      await link?.served(draining);
     }
-  }
-
-  private async pull(): Promise<JsMsg | null> {
-    const { broker, log } = this.parts;
-    try {
-      return await broker.attempt(async () => {
-        this.consumer ??= await broker.streams.consumers.get(TASK_STREAM, WORKER_CONSUMER);
-        return this.consumer.next({ expires: PULL_MILLISECONDS });
-      });
-    } catch (error) {
-      log.debug({ cause: messageOf(error) }, "cannot pull a task");
-      this.consumer = undefined;
-      await setTimeout(RETRY_MILLISECONDS);
-      return null;
-    }
+    await puller.close();
   }
 
   /** Returns when the thread is free again; the result is stored meanwhile. */
-  private async handle(message: JsMsg, label: TaskLabel): Promise<void> {
+  private async handle(message: Delivery, label: TaskLabel): Promise<void> {
     const { metrics, log, redeliverySeconds } = this.parts;
     const controller = new AbortController();
     this.inHand.set(controller, label);
-    if (message.redelivered) metrics.redeliveries.inc();
+    if (message.count > 1) metrics.redeliveries.inc();
     const reporting = setInterval(
-      () => message.working(),
+      () => message.reportProgress(),
       (1000 * redeliverySeconds()) / REPORTS_PER_REDELIVERY,
     );
     const answer = await this.answer(message, label, controller.signal);
     const stored = (answer ? this.store(message, label, answer, controller.signal) : Promise.resolve())
-      .catch((error: unknown) => log.warn({ ...label, cause: messageOf(error) }, "the result was not stored"))
+      .catch((error: unknown) => {
+        if (!controller.signal.aborted)
+          log.warn({ ...label, cause: messageOf(error) }, "the result was not stored");
+        message.giveBack();
+      })
       .finally(() => {
         clearInterval(reporting);
         this.inHand.delete(controller);
@@ -115,12 +109,12 @@ export class TaskConsumer {
 
   /** The result or failure to report. Undefined if the message has been given back or dropped instead. */
   private async answer(
-    message: JsMsg,
+    message: Delivery,
     label: TaskLabel,
     signal: AbortSignal,
   ): Promise<Uint8Array | undefined> {
     const { metrics, log } = this.parts;
-    const deliveries = message.info.deliveryCount;
+    const deliveries = message.count;
     try {
       if (deliveries > MOST_DELIVERIES)
         throw new Error(
@@ -128,30 +122,31 @@ export class TaskConsumer {
         );
       const result = await this.compute(message, label, signal);
       metrics.tasks.inc({ outcome: result ? "done" : "dropped" });
-      if (!result) message.term();
+      if (!result) message.finish();
       return result;
     } catch (error) {
+      const isBlameless = signal.aborted || error instanceof CoordinatorLost;
       // Mostly the job has ended. If not, it cannot go on, and its coordinator must be told.
       const isGone = error instanceof LogMissing;
-      metrics.tasks.inc({ outcome: signal.aborted || isGone ? "dropped" : "failed" });
+      metrics.tasks.inc({ outcome: isBlameless || isGone ? "dropped" : "failed" });
       if (isGone) return encodeFailure(error.message);
-      if (!signal.aborted) log.error({ ...label, deliveries, cause: messageOf(error) }, "a task failed");
-      if (!signal.aborted && deliveries >= MOST_ERRORS) return encodeFailure(messageOf(error));
-      message.nak();
+      if (!isBlameless) log.error({ ...label, deliveries, cause: messageOf(error) }, "a task failed");
+      if (!isBlameless && deliveries >= MOST_ERRORS) return encodeFailure(messageOf(error));
+      message.giveBack();
       return undefined;
     }
   }
 
   /** Undefined for a task of a job that has ended or moved on. */
   private async compute(
-    message: JsMsg,
+    message: Delivery,
     label: TaskLabel,
     signal: AbortSignal,
   ): Promise<Uint8Array | undefined> {
     const { broker, pool } = this.parts;
-    const payload = await broker.insist(signal, () => payloadOf(broker, message, label));
+    const payload = await payloadOf(broker, signal, message, label);
     if (!payload) return undefined;
-    const sent = wire.WorkOrder.decode(payload);
+    const sent = wire.WorkOrder.decode(payload.bytes);
     if (sent.protocolVersion !== PROTOCOL_VERSION)
       throw new Error(
         `the task is of protocol ${sent.protocolVersion}, and the worker of ${PROTOCOL_VERSION}`,
@@ -203,15 +198,27 @@ export class TaskConsumer {
   }
 
   private async store(
-    message: JsMsg,
+    message: Delivery,
     label: TaskLabel,
     answer: Uint8Array,
     signal: AbortSignal,
   ): Promise<void> {
-    const { broker, metrics } = this.parts;
-    await broker.insist(signal, () => send(broker, resultSubject(label.epoch), label, answer));
+    const { broker, metrics, log } = this.parts;
+    const payload = await storePayload(broker, signal, label, answer).catch((error: unknown) => {
+      if (!(error instanceof StoreFull)) throw error;
+      return { bytes: encodeFailure(error.message) };
+    });
+    for (let tries = 0; ; tries++) {
+      try {
+        await send(broker, signal, resultSubject(label.epoch), label, payload);
+        break;
+      } catch (error) {
+        if (!(error instanceof StoreFull)) throw error;
+        if (tries === 0) log.warn({ ...label, cause: error.message }, "a result waits for room");
+        await setTimeout(FULL_QUEUE_MILLISECONDS, undefined, { signal });
+      }
+    }
     metrics.sentBytes.inc(answer.length);
-    message.ack();
-    await broker.insist(signal, () => discardPayload(broker, message, label));
+    message.finish();
   }
 }

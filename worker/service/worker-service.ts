@@ -3,7 +3,8 @@ import { setTimeout } from "node:timers/promises";
 import { requireInteger } from "../../circuit/io/input-error.js";
 import { LIMITS } from "../../circuit/io/limits.js";
 import { isLoopback, parseAddress } from "../../shared/cluster/address.js";
-import { Broker, type BrokerOptions } from "../../shared/cluster/broker.js";
+import type { BrokerOptions } from "../../shared/cluster/broker-connection.js";
+import { Broker } from "../../shared/cluster/broker.js";
 import type { Logger } from "../../shared/cluster/log.js";
 import { serveMetrics, type MetricsOptions } from "../../shared/cluster/metrics-server.js";
 import { HEARTBEAT_MILLISECONDS } from "../../shared/cluster/protocol.js";
@@ -16,6 +17,7 @@ import { SubcircuitCache } from "./subcircuit-cache.js";
 import { TaskConsumer } from "./task-consumer.js";
 
 export interface WorkerOptions extends SecurityOptions, MetricsOptions, Partial<BrokerOptions> {
+  /** Addresses apart by commas. */
   readonly coordinator: string;
   readonly threads?: number;
   readonly cacheMib: number;
@@ -34,17 +36,20 @@ export async function runWorker(options: WorkerOptions, log: Logger, stop: Abort
   const link = new CoordinatorLink(options.coordinator, options, log);
   const metrics = new WorkerMetrics();
   metrics.threads.set(threads);
-  const metricsServer = await serveMetrics(metrics.registry, options, tokenOf(options));
+  let broker: Broker | undefined;
+  const isReady = (): boolean =>
+    broker !== undefined && broker.outage === undefined && !link.isLost && !stop.aborted;
+  const metricsServer = await serveMetrics(metrics.registry, options, tokenOf(options), isReady);
   const pool = new ThreadPool(threads);
   const refused = new AbortController();
   const draining = AbortSignal.any([stop, refused.signal]);
   const abandoned = new AbortController();
-  let broker: Broker | undefined;
   try {
     let terms = await link.register(threads, stop);
     broker = await Broker.connect(
-      { ...options, nats: options.nats ?? reachableUrls(terms.natsUrls, options.coordinator) },
+      { ...options, nats: options.nats ?? reachableUrls(terms.natsUrls, link.address) },
       log,
+      stop,
     );
     const cache = new SubcircuitCache(cacheBytes, (hash) => link.fetchSubcircuit(hash, abandoned.signal));
     const consumer = new TaskConsumer({
@@ -54,6 +59,7 @@ export async function runWorker(options: WorkerOptions, log: Logger, stop: Abort
       logs: new LogCache(broker),
       metrics,
       log,
+      link,
       redeliverySeconds: () => terms.redeliverySeconds,
     });
     log.info({ id: link.id, threads, metrics: metricsServer.address }, "ready");
