@@ -1,12 +1,13 @@
-// The schedulers against the optimum, and the RT-level commands on designs given as Yosys JSON.
+// The schedulers against the optimum, and the RT-level commands on the OpenCores designs.
 //   node bench/rtl.js optimum [CASES] [MODE] [METHOD]...
 //   node bench/rtl.js large [TESTS]
-//   node bench/rtl.js design FILE.json...
+//   node bench/rtl.js designs [DESIGN]...
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { basename, join } from "node:path";
+import { join } from "node:path";
 import { leastTime } from "./least-time.js";
 import { describeMachine, FAULTMESH, median, printTable, timed } from "./measure.js";
+import { rtlDesigns } from "./rtl-designs.js";
 
 const HEURISTICS = ["colouring", "tabu", "genetic"];
 const folder = mkdtempSync(join(tmpdir(), "faultmesh-bench-"));
@@ -88,44 +89,53 @@ function large(count = 500) {
   printTable([["mode", "method", "gap to the bound", "s"], ...rows]);
 }
 
-function design(...files) {
-  const rows = files.map((file) => {
-    const [testability, loops, conflicts] = ["testability", "loops", "conflicts"].map((command) =>
-      faultmesh("rtl", command, file),
-    );
-    const schedule = faultmesh("schedule", file);
-    const times = [testability, loops, conflicts, schedule].map(({ seconds }) => seconds.toFixed(1));
+/** Seconds of processor time in faultmesh itself, and so without Yosys's. */
+function onSources(flags, ...command) {
+  const report = `data:text/javascript,process.on("exit", () => console.error(JSON.stringify(process.cpuUsage())))`;
+  const { stdout, stderr } = timed(process.execPath, [
+    "--import",
+    report,
+    FAULTMESH,
+    ...command,
+    ...flags,
+    "--json",
+  ]);
+  const { user, system } = JSON.parse(stderr.trim().split("\n").at(-1));
+  return { seconds: (user + system) / 1e6, ...JSON.parse(stdout) };
+}
+
+function designs(...names) {
+  const commands = ["transparency", "testability", "loops", "conflicts"];
+  const rows = rtlDesigns(names).map(({ name, flags }) => {
+    const results = commands.map((command) => onSources(flags, "rtl", command));
+    const schedule = onSources(flags, "schedule", "--scan-proposed");
+    const [{ elements }, , , { units, unreachable, blocked, proposedScan }] = results;
+    const count = units.length + unreachable.length;
     return [
-      basename(file),
-      testability.elements,
-      testability.nodes,
-      loops.loops.length,
-      conflicts.units.length,
+      name,
+      elements.length,
+      count,
+      count - blocked.length,
+      `${proposedScan.length} (${proposedScan.reduce((sum, { bits }) => sum + bits, 0)})`,
       schedule.tests.length,
-      ...times,
+      ...[...results, schedule].map(({ seconds }) => seconds.toFixed(1)),
     ];
   });
-  printTable([
-    [
-      "design",
-      "cells",
-      "ports",
-      "loops",
-      "nets",
-      "tests",
-      "testability s",
-      "loops s",
-      "conflicts s",
-      "schedule s",
-    ],
-    ...rows,
-  ]);
+  const head = [
+    "design",
+    "elements",
+    "units",
+    "testable",
+    "registers (flip-flops) proposed",
+    "scheduled with them",
+  ];
+  printTable([[...head, ...[...commands, "schedule"].map((command) => `${command} s`)], ...rows]);
 }
 
 const [name, ...args] = process.argv.slice(2);
 try {
-  const benchmark = { optimum, large, design }[name];
-  if (!benchmark) throw new Error("Choose optimum, large or design.");
+  const benchmark = { optimum, large, designs }[name];
+  if (!benchmark) throw new Error("Choose optimum, large or designs.");
   console.log(describeMachine());
   benchmark(...args);
 } finally {

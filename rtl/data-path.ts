@@ -1,6 +1,6 @@
 // The design word by word: the graph of its I-paths.
 import { Drivers, type ElementPort } from "./model/connections.js";
-import { portNamed, type RtlDesign, type Element, type RtlPort } from "./model/design.js";
+import { portNamed, portTitle, type RtlDesign, type Element, type RtlPort } from "./model/design.js";
 import { transparentPathsOf } from "./transparency/element-paths.js";
 
 /** An element lets some bits through from one of its ports to another. */
@@ -29,7 +29,7 @@ export class DataPath {
 
   nameOf(node: number): string {
     const { element, port } = this.nodes[node];
-    return element ? `${element.name}.${port.name}` : port.name;
+    return element ? portTitle(element, port) : port.name;
   }
 
   /** The nodes that drive a port, each with the number of the port's bits that it drives. */

@@ -8,12 +8,14 @@ import { withConstantsCarried } from "./model/constants.js";
 import type { RtlDesign, Element } from "./model/design.js";
 import { elaborate, type ElaborationOptions } from "./structure/elaboration.js";
 import type { SourceText } from "./structure/structure.js";
-import { parseVerilogStructure } from "./structure/verilog-reader.js";
+import { parseVerilogStructure, type Preprocessing } from "./structure/verilog-reader.js";
 import { verilogLines } from "./structure/verilog-writer.js";
 import { parseVhdl } from "./structure/vhdl-reader.js";
 import { vhdlLines } from "./structure/vhdl-writer.js";
 import { parseVamDesign } from "./vam/vam-reader.js";
-import { parseYosysDesign } from "./yosys/yosys-reader.js";
+import { withSourceNames } from "./yosys/source-names.js";
+import { withStatementsJoined } from "./yosys/statements.js";
+import { parseYosysCells, type YosysDesign } from "./yosys/yosys-reader.js";
 
 const FORMATS = [
   { format: "vhdl", name: /\.vhdl?(\.gz)?$/i, content: /^[ \t]*architecture\s+\S+\s+of\s/im },
@@ -28,7 +30,11 @@ export function designFormatOf(file: string, text = ""): (typeof FORMATS)[number
   )?.format;
 }
 
-export function parseDesignFiles(sources: readonly SourceText[], options: ElaborationOptions): RtlDesign {
+export interface DesignOptions extends ElaborationOptions {
+  readonly verilog?: Preprocessing;
+}
+
+export function parseDesignFiles(sources: readonly SourceText[], options: DesignOptions): RtlDesign {
   const [{ text, file }, ...others] = sources;
   const format = designFormatOf(file, text);
   const isHdl = format === "vhdl" || format === "verilog";
@@ -45,11 +51,13 @@ export function parseDesignFiles(sources: readonly SourceText[], options: Elabor
     case "vhdl":
       return elaborate(parseVhdl(sources), options);
     case "verilog":
-      return elaborate(parseVerilogStructure(sources, options.warn), options);
+      return elaborate(parseVerilogStructure(sources, options.verilog), options);
     case "vam":
       return withConstantsCarried(parseVamDesign(text, file, options.warn));
-    case "yosys":
-      return withConstantsCarried(readYosys(text, file, options));
+    case "yosys": {
+      const keeps = (module: string): boolean => options.library.isOwn(module);
+      return designOfCells(parseYosysCells(text, file, { top: options.top, keeps }), options, false);
+    }
     default:
       throw new InputError(
         "this is no RT-level design",
@@ -59,24 +67,18 @@ export function parseDesignFiles(sources: readonly SourceText[], options: Elabor
   }
 }
 
-function readYosys(text: string, file: string, { library, top, warn }: ElaborationOptions): RtlDesign {
-  const design = parseYosysDesign(text, file, { top, keeps: (module) => library.isOwn(module) });
-  const names = new Set(design.elements.map(({ name }) => name));
-  const elements = design.elements.map((element) => {
-    const { behaviour } = element;
-    if (!behaviour) return described(element, library) ?? element;
-    const name = (behaviour.kind === "register" && behaviour.label) || withoutNoise(element.name);
-    if (names.has(name)) return element;
-    names.add(name);
-    return { ...element, name };
-  });
-  warnOfOpaque(elements, file, warn);
-  return withInputRoles({ ...design, elements });
-}
-
-/** Yosys puts the marks of flattening, and its source file's folders, into a cell's name. */
-function withoutNoise(name: string): string {
-  return name.replace(/\$flatten|\\/g, "").replace(/\$[^$]*\//g, "$");
+/** Yosys's cells as the designer wrote them. `isFromSources` tells that the user gave Verilog, not JSON. */
+export function designOfCells(
+  read: YosysDesign,
+  { library, warn }: ElaborationOptions,
+  isFromSources: boolean,
+): RtlDesign {
+  const elements = read.design.elements.map(
+    (element) => (!element.behaviour && described(element, library)) || element,
+  );
+  warnOfOpaque(elements, read.design.file, warn);
+  const design = withConstantsCarried({ ...read.design, elements });
+  return withInputRoles(withSourceNames(withStatementsJoined({ ...read, design }), isFromSources));
 }
 
 /** The element as a library's module, if there is one with its type and its ports. */

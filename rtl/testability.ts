@@ -3,7 +3,9 @@ import { Rules } from "./least-efforts.js";
 import type { TransparentPath, PortPin } from "./library/transparent-path.js";
 import {
   FIRST_NET_BIT,
+  inputsOf,
   portNamed,
+  portTitle,
   type NetBit,
   type RtlDesign,
   type Element,
@@ -62,7 +64,7 @@ export function measureTestability(
       (bit, offset) => seeing[isSeenAtPins ? firstPin + offset : bit],
     );
     measured.set(port, {
-      name: `${owner}.${port.name}`,
+      name: portTitle({ name: owner }, port),
       width: port.bits.length,
       controllability,
       observability,
@@ -103,6 +105,17 @@ export function countNodes(measured: Iterable<PortTestability>): NodeCounts {
   };
 }
 
+type Measured = ReadonlyMap<RtlPort, PortTestability>;
+
+/** Counts the controllable and the observable ports of a changed design, but only those that the first had. */
+export function reachedAmong(first: Measured): (changed: Measured) => number {
+  const original = new Set([...first.values()].map(({ name }) => name));
+  return (changed) => {
+    const { cNodes, oNodes } = countNodes([...changed.values()].filter(({ name }) => original.has(name)));
+    return cNodes + oNodes;
+  };
+}
+
 function mean(values: readonly number[]): number {
   return values.reduce((sum, value) => sum + value, 0) / (values.length || 1);
 }
@@ -129,7 +142,6 @@ class Items {
   }
 }
 
-const inputsOf = ({ ports }: Element): RtlPort[] => ports.filter(({ direction }) => direction === "input");
 const bitsAt = (element: Element, pins: readonly PortPin[]): NetBit[] =>
   pins.map(({ port, offset }) => portNamed(element, port).bits[offset]);
 

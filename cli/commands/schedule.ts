@@ -10,8 +10,8 @@ export function addScheduleCommand(program: Command): void {
     .command("schedule")
     .description("order tests for the least total time, within limits on power and pins")
     .argument(
-      "<input>",
-      "a table of tests (CSV or JSON), an RT-level design, or the folder of a sweep or a run",
+      "<input...>",
+      "a table of tests (CSV or JSON), the files of an RT-level design, or the folder of a sweep or a run",
     )
     .addOption(powerLimitOption("the most power at any time"))
     .addOption(numberOption("--pin-limit <n>", "the most pins in use at any time"))
@@ -39,10 +39,11 @@ Examples:
   faultmesh schedule tests.csv --power-limit 900 --gantt schedule.svg
   faultmesh schedule tests.csv --power-limit 900 --mode starts --method milp
   faultmesh schedule design.vhd --pin-limit 64 --block-size 2
+  faultmesh schedule --synth rtl/*.v --scan-proposed
   faultmesh sweep cores/ -k 1 -o chip && faultmesh schedule chip --power-limit 5000`,
     )
-    .action(async (input: string, flags: ScheduleFlags) =>
-      (await import("../schedule/schedule.js")).schedule(input, flags),
+    .action(async (inputs: string[], flags: ScheduleFlags) =>
+      (await import("../schedule/schedule.js")).schedule(inputs, flags),
     );
   addUnitTestOptions(addDesignOptions(command.optionsGroup("For an RT-level design:")));
 }

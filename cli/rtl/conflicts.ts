@@ -1,17 +1,27 @@
 import { testTableCsv } from "../../schedule/test-table.js";
 import { dotText, type Drawing } from "../../netlist/markup/graph-drawing.js";
-import { analyseConflicts, type ConflictAnalysis, type ConflictOptions } from "../../rtl/petri/conflicts.js";
+import { accountForUnits, type AccountOptions } from "../../rtl/petri/blocked-units.js";
+import type { ConflictAnalysis } from "../../rtl/petri/conflicts.js";
 import { netDrawing, pnmlText } from "../../rtl/petri/net-files.js";
 import { unitTests } from "../../rtl/petri/unit-tests.js";
 import { bitAt } from "../../circuit/data/bit-matrix.js";
 import { writeFiles, type OutputFile } from "../../circuit/io/files.js";
 import { oneLine } from "../../circuit/io/text.js";
 import { printJson, printTable, warn } from "../terminal/summaries.js";
+import { accountJson, accountRows, printBlocked } from "./blocked-units.js";
 import type { DesignFlags } from "./flags.js";
-import { checkOutputs, drawingFile, namesText, printRows, readDesignFiles, savedRows } from "./in-out.js";
+import {
+  checkOutputs,
+  drawingFile,
+  namesText,
+  printRows,
+  readDesign,
+  savedRows,
+  sourceText,
+} from "./in-out.js";
 import { designRow } from "./testability.js";
 
-export interface ConflictsFlags extends DesignFlags, ConflictOptions {
+export interface ConflictsFlags extends DesignFlags, AccountOptions {
   readonly patterns?: number;
   readonly pnml?: string;
   readonly dot?: string;
@@ -24,6 +34,7 @@ export interface ConflictsFlags extends DesignFlags, ConflictOptions {
 interface UnitReport {
   readonly name: string;
   readonly type: string;
+  readonly source?: string;
   readonly testable: boolean;
   readonly places: number;
   readonly transitions: number;
@@ -38,12 +49,14 @@ interface UnitReport {
   readonly conflicts: readonly number[];
 }
 
-const MOST_TRACES = 5;
+const MOST_TRACES = 3;
+const MOST_CONFLICTS = 3;
 
-export function conflicts(sources: string[], flags: ConflictsFlags): void {
+export async function conflicts(sources: string[], flags: ConflictsFlags): Promise<void> {
   checkOutputs([...sources, ...(flags.library ?? [])], [flags.pnml, flags.dot, flags.draw, flags.output]);
-  const design = readDesignFiles(sources, flags);
-  const analysis = analyseConflicts(design, flags);
+  const design = await readDesign(sources, flags);
+  const account = accountForUnits(design, flags);
+  const { analysis } = account;
   const drawing = (): Drawing => netDrawing(`${design.name}: places of Γ in blue`, analysis.units);
   const wanted = (path: string | undefined, text: () => string): OutputFile[] =>
     path === undefined ? [] : [{ path, content: [text()] }];
@@ -59,21 +72,25 @@ export function conflicts(sources: string[], flags: ConflictsFlags): void {
   const units = unitReports(analysis);
   const pairs = units.reduce((sum, unit) => sum + unit.conflicts.length, 0) / 2;
   if (flags.json)
-    return printJson({ design: design.name, maxStates, conflictingPairs: pairs, units, unreachable });
+    return printJson({
+      design: design.name,
+      maxStates,
+      conflictingPairs: pairs,
+      units,
+      unreachable,
+      ...accountJson(account),
+    });
   printUnits(units, flags.all);
-  printRows(
-    ["Without a net", "Reason"],
-    unreachable.map(({ name, reason }) => [name, reason]),
-    flags.all,
-  );
+  printBlocked(account, flags.all);
   const count = (holds: (unit: UnitReport) => unknown): number => units.filter(holds).length;
   printTable([
     designRow(design),
     [
       "Units",
-      `${count((unit) => unit.testable)} testable, ${count((unit) => unit.deadlock)} with a deadlock, ${unreachable.length} without a net`,
+      `${count((unit) => unit.testable)} testable and ${account.blocked.length} blocked; ${count((unit) => unit.deadlock)} with a deadlock, ${unreachable.length} without a net`,
     ],
     ["Conflicts", `${pairs} of ${(units.length * (units.length - 1)) / 2} pairs`],
+    ...accountRows(account),
     ...savedRows(files),
   ]);
 }
@@ -96,6 +113,7 @@ function unitReports({ units, dependencies }: ConflictAnalysis): UnitReport[] {
     return {
       name: element.name,
       type: element.type,
+      source: sourceText(element.at),
       testable: isTestable,
       places: net.places.length,
       transitions: net.transitions.length,
@@ -113,22 +131,20 @@ function unitReports({ units, dependencies }: ConflictAnalysis): UnitReport[] {
 }
 
 function printUnits(units: readonly UnitReport[], isAll?: boolean): void {
-  const statusOf = ({ testable, deadlock, exact }: UnitReport): string =>
-    [testable ? (exact ? "testable" : "cut short") : "untestable", ...(deadlock ? ["deadlock"] : [])].join(
-      ", ",
-    );
-  const rows = units.map((unit) => [
-    unit.name,
-    statusOf(unit),
-    `${unit.gamma.length} of ${unit.places}`,
-    unit.testable || !unit.starved
-      ? namesText(
-          unit.conflicts.map((other) => units[other].name),
-          isAll,
-        ) || "-"
-      : `(no token reaches ${unit.starved})`,
-  ]);
-  printRows(["Unit", "Test", "Places in Γ", "Conflicts with"], rows, isAll);
+  const rows = units
+    .filter(({ testable }) => testable)
+    .map(({ name, source = "-", exact, deadlock, gamma, places, conflicts }) => [
+      name,
+      source,
+      `${exact ? "testable" : "cut short"}${deadlock ? ", deadlock" : ""}`,
+      `${gamma.length} of ${places}`,
+      namesText(
+        conflicts.map((other) => units[other].name),
+        isAll,
+        MOST_CONFLICTS,
+      ) || "-",
+    ]);
+  printRows(["Unit", "Source", "Test", "Places in Γ", "Conflicts with"], rows, isAll);
   const stuck = units.flatMap(({ name, deadlock }) => (deadlock ? { name, ...deadlock } : []));
   for (const { name, trace, marking } of isAll ? stuck : stuck.slice(0, MOST_TRACES)) {
     console.log(`The test of ${oneLine(name)} gets stuck`);

@@ -1,8 +1,10 @@
 // The flags that `schedule` shares with the `rtl` commands.
 import { Option, type Command } from "commander";
+import { verilogOptions, type VerilogFlags } from "../files/verilog-flags.js";
 import { numberOption, repeated } from "../terminal/options.js";
 
-export interface DesignFlags {
+export interface DesignFlags extends VerilogFlags {
+  readonly synth?: boolean;
   readonly library?: readonly string[];
   readonly top?: string;
 }
@@ -12,15 +14,26 @@ export const libraryOption = (): Option =>
     repeated,
   );
 
+/** For behavioural Verilog. */
+export function addSourceOptions(command: Command): Command {
+  command.option("--synth", "read behavioural Verilog, through Yosys");
+  for (const option of verilogOptions()) command.addOption(option);
+  return command.option("--top <module>", "the top module, where that is not clear");
+}
+
 export function addDesignOptions(command: Command): Command {
-  return command
-    .addOption(libraryOption())
-    .option("--top <module>", "the top module, where that is not clear");
+  return addSourceOptions(command).addOption(libraryOption());
 }
 
 export function addUnitTestOptions(command: Command): Command {
   return command
     .option("--unit <name>", "test only this functional unit; repeatable", repeated)
+    .option(
+      "--scan <registers>",
+      "take these registers as scanned; with commas between them, or repeated",
+      (names, earlier: string[] = []) => [...earlier, ...names.split(",").map((name) => name.trim())],
+    )
+    .option("--scan-proposed", "take as scanned the registers that free the blocked units")
     .addOption(
       new Option("--paths <choice>", "the I-paths that a unit's test takes")
         .choices(["shortest", "all"])

@@ -1,29 +1,43 @@
 // How the RT-level commands read their design, guard their files and show long tables.
 import { dirname, resolve } from "node:path";
-import { parseDesignFiles } from "../../rtl/design-file.js";
+import { designOfCells, parseDesignFiles } from "../../rtl/design-file.js";
 import { dotText, svgText, type Drawing } from "../../netlist/markup/graph-drawing.js";
 import { Library } from "../../rtl/library/library.js";
 import type { RtlDesign } from "../../rtl/model/design.js";
-import type { ElaborationOptions } from "../../rtl/structure/elaboration.js";
+import { sourceOfPaths } from "../../netlist/netlist-paths.js";
 import { checkWritable, protectInputs, readText, type OutputFile } from "../../circuit/io/files.js";
-import { InputError } from "../../circuit/io/input-error.js";
+import { InputError, type SourceLocation } from "../../circuit/io/input-error.js";
+import { verilogOptionsOf } from "../files/verilog-flags.js";
 import { printTable, warn } from "../terminal/summaries.js";
 import type { DesignFlags } from "./flags.js";
+import { elaborateSources } from "./sources.js";
 
-export function readDesign(file: string, flags: DesignFlags, text = readText(file, warn)): RtlDesign {
-  return parseDesignFiles([{ file, text }], optionsOf(flags));
+/** `firstText` spares reading the first file again. */
+export async function readDesign(
+  files: readonly string[],
+  flags: DesignFlags,
+  firstText?: string,
+): Promise<RtlDesign> {
+  const options = { library: Library.read(flags.library ?? [], warn), top: flags.top, warn };
+  if (flags.synth) {
+    const keeps = (module: string): boolean => options.library.isOwn(module);
+    return designOfCells(await elaborateSources(files, flags, { isPruned: true, keeps }), options, true);
+  }
+  const { include, libraries } = sourceOfPaths([], [], verilogOptionsOf(flags), warn);
+  const definitions = libraries.map(({ name, bytes }) => ({
+    file: name,
+    text: Buffer.from(bytes).toString(),
+  }));
+  const sources = files.map((file, at) => ({
+    file,
+    text: (at === 0 ? firstText : undefined) ?? readText(file, warn),
+  }));
+  return parseDesignFiles(sources, { ...options, verilog: { include, definitions } });
 }
 
-export function readDesignFiles(files: readonly string[], flags: DesignFlags): RtlDesign {
-  return parseDesignFiles(
-    files.map((file) => ({ file, text: readText(file, warn) })),
-    optionsOf(flags),
-  );
-}
-
-function optionsOf({ library = [], top }: DesignFlags): ElaborationOptions {
-  return { library: Library.read(library, warn), top, warn };
-}
+/** FILE:LINE */
+export const sourceText = (at?: SourceLocation): string | undefined =>
+  at && `${at.file}${at.line === undefined ? "" : `:${at.line}`}`;
 
 /** Refuses outputs that would replace an input or each other, or that could not be written. */
 export function checkOutputs(
@@ -65,9 +79,10 @@ export function printRows(
   head: readonly string[],
   rows: readonly (readonly string[])[],
   isAll = false,
+  most = MOST_ROWS,
 ): void {
   if (rows.length === 0) return;
-  const shown = isAll ? rows : rows.slice(0, MOST_ROWS);
+  const shown = isAll ? rows : rows.slice(0, most);
   printTable([head, ...shown]);
   console.log(
     shown.length < rows.length ? `... and ${rows.length - shown.length} more; --all lists them\n` : "",
@@ -76,8 +91,8 @@ export function printRows(
 
 const MOST_NAMES = 8;
 
-export function namesText(names: readonly string[], isAll = false): string {
-  const shown = isAll ? names : names.slice(0, MOST_NAMES);
+export function namesText(names: readonly string[], isAll = false, most = MOST_NAMES): string {
+  const shown = isAll ? names : names.slice(0, most);
   return shown.join(" ") + (shown.length < names.length ? ` and ${names.length - shown.length} more` : "");
 }
 

@@ -1,20 +1,28 @@
 import type { TransparentPath, PortPin } from "../../rtl/library/transparent-path.js";
 import { libraryLines, parseLibrary } from "../../rtl/library/library-file.js";
 import { builtInTemplates, Library } from "../../rtl/library/library.js";
+import { isTied } from "../../rtl/model/constants.js";
+import type { Element } from "../../rtl/model/design.js";
 import { chunksOf, readText, writeFiles } from "../../circuit/io/files.js";
 import { InputError, quote } from "../../circuit/io/input-error.js";
 import { printJson, printTable, warn } from "../terminal/summaries.js";
+import type { DesignFlags } from "./flags.js";
 import { checkOutputs, printRows } from "./in-out.js";
+import { moduleTemplatesOf } from "./module-library.js";
 
-export interface LibraryFlags {
+export interface LibraryFlags extends Omit<DesignFlags, "library"> {
   readonly module?: string;
   readonly output?: string;
   readonly json?: boolean;
 }
 
-export function library(files: readonly string[], flags: LibraryFlags): void {
+export async function library(files: readonly string[], flags: LibraryFlags): Promise<void> {
   checkOutputs(files, [flags.output]);
-  const own = files.flatMap((file) => parseLibrary(readText(file, warn), file));
+  if (flags.synth && files.length === 0)
+    throw new InputError("no Verilog is given", "Name its files after --synth");
+  const own = flags.synth
+    ? await moduleTemplatesOf(files, flags)
+    : files.flatMap((file) => parseLibrary(readText(file, warn), file));
   const templates = files.length > 0 ? own : builtInTemplates();
   const module = flags.module === undefined ? undefined : new Library(own, warn).find(flags.module);
   if (flags.module !== undefined && !module)
@@ -60,16 +68,35 @@ export const transparentPathRow = ({ kind, from, to, controls, cycles }: Transpa
   `${cycles}`,
 ];
 
+/** The ports of `element` go by their labels. */
 export function transparentPathReports(
   transparentPaths: readonly TransparentPath[],
+  element?: Element,
 ): TransparentPathReport[] {
-  return transparentPaths.map(({ from, to, isSurjective, isInjective, controls, cycles }) => ({
-    kind: !isInjective ? "surjective" : !isSurjective ? "injective" : "bijective",
-    from: pinsText(from),
-    to: pinsText(to),
-    controls: [...new Set(controls)],
-    cycles,
-  }));
+  const labels = new Map(
+    element?.ports.map(({ name, label }) => [name, label === "" ? element.name : label]),
+  );
+  const constants = new Set(
+    element?.ports.filter((port) => port.label && isTied(port)).map(({ name }) => name),
+  );
+  const labelOf = (port: string): string => labels.get(port) ?? port;
+  const textOf = (pins: readonly PortPin[]): string =>
+    pinsText(pins.map(({ port, offset }) => ({ port: labelOf(port), offset })));
+  return transparentPaths.map(
+    ({ from, to, isSurjective, isInjective, isEachBitAlone, controls, cycles }) => ({
+      kind: isEachBitAlone
+        ? "bit by bit"
+        : !isInjective
+          ? "surjective"
+          : !isSurjective
+            ? "injective"
+            : "bijective",
+      from: textOf(from),
+      to: textOf(to),
+      controls: [...new Set(controls)].filter((port) => !constants.has(port)).map(labelOf),
+      cycles,
+    }),
+  );
 }
 
 function pinsText(pins: readonly PortPin[]): string {

@@ -1,15 +1,26 @@
+import { adviseOn, type Advice, type AdviceOptions } from "../../rtl/advice/advice.js";
 import { DataPath } from "../../rtl/data-path.js";
 import { designWriterFor } from "../../rtl/design-file.js";
 import { breakLoops, type BreakOptions } from "../../rtl/loops/breaking.js";
 import { dataPathDrawing, hasseDrawing } from "../../rtl/loops/drawings.js";
 import { analyseLoops, elementsAt, type LoopAnalysis } from "../../rtl/loops/nesting.js";
+import type { Element } from "../../rtl/model/design.js";
 import { writeFiles } from "../../circuit/io/files.js";
 import { printJson, printTable, warn } from "../terminal/summaries.js";
+import { adviceJson, printAdvice } from "./advice.js";
 import type { DesignFlags } from "./flags.js";
-import { checkOutputs, drawingFile, namesText, printRows, readDesignFiles, savedRows } from "./in-out.js";
+import {
+  checkOutputs,
+  drawingFile,
+  namesText,
+  printRows,
+  readDesign,
+  savedRows,
+  sourceText,
+} from "./in-out.js";
 import { countRows, designRow } from "./testability.js";
 
-export interface LoopsFlags extends DesignFlags, BreakOptions {
+export interface LoopsFlags extends DesignFlags, BreakOptions, AdviceOptions {
   readonly output?: string;
   readonly draw?: string;
   readonly hasse?: string;
@@ -18,15 +29,22 @@ export interface LoopsFlags extends DesignFlags, BreakOptions {
   readonly json?: boolean;
 }
 
+/** Few enough that the advice stays on the screen. */
+const LOOPS_AFTER_ADVICE = 8;
+
 const namesOf = (items: readonly { name: string }[]): string[] => items.map(({ name }) => name);
 
-export function loops(sources: string[], flags: LoopsFlags): void {
+export async function loops(sources: string[], flags: LoopsFlags): Promise<void> {
   checkOutputs([...sources, ...(flags.library ?? [])], [flags.output, flags.draw, flags.hasse]);
   const write = flags.output === undefined ? undefined : designWriterFor(flags.output);
-  const design = readDesignFiles(sources, flags);
+  const design = await readDesign(sources, flags);
   const path = new DataPath(design);
   const analysis = analyseLoops(path, flags.maxLoops);
-  const { design: changed, before, breaks } = breakLoops(path, analysis, flags);
+  const advice = adviseOn(design, flags, { hasTestPoints: false });
+  const followsAdvice =
+    flags.synth && flags.with === "scan" && advice.simulation && advice.changes.length > 0;
+  const ranked = followsAdvice ? scannedBy(advice) : undefined;
+  const { design: changed, before, breaks } = breakLoops(path, analysis, { ...flags, ranked });
   const after = breaks.at(-1)?.after ?? before;
   const files = [
     ...(write ? [write(changed)] : []),
@@ -39,13 +57,15 @@ export function loops(sources: string[], flags: LoopsFlags): void {
   if (flags.json)
     return printJson({
       design: design.name,
+      advice: adviceJson(advice),
       ...loopsJson(path, analysis),
       technique: flags.with,
       breaks,
       before,
       after,
     });
-  printLoops(analysis, flags.all);
+  printAdvice(advice, ["Loops left", ...loopsLeft(advice, analysis).map(String)]);
+  printLoops(analysis, flags.all, advice.simulation && LOOPS_AFTER_ADVICE);
   printRows(
     ["Break at", "Bits", "With", "In loop", "C-nodes", "O-nodes", "T-nodes"],
     breaks.map(({ port, width, loop = "-", after }) =>
@@ -77,6 +97,22 @@ export function loops(sources: string[], flags: LoopsFlags): void {
   ]);
 }
 
+const scannedBy = ({ changes }: Advice): (readonly Element[])[] =>
+  changes.map(({ change }) => (change.kind === "scan" ? change.elements : []));
+
+/** That of a loop's first register. */
+const placeOf = (elements: readonly Element[]): Element["at"] =>
+  (elements.find(({ kind }) => kind === "register") ?? elements[0]).at;
+
+/** After each change, how many of the listed loops have no scanned register. */
+function loopsLeft(advice: Advice, { loops }: LoopAnalysis): number[] {
+  let left = loops;
+  return scannedBy(advice).map((scanned) => {
+    left = left.filter(({ elements }) => !elements.some((element) => scanned.includes(element)));
+    return left.length;
+  });
+}
+
 function loopsJson(path: DataPath, { loops, innermost, isComplete, fundamental }: LoopAnalysis): object {
   return {
     complete: isComplete,
@@ -88,6 +124,7 @@ function loopsJson(path: DataPath, { loops, innermost, isComplete, fundamental }
     loops: loops.map(({ name, elements, degree, parents }) => ({
       name,
       elements: namesOf(elements),
+      source: sourceText(placeOf(elements)),
       degree,
       within: namesOf(parents),
     })),
@@ -95,13 +132,14 @@ function loopsJson(path: DataPath, { loops, innermost, isComplete, fundamental }
   };
 }
 
-function printLoops({ loops, innermost }: LoopAnalysis, isAll?: boolean): void {
+function printLoops({ loops, innermost }: LoopAnalysis, isAll?: boolean, most?: number): void {
   const ordered = new Set([...innermost, ...loops.toSorted((a, b) => b.degree - a.degree)]);
   const rows = [...ordered].map(({ name, degree, parents, elements }) => [
     name,
     `${degree}`,
     namesText(namesOf(parents), isAll) || "-",
+    sourceText(placeOf(elements)) ?? "-",
     namesText(namesOf(elements), isAll),
   ]);
-  printRows(["Loop", "Degree", "Within", "Elements"], rows, isAll);
+  printRows(["Loop", "Degree", "Within", "Source", "Elements"], rows, isAll, most);
 }

@@ -16,7 +16,7 @@ import { InputError } from "../../circuit/io/input-error.js";
 import { inputFilesOf, loadSource, type NetlistFlags } from "../files/netlist-input.js";
 import { printJson, printTable, warn } from "../terminal/summaries.js";
 import type { DesignFlags } from "./flags.js";
-import { checkOutputs, namesText, printRows, readDesign, savedRows } from "./in-out.js";
+import { checkOutputs, namesText, printRows, readDesign, savedRows, sourceText } from "./in-out.js";
 import { library, TRANSPARENT_PATH_HEAD, transparentPathReports, transparentPathRow } from "./library.js";
 
 export interface TransparencyFlags extends DesignFlags, NetlistFlags, ExtractionOptions {
@@ -38,15 +38,14 @@ const LIMIT_WARNINGS = {
     "the search was cut short by the size of the BDDs, so there may be more mappings. Raise --max-nodes.",
 };
 
-export async function transparency(file: string, flags: TransparencyFlags): Promise<void> {
-  checkOutputs(inputFilesOf([file], flags), [flags.output]);
+export async function transparency(sources: readonly string[], flags: TransparencyFlags): Promise<void> {
+  checkOutputs(inputFilesOf(sources, flags), [flags.output]);
+  const [file] = sources;
   const text = readText(file, warn);
-  if (isLibrary(text)) return library([file], flags);
-  const format = designFormatOf(file, text);
-  const isWordLevel = format === "yosys" && WORD_LEVEL_CELL.test(text);
-  if (flags.elements || isWordLevel || format === "vhdl" || format === "vam")
-    return listElements(readDesign(file, flags, text), flags);
-  const module = await readModule(text, file, flags);
+  if (isLibrary(text)) return library(sources, flags);
+  const design = await designAmong(sources, text, flags);
+  if (design) return listElements(design, flags);
+  const module = await readModule(sources, text, flags);
   const found = extractTransparency({ ...module, name: flags.name ?? module.name }, flags);
   const files =
     flags.output === undefined
@@ -58,10 +57,32 @@ export async function transparency(file: string, flags: TransparencyFlags): Prom
   else printMappings(transparencyReport(found), files);
 }
 
-async function readModule(text: string, file: string, flags: TransparencyFlags): Promise<ModuleFunction> {
+/** Nothing for a module whose function is to be searched as a whole. */
+async function designAmong(
+  sources: readonly string[],
+  text: string,
+  flags: TransparencyFlags,
+): Promise<RtlDesign | undefined> {
+  const format = designFormatOf(sources[0], text);
+  const isWordLevel = format === "yosys" && WORD_LEVEL_CELL.test(text);
+  const listsElements = flags.elements || isWordLevel || format === "vhdl" || format === "vam";
+  if (!listsElements && !flags.synth) return undefined;
+  const design = await readDesign(sources, flags, text);
+  const hasStorage = design.elements.some(({ kind }) => kind === "register" || kind === "memory");
+  return listsElements || hasStorage ? design : undefined;
+}
+
+async function readModule(
+  sources: readonly string[],
+  text: string,
+  flags: TransparencyFlags,
+): Promise<ModuleFunction> {
+  const [file, another] = sources;
   const name = circuitNameOf(file);
-  if (formatOfName(file) || BENCH_PORT.test(text))
-    return netlistFunction(readCircuitOf(await loadSource([file], flags), warn), file);
+  if (flags.synth || formatOfName(file) || BENCH_PORT.test(text))
+    return netlistFunction(readCircuitOf(await loadSource(sources, flags), warn), file);
+  if (another !== undefined)
+    throw new InputError("a table is one file", "Give one at a time", { file: another });
   if (isPla(text) || /\.pla(\.gz)?$/i.test(file)) return tableFunction(parsePla(text, name, file));
   return tableFunction(parseTruthTable(text, { name, file, inputCount: flags.inputs }, warn));
 }
@@ -97,13 +118,14 @@ function listElements(design: RtlDesign, { output, all, json }: TransparencyFlag
   const elements = design.elements.map((element) => ({
     name: element.name,
     type: element.type,
-    mappings: transparentPathReports(transparentPathsOf(element)),
+    source: sourceText(element.at),
+    mappings: transparentPathReports(transparentPathsOf(element), element),
   }));
   if (json) return printJson({ design: design.name, elements });
-  const rows = elements.flatMap(({ name, mappings }) =>
+  const rows = elements.flatMap(({ name, type, source = "-", mappings }) =>
     mappings.length > 0
-      ? mappings.map((mapping) => [name, ...transparentPathRow(mapping)])
-      : [[name, "opaque", "-", "-", "-", "-"]],
+      ? mappings.map((mapping) => [name, type, source, ...transparentPathRow(mapping)])
+      : [[name, type, source, "opaque", "-", "-", "-", "-"]],
   );
-  printRows(["Element", ...TRANSPARENT_PATH_HEAD], rows, all);
+  printRows(["Element", "Type", "Source", ...TRANSPARENT_PATH_HEAD], rows, all);
 }

@@ -9,16 +9,17 @@ import { InputError, messageOf } from "../../circuit/io/input-error.js";
 import { withoutEndMark } from "../../circuit/io/text.js";
 import { designFormatOf } from "../../rtl/design-file.js";
 import type { RtlDesign } from "../../rtl/model/design.js";
-import { analyseConflicts, type ConflictOptions } from "../../rtl/petri/conflicts.js";
+import { accountForUnits, type AccountOptions, type UnitAccount } from "../../rtl/petri/blocked-units.js";
 import { unitTests } from "../../rtl/petri/unit-tests.js";
 import type { Limits, CoreTests } from "../../schedule/problem.js";
 import { parseCsvTests, parseJsonTests } from "../../schedule/test-table.js";
+import { proposalText } from "../rtl/blocked-units.js";
 import { warnOfLimit } from "../rtl/conflicts.js";
 import type { DesignFlags } from "../rtl/flags.js";
 import { readDesign } from "../rtl/in-out.js";
 import { warn } from "../terminal/summaries.js";
 
-export interface InputFlags extends DesignFlags, ConflictOptions {
+export interface InputFlags extends DesignFlags, AccountOptions {
   readonly patterns?: number;
 }
 
@@ -32,11 +33,18 @@ export function fileOf(input: string): string {
   });
 }
 
-export function readTests(file: string, flags: InputFlags): CoreTests & Limits {
+export interface GivenTests extends CoreTests, Limits {
+  /** For a design. */
+  readonly account?: UnitAccount;
+}
+
+export async function readTests(files: readonly string[], flags: InputFlags): Promise<GivenTests> {
+  if (flags.synth || files.length > 1) return designTests(await readDesign(files, flags), flags);
+  const [file] = files;
   const text = readText(file, warn);
   const isJson = /^\s*[[{]/.test(text) || /\.json(\.gz)?$/i.test(file);
   if (isJson ? designFormatOf("", text) === "yosys" : designFormatOf(file, text))
-    return designTests(readDesign(file, flags, text), flags);
+    return designTests(await readDesign(files, flags, text), flags);
   if (!isJson) return parseCsvTests(text, file, warn);
   const json = parseJson(text, file);
   return storedTests(json, file) ?? parseJsonTests(json, file, warn);
@@ -52,18 +60,18 @@ function parseJson(text: string, file: string): unknown {
   }
 }
 
-function designTests(design: RtlDesign, flags: InputFlags): CoreTests {
-  const analysis = analyseConflicts(design, flags);
-  const set = unitTests(analysis, flags.patterns);
-  const untestable = analysis.units.length + analysis.unreachable.length - set.tests.length;
+function designTests(design: RtlDesign, flags: InputFlags): GivenTests {
+  const account = accountForUnits(design, flags);
+  const set = unitTests(account.analysis, flags.patterns);
+  const { blocked } = account;
   if (set.tests.length === 0)
     throw new InputError(
-      "no functional unit can be tested",
-      "`rtl conflicts` says why, and `rtl loops` may mend it",
+      `no functional unit can be tested${blocked.length > 0 ? `, and ${proposalText(account)}` : ""}`,
+      "`rtl conflicts` says what blocks each",
       { file: design.file },
     );
-  warnOfLimit(analysis);
-  if (untestable > 0)
-    warn(`${untestable} units cannot be tested over I-paths, and are left out. \`rtl conflicts\` says why.`);
-  return set;
+  warnOfLimit(account.analysis);
+  if (blocked.length > 0)
+    warn(`${blocked.length} of the ${blocked.length + set.tests.length} units are blocked, and left out.`);
+  return { ...set, account };
 }

@@ -11,14 +11,14 @@ import { interruptible } from "../terminal/interruption.js";
 import { printJson } from "../terminal/summaries.js";
 import type { SimFlags } from "./flags.js";
 import { withOutput, type Output } from "./output.js";
-import { goalOf, simulatorOfFile, warningsOf } from "./start.js";
+import { goalOf, simulatorOfFiles, warningsOf } from "./start.js";
 
-export async function runBatch(model: string | undefined, flags: SimFlags): Promise<void> {
+export async function runBatch(files: readonly string[], flags: SimFlags): Promise<void> {
   const { init, json, output: path } = flags;
   if (json && path === "-")
     throw new InputError("JSON and VCD cannot share standard output", "Give -o a file");
   const warn = warningsOf(flags);
-  const simulator = simulatorOfFile(model, flags);
+  const simulator = await simulatorOfFiles(files, flags);
   if (init !== undefined)
     simulator.initialize(parseInitialState(readText(init, warn), init, simulator.catalog));
   const goal = goalOf(flags, simulator);

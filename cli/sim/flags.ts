@@ -1,9 +1,10 @@
-export interface SimFlags {
+import type { DesignFlags } from "../rtl/flags.js";
+
+export interface SimFlags extends Omit<DesignFlags, "library"> {
   readonly init?: string;
   readonly run?: number;
   readonly until?: string;
   readonly lang?: "vam" | "yosys";
-  readonly top?: string;
   readonly text?: boolean;
   readonly itext?: boolean;
   readonly gui?: boolean;

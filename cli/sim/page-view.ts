@@ -5,18 +5,20 @@ import { requireInteger } from "../../circuit/io/input-error.js";
 import type { SimFlags } from "./flags.js";
 import { PageBackend } from "./page-backend.js";
 import { startPageServer } from "./page-server.js";
-import { openSession, simulatorOfFile, warningsOf } from "./start.js";
+import { openSession, simulatorOfFiles, warningsOf } from "./start.js";
 
 const HIGHEST_PORT = 65_535;
 
-export async function servePage(model: string | undefined, flags: SimFlags): Promise<void> {
+export async function servePage(files: readonly string[], flags: SimFlags): Promise<void> {
   const port = requireInteger("--port", flags.port ?? 0, 0, HIGHEST_PORT);
   const warn = warningsOf(flags);
   const ending = new AbortController();
   const end = (): void => ending.abort();
   const backend = new PageBackend(flags, warn, end);
   const opened =
-    model === undefined ? undefined : await openSession(simulatorOfFile(model, flags), flags, backend.warn);
+    files.length === 0
+      ? undefined
+      : await openSession(await simulatorOfFiles(files, flags), flags, backend.warn);
   const server = await startPageServer(backend, port);
   process.once("SIGINT", end).once("SIGTERM", end);
   console.log(server.url);

@@ -7,13 +7,17 @@ import { Interruption } from "../terminal/interruption.js";
 import type { SimFlags } from "./flags.js";
 import { withOutput, type Output } from "./output.js";
 import { pipedLines, STANDARD_INPUT } from "./piped-lines.js";
-import { openSession, simulatorOfFile, warningsOf } from "./start.js";
+import { openSession, simulatorOfFiles, warningsOf } from "./start.js";
 import { converse } from "./terminal.js";
 
 const DOUBLE_PRESS_MS = 500;
 
-export async function runPrompt(model: string | undefined, flags: SimFlags): Promise<void> {
-  const { session, opening } = await openSession(simulatorOfFile(model, flags), flags, warningsOf(flags));
+export async function runPrompt(files: readonly string[], flags: SimFlags): Promise<void> {
+  const { session, opening } = await openSession(
+    await simulatorOfFiles(files, flags),
+    flags,
+    warningsOf(flags),
+  );
   const takeCommands = (output: Output): Promise<void> => {
     const print: Print = (line) => output.write(`${oneLine(line)}\n`);
     return process.stdin.isTTY

@@ -10,7 +10,9 @@ import { Session } from "../../rtl/simulation/session.js";
 import { Simulator } from "../../rtl/simulation/simulator.js";
 import { asWord } from "../../rtl/simulation/words.js";
 import { parseVamDesign } from "../../rtl/vam/vam-reader.js";
+import { withSourceNames } from "../../rtl/yosys/source-names.js";
 import { parseYosysDesign } from "../../rtl/yosys/yosys-reader.js";
+import { elaborateSources } from "../rtl/sources.js";
 import { warn } from "../terminal/summaries.js";
 import type { SimFlags } from "./flags.js";
 
@@ -18,8 +20,8 @@ export const warningsOf = ({ quiet }: SimFlags): Warn => (quiet ? () => undefine
 
 export function simulatorOfText(text: string, file: string, { lang, top }: SimFlags, warn: Warn): Simulator {
   if (!lang && /\.(s?v|vhdl?)(\.gz)?$/i.test(file)) {
-    const remedy = `Convert it: yosys -p "prep -auto-top; write_json design.json" FILE`;
-    throw new InputError("sim reads VAM and Yosys JSON, not an HDL", remedy, { file });
+    const remedy = "Give Verilog on the command line with --synth, or have Yosys write JSON of the design";
+    throw new InputError("this is an HDL, not VAM or Yosys JSON", remedy, { file });
   }
   const isJson = lang ? lang === "yosys" : /^\s*\{/.test(text) || /\.json(\.gz)?$/i.test(file);
   return new Simulator(
@@ -28,10 +30,21 @@ export function simulatorOfText(text: string, file: string, { lang, top }: SimFl
   );
 }
 
-export function simulatorOfFile(file: string | undefined, flags: SimFlags): Simulator {
-  if (file === undefined) throw new InputError("no model is given", "Name a VAM or Yosys JSON file");
-  if (flags.output !== undefined) protectInputs([file, flags.init], [flags.output]);
+export async function simulatorOfFiles(files: readonly string[], flags: SimFlags): Promise<Simulator> {
+  const [file, another] = files;
+  if (file === undefined)
+    throw new InputError("no model is given", "Name a VAM or Yosys JSON file, or Verilog with --synth");
+  if (flags.output !== undefined) protectInputs([...files, flags.init], [flags.output]);
   const warn = warningsOf(flags);
+  if (flags.synth)
+    return new Simulator(
+      withSourceNames(await elaborateSources(files, flags, { isPruned: false }), true),
+      warn,
+    );
+  if (another !== undefined)
+    throw new InputError("only Verilog comes in several files", "Add --synth, or give one model", {
+      file: another,
+    });
   return simulatorOfText(readText(file, warn), file, flags, warn);
 }
 

@@ -16,6 +16,8 @@ export interface TransparentPath {
   readonly cycles: number;
   /** Each pin of `from` passes to its pin of `to`, whatever the others do. */
   readonly isBitwise?: boolean;
+  /** It is surjective onto each pin of `to`, but not onto all at once. */
+  readonly isEachBitAlone?: boolean;
 }
 
 /** Makes one transparent path of each run of single bits that pass in the same way. */

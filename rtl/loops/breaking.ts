@@ -1,15 +1,16 @@
 // Chooses where to break loops, by trying the most promising places.
 import { InputError, quote, requireInteger } from "../../circuit/io/input-error.js";
 import { linksOf, type DataPath } from "../data-path.js";
-import type { RtlDesign, Element, RtlPort } from "../model/design.js";
+import { portTitle, type RtlDesign, type Element, type RtlPort } from "../model/design.js";
 import {
   countNodes,
   measureTestability,
+  reachedAmong,
   type NodeCounts,
   type PortTestability,
   type TestabilityOptions,
 } from "../testability.js";
-import { canScan, insert, type BreakPoint, type Technique } from "./insertion.js";
+import { canWriteScanned, insert, type BreakPoint, type Technique } from "./insertion.js";
 import type { Loop, LoopAnalysis } from "./nesting.js";
 
 export interface BreakOptions extends TestabilityOptions {
@@ -18,6 +19,8 @@ export interface BreakOptions extends TestabilityOptions {
   readonly breaks?: number;
   /** ELEMENT or ELEMENT.PORT, in place of a recommendation. */
   readonly at?: readonly string[];
+  /** Registers to scan, each in its parts, the best first. They too go before the trials on I-paths. */
+  readonly ranked?: readonly (readonly Element[])[];
 }
 
 export interface Break {
@@ -58,11 +61,31 @@ export function breakLoops(path: DataPath, analysis: LoopAnalysis, options: Brea
   const stageOf = (design: RtlDesign): Stage => ({ design, measured: measureTestability(design, options) });
   const first = stageOf(path.design);
   const candidates = candidatesOf(path, analysis.loops);
-  const usable = candidates.filter(({ element }) => technique === "mux" || canScan(element));
-  const scoreOf = scorer(first);
+  const usable = candidates.filter(({ element }) => technique === "mux" || canWriteScanned(element));
+  const reached = reachedAmong(first.measured);
+  const scoreOf = ({ measured }: Stage): number => reached(measured);
   const breaks: Break[] = [];
   let stage = first;
-  while (breaks.length < most) {
+  const take = ({ element, port, loops }: Candidate, next: Stage): void => {
+    stage = next;
+    breaks.push({
+      port: portTitle(element, port),
+      width: port.bits.length,
+      loop: deepestOf(loops)?.name,
+      after: countNodes(stage.measured.values()),
+    });
+  };
+  const ranked = options.at ? undefined : options.ranked;
+  for (const element of ranked?.slice(0, most).flat() ?? []) {
+    const port = element.ports.find(({ role }) => role === "data") ?? element.ports[0];
+    const point = {
+      element,
+      port,
+      loops: analysis.loops.filter(({ elements }) => elements.includes(element)),
+    };
+    take(point, stageOf(insert(stage.design, point, technique)));
+  }
+  while (!ranked && breaks.length < most) {
     const points = options.at
       ? [namedPoint(options.at[breaks.length], stage.design, candidates)]
       : mostPromising(usable, stage, analysis.innermost).slice(0, TRIALS);
@@ -73,25 +96,9 @@ export function breakLoops(path: DataPath, analysis: LoopAnalysis, options: Brea
       if (!best || score > best.score) best = { point, stage: tried, score };
     }
     if (!best || (!options.at && best.score <= scoreOf(stage))) break;
-    const { element, port, loops } = best.point;
-    stage = best.stage;
-    breaks.push({
-      port: `${element.name}.${port.name}`,
-      width: port.bits.length,
-      loop: deepestOf(loops)?.name,
-      after: countNodes(stage.measured.values()),
-    });
+    take(best.point, best.stage);
   }
   return { design: stage.design, before: countNodes(first.measured.values()), breaks };
-}
-
-/** Counts the controllable and the observable ports, but only those that the design had from the start. */
-function scorer(first: Stage): (stage: Stage) => number {
-  const original = new Set([...first.measured.values()].map(({ name }) => name));
-  return ({ measured }) => {
-    const { cNodes, oNodes } = countNodes([...measured.values()].filter(({ name }) => original.has(name)));
-    return cNodes + oNodes;
-  };
 }
 
 const deepestOf = (loops: readonly Loop[]): Loop | undefined =>
@@ -140,6 +147,11 @@ function mostPromising(
     .map(({ point }) => point);
 }
 
+function namesOf(element: Element, port: RtlPort): string[] {
+  const owners = [element.name, element.cellName ?? element.name];
+  return [portTitle(element, port), ...owners, ...owners.map((owner) => `${owner}.${port.name}`)];
+}
+
 function namedPoint(
   name: string,
   { elements, file }: RtlDesign,
@@ -148,7 +160,7 @@ function namedPoint(
   const points = elements.flatMap((element) =>
     element.ports
       .filter(({ direction, role }) => direction === "input" && role === "data")
-      .filter((port) => name === element.name || name === `${element.name}.${port.name}`)
+      .filter((port) => namesOf(element, port).includes(name))
       .map((port) => ({
         element,
         port,

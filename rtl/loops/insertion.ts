@@ -3,7 +3,10 @@ import { InputError, quote } from "../../circuit/io/input-error.js";
 import { isLibraryElement, Library, type LibraryElement } from "../library/library.js";
 import {
   bitRange,
+  inputsOf,
+  outputsOf,
   portNamed,
+  SCAN_PORTS,
   type NetBit,
   type RtlDesign,
   type Element,
@@ -11,7 +14,6 @@ import {
   type PortRole,
 } from "../model/design.js";
 import { concat, portValue, select } from "../model/expression.js";
-import { SCAN_PORTS } from "../transparency/element-paths.js";
 
 export type Technique = "mux" | "scan";
 
@@ -24,24 +26,43 @@ export interface BreakPoint {
 const BUILT_IN = new Library([], () => undefined);
 
 export function insert(design: RtlDesign, point: BreakPoint, technique: Technique): RtlDesign {
+  const { element } = point;
+  if (technique === "scan") {
+    if (canWriteScanned(element)) return withScan(design, [element]);
+    const problem = `${quote(element.name)} is no plain register, so it cannot be scanned`;
+    throw new InputError(problem, "Use --with mux", element.at);
+  }
   const editor = new Editor(design);
-  return technique === "mux" ? insertMultiplexer(editor, point) : insertScanRegister(editor, point);
+  return editor.replaced(new Map([[element, multiplexed(editor, point)]]));
 }
 
-/** The built-in scan register can stand for a library's register only if that has nothing but data and a clock. */
+/** Of registers for which `canScan` holds. */
+export function withScan(design: RtlDesign, registers: readonly Element[]): RtlDesign {
+  const editor = new Editor(design);
+  return editor.replaced(new Map(registers.map((register) => [register, [scanned(editor, register)]])));
+}
+
+const controlsOf = ({ ports }: Element): RtlPort[] => ports.filter(({ role }) => role === "control");
+
 export function canScan(element: Element): boolean {
-  if (element.kind !== "register") return false;
-  const roles = element.ports.map(({ role, direction }) => `${role} ${direction}`).sort();
-  const widths = new Set(element.ports.filter(({ role }) => role === "data").map(({ bits }) => bits.length));
-  if (isLibraryElement(element))
-    return roles.join() === "clock input,data input,data output" && widths.size === 1;
+  const { kind, behaviour, ports } = element;
+  if (kind !== "register") return false;
   // A latch cannot shift.
-  const { behaviour } = element;
-  return behaviour?.kind === "register" && behaviour.asynchronous !== behaviour.next;
+  if (behaviour?.kind === "register") return behaviour.asynchronous !== behaviour.next;
+  const roles = ports
+    .flatMap(({ role, direction }) => (role === "control" ? [] : `${role} ${direction}`))
+    .sort();
+  const widths = new Set(ports.filter(({ role }) => role === "data").map(({ bits }) => bits.length));
+  return roles.join() === "clock input,data input,data output" && widths.size === 1;
+}
+
+/** The built-in scan register can stand for a library's register only if that has no enable and no reset. */
+export function canWriteScanned(element: Element): boolean {
+  return canScan(element) && !(isLibraryElement(element) && controlsOf(element).length > 0);
 }
 
 /** With Sel at 1, the port takes its data from the new input Dx. */
-function insertMultiplexer(editor: Editor, { element, port }: BreakPoint): RtlDesign {
+function multiplexed(editor: Editor, { element, port }: BreakPoint): Element[] {
   const width = port.bits.length;
   const q = editor.newBits(width);
   const wiring = {
@@ -63,37 +84,31 @@ function insertMultiplexer(editor: Editor, { element, port }: BreakPoint): RtlDe
       }
     : instance;
   const ports = element.ports.map((other) => (other === port ? { ...port, bits: q } : other));
-  return editor.replace(element, [multiplexer, { ...element, ports }]);
+  return [multiplexer, { ...element, ports }];
 }
 
 /** With ScanMode at 1, the register shifts from ScanIn towards its most significant bit, which ScanOut shows. */
-function insertScanRegister(editor: Editor, { element, port }: BreakPoint): RtlDesign {
-  if (!canScan(element))
-    throw new InputError(
-      `${quote(element.name)} is no plain register, so it cannot be scanned`,
-      "Use --with mux",
-      element.at,
-    );
+function scanned(editor: Editor, element: Element): Element {
   const scan = {
     [SCAN_PORTS.mode]: editor.input("ScanMode", "control", 1),
     [SCAN_PORTS.in]: editor.input("ScanIn", "data", 1),
     [SCAN_PORTS.out]: editor.output("ScanOut"),
   };
-  const [q] = element.ports.filter(({ direction }) => direction === "output");
+  const [q] = outputsOf(element);
   const width = q.bits.length;
   const clk = element.ports.find(({ role }) => role === "clock")?.bits ?? [];
-  const instance = builtInElement(element.name, `SREG_${width}`, { ...scan, d: port.bits, clk, q: q.bits });
+  const d = inputsOf(element).find(({ role }) => role === "data")?.bits ?? [];
+  const instance = builtInElement(element.name, `SREG_${width}`, { ...scan, d, clk, q: q.bits });
   const { behaviour } = element;
-  if (behaviour?.kind !== "register") return editor.replace(element, [instance]);
+  if (behaviour?.kind !== "register")
+    return { ...instance, at: element.at, ports: [...instance.ports, ...controlsOf(element)] };
   const shifted = concat([...(width > 1 ? [portValue(q.name, width - 1)] : []), portValue(SCAN_PORTS.in, 1)]);
-  return editor.replace(element, [
-    {
-      ...element,
-      kind: "scan-register",
-      ports: [...element.ports, ...Object.keys(scan).map((name) => portNamed(instance, name))],
-      behaviour: { ...behaviour, next: select(portValue(SCAN_PORTS.mode, 1), shifted, behaviour.next) },
-    },
-  ]);
+  return {
+    ...element,
+    kind: "scan-register",
+    ports: [...element.ports, ...Object.keys(scan).map((name) => portNamed(instance, name))],
+    behaviour: { ...behaviour, next: select(portValue(SCAN_PORTS.mode, 1), shifted, behaviour.next) },
+  };
 }
 
 function builtInElement(
@@ -117,6 +132,7 @@ class Editor {
   private readonly added: RtlPort[] = [];
   /** In lower case, as VHDL compares them. */
   private readonly names: Set<string>;
+  private readonly lastNumbers = new Map<string, number>();
 
   constructor(private readonly design: RtlDesign) {
     const { bitCount, elements, signals, inputs, outputs } = design;
@@ -132,7 +148,10 @@ class Editor {
 
   newName(stem: string, firstNumber?: number): string {
     let name = `${stem}${firstNumber ?? ""}`;
-    for (let number = 2; this.names.has(name.toLowerCase()); number++) name = `${stem}${number}`;
+    let number = this.lastNumbers.get(stem) ?? 1;
+    while (this.names.has(name.toLowerCase())) name = `${stem}${++number}`;
+    this.lastNumbers.set(stem, number);
+    this.names.add(name.toLowerCase());
     return name;
   }
 
@@ -148,11 +167,11 @@ class Editor {
     return bits;
   }
 
-  replace(old: Element, replacements: readonly Element[]): RtlDesign {
+  replaced(replacements: ReadonlyMap<Element, readonly Element[]>): RtlDesign {
     const { design, added, bitCount } = this;
     return {
       ...design,
-      elements: design.elements.flatMap((element) => (element === old ? replacements : element)),
+      elements: design.elements.flatMap((element) => replacements.get(element) ?? element),
       inputs: [...design.inputs, ...added.filter(({ direction }) => direction === "input")],
       outputs: [...design.outputs, ...added.filter(({ direction }) => direction === "output")],
       signals: [...design.signals, ...added.map(({ name, bits }) => ({ name, bits }))],

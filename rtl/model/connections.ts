@@ -93,6 +93,14 @@ export function connectionsOf(design: RtlDesign): Connection[] {
   return readers.flatMap((to) => drivers.runs(to.port.bits).map((run) => ({ ...run, to })));
 }
 
+/** For each port that drives any, the inputs of elements and the primary outputs that read it. */
+export function readersOf(design: RtlDesign): Map<RtlPort, ElementPort[]> {
+  const readers = new Map<RtlPort, ElementPort[]>();
+  for (const { from, to } of connectionsOf(design))
+    if (!readers.get(from.port)?.push(to)) readers.set(from.port, [to]);
+  return readers;
+}
+
 /** Primary inputs with the role that their readers give them: clock or control if none of those takes data. */
 export function withInputRoles(design: RtlDesign): RtlDesign {
   const roles = new Map<RtlPort, Set<RtlPort["role"]>>(design.inputs.map((port) => [port, new Set()]));

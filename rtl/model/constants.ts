@@ -17,13 +17,6 @@ export function tiedValue({ bits }: RtlPort): bigint {
   return bits.reduce((value, bit, at) => (bit === 1 ? value | (1n << BigInt(at)) : value), 0n);
 }
 
-/** A multiplexer among constants: its selects are all the data that it has. */
-export function isDecoder({ kind, behaviour, ports }: Element): boolean {
-  if (kind !== "multiplexer" || behaviour?.kind !== "function") return false;
-  const free = ports.filter((port) => port.direction === "input" && !isTied(port));
-  return free.length > 0 && free.every(({ role }) => role === "control");
-}
-
 /** Ties the readers of every output that depends on constants alone. */
 export function withConstantsCarried(design: RtlDesign): RtlDesign {
   const values = new Map<NetBit, NetBit>();

@@ -20,9 +20,14 @@ export interface RtlPort {
   readonly role: PortRole;
   /** Least significant first. An element's outputs and the primary inputs hold no constants. */
   readonly bits: readonly NetBit[];
+  /** What to show in place of the name. If it is empty, the port goes by its element's name alone. */
+  readonly label?: string;
 }
 
 export type ElementKind = "register" | "scan-register" | "multiplexer" | "demultiplexer" | "memory" | "unit";
+
+/** Beside its data ports, a scan register has these. `s_out` shows its most significant bit. */
+export const SCAN_PORTS = { mode: "mode", in: "s_in", out: "s_out" } as const;
 
 export interface Element {
   /** Unique in the design. */
@@ -34,6 +39,12 @@ export interface Element {
   /** Missing for a module that is known only by its name. */
   readonly behaviour?: Behaviour;
   readonly at?: SourceLocation;
+  /** A unit that looks its outputs up by its inputs. */
+  readonly isTable?: boolean;
+  /** What Yosys calls it, by which users may name it too. */
+  readonly cellName?: string;
+  /** For a register, the variable that it is, or is a part of. */
+  readonly variable?: string;
 }
 
 /** Expressions in a behaviour read the element's own ports, and are as wide as what they are assigned to. */
@@ -114,6 +125,25 @@ export function portNamed(element: Element, name: string): RtlPort {
   const found = element.ports.find((port) => port.name === name);
   if (!found) throw new Error(`${element.name} has no port ${name}`);
   return found;
+}
+
+export const inputsOf = ({ ports }: Element): RtlPort[] =>
+  ports.filter(({ direction }) => direction === "input");
+export const outputsOf = ({ ports }: Element): RtlPort[] =>
+  ports.filter(({ direction }) => direction === "output");
+
+/** ELEMENT.PORT, as it is shown. */
+export function portTitle({ name }: Pick<Element, "name">, port: RtlPort): string {
+  return port.label === "" ? name : `${name}.${port.label ?? port.name}`;
+}
+
+/** The distinct bits of the ports that are not constant. */
+export function freeBitsOf(ports: readonly RtlPort[]): NetBit[] {
+  return [...new Set(ports.flatMap(({ bits }) => bits))].filter((bit) => bit >= FIRST_NET_BIT);
+}
+
+export function freePinsOf({ name, bits }: RtlPort): { port: string; offset: number }[] {
+  return bits.flatMap((bit, offset) => (bit < FIRST_NET_BIT ? [] : [{ port: name, offset }]));
 }
 
 export function bitRange(first: NetBit, width: number): NetBit[] {

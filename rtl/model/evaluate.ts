@@ -10,6 +10,10 @@ export function evaluate(expression: WordExpression, valueOf: (port: string) => 
   if (expression.operator === "constant") return expression.value;
   if (expression.operator === "port")
     return wrap(expression, valueOf(expression.port) >> BigInt(expression.low));
+  if (expression.operator === "select") {
+    const [condition, then, otherwise] = expression.operands;
+    return wrap(expression, evaluate(evaluate(condition, valueOf) === 0n ? otherwise : then, valueOf));
+  }
   return apply(
     expression,
     expression.operands.map((operand) => evaluate(operand, valueOf)),

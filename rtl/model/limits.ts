@@ -10,4 +10,7 @@ export const RTL_LIMITS = {
   tokens: 10_000_000,
   /** Of parentheses, and of modules in modules. */
   nesting: 500,
+  /** The most input bits for which a memory that is only read is analysed row by row, and for which a `case` is. */
+  tableInputs: 16,
+  caseTableInputs: 10,
 } as const;

@@ -82,9 +82,11 @@ function testedUnit(element: Element, net: TestNet, maxStates: number): TestedUn
 
 const isUndecided = ({ isExact, deadlock }: TestedUnit): boolean => !isExact || deadlock === "unknown";
 
-function chosenUnits({ elements, file }: RtlDesign, names?: readonly string[]): Set<Element> {
+export function chosenUnits({ elements, file }: RtlDesign, names?: readonly string[]): Set<Element> {
   const units = elements.filter((element) => element.kind === "unit" && !isWiring(element));
-  const byName = new Map(units.map((unit) => [unit.name, unit]));
+  const byName = new Map(
+    units.flatMap((unit) => [unit.cellName ?? unit.name, unit.name].map((name) => [name, unit])),
+  );
   const find = (name: string): Element => {
     const unit = byName.get(name);
     if (unit) return unit;

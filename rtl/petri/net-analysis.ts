@@ -1,6 +1,5 @@
 // Deadlocks and the place set Γ. Two structural arguments decide most nets without a look at their markings.
 import { Rules } from "../least-efforts.js";
-import { topologicalOrder } from "../model/topological-order.js";
 import type { Net, Transition } from "./net.js";
 import { findDeadlock, recurringTransitions, type Deadlock } from "./state-space.js";
 
@@ -86,13 +85,15 @@ function withConsumers({ places }: Net, moves: readonly Move[]): Move[] {
 }
 
 /**
- * Without cycles, and with one place after each move, every move recurs: to fire it, fill the places before it
- * from the latest to the earliest, each in the same way. No token is then ever in another's way, or left over.
+ * Of moves that can all be supplied. With one place after each, and a way out from every such place, every move
+ * recurs: to fire it, fill the places before it from the latest to the earliest, each in the same way, and then
+ * hand its token on by the same means. A token that lies on the way is used, so none is ever left over.
  */
 function isPlain({ places }: Net, moves: readonly Move[]): boolean {
-  const sources = places.map((): number[] => []);
-  for (const { needs, gives } of moves) for (const place of gives) sources[place].push(...needs);
-  return moves.every(({ gives }) => gives.length <= 1) && "order" in topologicalOrder(sources);
+  if (moves.some(({ gives }) => gives.length > 1)) return false;
+  const backwards = new Rules(moves.map(({ needs, gives }) => ({ needs: gives, gives: needs, step: 0 })));
+  const { efforts } = backwards.leastEfforts(places.length);
+  return moves.every(({ gives }) => gives.every((place) => efforts[place] === 0));
 }
 
 /**

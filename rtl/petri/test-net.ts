@@ -1,6 +1,7 @@
 // Chooses the I-paths of a unit's test, and makes a net of the elements on them.
 import { Rules, type Efforts, type Rule } from "../least-efforts.js";
 import type { Net, Transition } from "./net.js";
+import { Obstacles } from "./obstacles.js";
 import type { DesignNet, Step } from "./transformation.js";
 
 export type PathChoice = "shortest" | "all";
@@ -13,13 +14,16 @@ export interface TestNet extends Net {
 }
 
 /** Each is far above the sum of the lesser efforts along a path. */
-const EFFORT = { partial: 100, circular: 1e7, unfed: 1e12 };
+const EFFORT = { partial: 100, steered: 1e4, scanned: 1e6, circular: 1e10, unfed: 1e14 };
+/** What a register's width adds to the effort of scanning it. */
+const EFFORT_OF_SCANNED_BIT = 1e4;
 
 interface Way extends Rule {
   readonly via?: Step;
 }
 
-const effortOf = ({ cycles, isPartial }: Step): number => 1 + cycles + (isPartial ? EFFORT.partial : 0);
+/** For a step that needs a register to be scanned first, its flip-flops; infinite if it may not be. */
+export type ScanCost = (step: Step) => number | undefined;
 
 export class TestNets {
   private readonly feeding: Efforts;
@@ -27,10 +31,12 @@ export class TestNets {
   /** For each place, the ways to feed it and to drain it that the choice of paths admits. */
   private readonly feeds: Way[][];
   private readonly drains: Way[][];
+  private obstacles?: Obstacles;
 
   constructor(
     private readonly whole: DesignNet,
     choice: PathChoice,
+    private readonly scanCost: ScanCost = () => undefined,
   ) {
     const feeds = this.waysToFeed();
     this.feeding = new Rules(feeds).leastEfforts(whole.places.length);
@@ -40,15 +46,24 @@ export class TestNets {
     this.drains = admitted(drains, this.draining, choice);
   }
 
+  /** Whether the unit has paths that wait on no loop. */
+  isOpen({ pre, post }: Step): boolean {
+    return (
+      pre.length > 0 &&
+      pre.every((place) => this.feeding.efforts[place] < EFFORT.circular) &&
+      post.some((place) => this.draining.efforts[place] < EFFORT.circular)
+    );
+  }
+
   /** Why no test can reach the unit, if so. */
-  obstacleTo({ pre, post }: Step): string | undefined {
+  obstacleTo(unit: Step): string | undefined {
+    const { pre, post } = unit;
     if (pre.length === 0) return "it has no data input";
     const unfed = pre.find((place) => this.feeding.efforts[place] === Infinity);
-    if (unfed !== undefined)
-      return `no I-path leads from a primary input to ${this.whole.places[unfed].name}`;
-    return post.some((place) => this.draining.efforts[place] < Infinity)
-      ? undefined
-      : "no I-path leads from it to a primary output";
+    if (unfed === undefined && post.some((place) => this.draining.efforts[place] < Infinity))
+      return undefined;
+    this.obstacles ??= new Obstacles(this.whole);
+    return unfed === undefined ? this.obstacles.after(unit) : this.obstacles.before(unfed);
   }
 
   netOf(unit: Step): TestNet {
@@ -107,6 +122,13 @@ export class TestNets {
     };
   }
 
+  private effortOf(step: Step): number {
+    const { cycles, isPartial, isSteered } = step;
+    const bits = this.scanCost(step);
+    const scan = bits === undefined ? 0 : EFFORT.scanned + EFFORT_OF_SCANNED_BIT * bits;
+    return 1 + cycles + (isSteered ? EFFORT.steered : isPartial ? EFFORT.partial : 0) + scan;
+  }
+
   /** A path whose side inputs hang on a loop is still an I-path. It is the last resort, and its net will deadlock. */
   private waysToFeed(): Way[] {
     const { steps, path } = this.whole;
@@ -115,9 +137,14 @@ export class TestNets {
         .filter(({ isSurjective }) => isSurjective)
         .flatMap(({ from, to }, at, all) => [
           ...(all.findIndex((carry) => carry.to === to) === at
-            ? [{ via, needs: via.pre, gives: [to], step: effortOf(via) }]
+            ? [{ via, needs: via.pre, gives: [to], step: this.effortOf(via) }]
             : []),
-          { via, needs: [from], gives: [to], step: EFFORT.circular },
+          {
+            via,
+            needs: [from],
+            gives: [to],
+            step: this.effortOf(via) === Infinity ? Infinity : EFFORT.circular,
+          },
         ]),
     );
     return [{ needs: [], gives: [...path.design.inputs.keys()], step: 0 }, ...ways];
@@ -125,7 +152,7 @@ export class TestNets {
 
   private waysToDrain(): Way[] {
     return this.whole.steps.flatMap((via): Way[] => {
-      if (via.post.length === 0) return [{ via, needs: [], gives: via.pre, step: effortOf(via) }];
+      if (via.post.length === 0) return [{ via, needs: [], gives: via.pre, step: this.effortOf(via) }];
       const feeding = via.pre.map((place) => ({
         place,
         effort: Math.min(this.feeding.efforts[place], EFFORT.unfed),
@@ -135,7 +162,7 @@ export class TestNets {
         .filter(({ isInjective }) => isInjective)
         .map(({ from, to }) => {
           const sides = hardest.find(({ place }) => place !== from)?.effort ?? 0;
-          return { via, needs: [to], gives: [from], step: effortOf(via) + sides };
+          return { via, needs: [to], gives: [from], step: this.effortOf(via) + sides };
         });
     });
   }
@@ -145,7 +172,9 @@ function admitted(ways: readonly Way[], { efforts, best }: Efforts, choice: Path
   const byPlace = Array.from(efforts, (): Way[] => []);
   for (const way of ways) {
     for (const place of way.gives) {
-      if (choice === "all" ? way.needs.every((need) => efforts[need] < Infinity) : ways[best[place]] === way)
+      // A control port is a last resort, even where all paths are taken.
+      const takesAny = choice === "all" && !way.via?.isSteered;
+      if (takesAny ? way.needs.every((need) => efforts[need] < Infinity) : ways[best[place]] === way)
         byPlace[place].push(way);
     }
   }

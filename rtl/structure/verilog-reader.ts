@@ -1,7 +1,4 @@
 // Structural Verilog as a Structure: instances, and assignments that only route bits.
-import { dirname, resolve } from "node:path";
-import { readText } from "../../circuit/io/files.js";
-import type { Warn } from "../../circuit/io/text.js";
 import { parseVerilog } from "../../netlist/verilog/parser.js";
 import type {
   VerilogExpression,
@@ -25,20 +22,25 @@ import type {
   Structure,
 } from "./structure.js";
 
-export function parseVerilogStructure(sources: readonly SourceText[], warn: Warn): Structure {
-  const include: Include = (name, from) => {
-    const path = resolve(dirname(from), name);
-    return { text: readText(path, warn), file: path };
-  };
+export interface Preprocessing {
+  readonly include?: Include;
+  /** Read first, for their macros. */
+  readonly definitions?: readonly SourceText[];
+}
+
+export function parseVerilogStructure(
+  sources: readonly SourceText[],
+  { include, definitions = [] }: Preprocessing = {},
+): Structure {
   const macros: Macros = new Map();
-  const modules = sources.flatMap(({ text, file }) => parseVerilog(text, file, { macros, include }));
+  const modules = [...definitions, ...sources].flatMap(({ text, file }) =>
+    parseVerilog(text, file, { macros, include }),
+  );
   return { file: sources[0].file, modules: modules.map(moduleOf), keyOf: (name) => name };
 }
 
 function notStructural(what: string, at: SourceLocation): InputError {
-  const remedy =
-    'Give the design as Yosys JSON: yosys -p "prep -flatten -auto-top; write_json FILE.json" FILE.v';
-  return new InputError(`${what} is not structural Verilog`, remedy, at);
+  return new InputError(`${what} is not structural Verilog`, "Add --synth, or give Yosys JSON", at);
 }
 
 function moduleOf(module: VerilogModule): ModuleDeclaration {

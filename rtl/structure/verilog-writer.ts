@@ -4,6 +4,7 @@ import { InputError, quote } from "../../circuit/io/input-error.js";
 import { isLibraryElement } from "../library/library.js";
 import {
   portNamed,
+  SCAN_PORTS,
   type NetBit,
   type Clock,
   type RtlDesign,
@@ -12,7 +13,6 @@ import {
   type RegisterBehaviour,
 } from "../model/design.js";
 import type { WordExpression, WordOperator } from "../model/expression.js";
-import { SCAN_PORTS } from "../transparency/element-paths.js";
 import { WireNames, type Piece } from "./wire-names.js";
 
 const LARGEST_MEMORY = 2n ** 24n;

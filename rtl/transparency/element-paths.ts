@@ -1,30 +1,25 @@
 import { isLibraryElement } from "../library/library.js";
-import { bundled, type TransparentPath, type PortPin } from "../library/transparent-path.js";
+import { bundled, type TransparentPath } from "../library/transparent-path.js";
 import { openPartOf } from "../library/tied-controls.js";
-import { isDecoder, tiedValue } from "../model/constants.js";
 import {
-  FIRST_NET_BIT,
   portNamed,
+  SCAN_PORTS,
   type Element,
   type MemoryBehaviour,
   type RegisterBehaviour,
 } from "../model/design.js";
-import { evaluate } from "../model/evaluate.js";
 import { portsRead, type WordExpression } from "../model/expression.js";
+import { constantChoices } from "./constant-choices.js";
 import { FlowFinder } from "./expression-flows.js";
-
-/** Beside its data ports, a scan register has these. `s_out` shows its most significant bit. */
-export const SCAN_PORTS = { mode: "mode", in: "s_in", out: "s_out" } as const;
-
-/** Each costs an evaluation of the whole multiplexer. */
-const MOST_SELECTS = 256;
+import { tablePaths } from "./table-paths.js";
 
 const known = new WeakMap<Element, readonly TransparentPath[]>();
 
-/** From the library, or else from the element's behaviour. Control and clock ports carry no test data, but for a decoder's. */
+/** From the library, or else from the element's behaviour. Control ports pass nothing, but in a choice among constants. */
 export function transparentPathsOf(element: Element): readonly TransparentPath[] {
   const transparentPaths =
-    known.get(element) ?? (isDecoder(element) ? decodings(element) : dataTransparentPaths(element));
+    known.get(element) ??
+    (element.isTable ? tablePaths(element) : [...dataTransparentPaths(element), ...constantChoices(element)]);
   known.set(element, transparentPaths);
   return transparentPaths;
 }
@@ -34,40 +29,6 @@ function dataTransparentPaths(element: Element): TransparentPath[] {
     ? element.module.transparentPaths.flatMap((transparentPath) => openPartOf(element, transparentPath))
     : bundled(transparentPathsByBehaviour(element));
   return all.filter(({ from }) => from.every(({ port }) => portNamed(element, port).role === "data"));
-}
-
-/** Each select decides the bits in which its constant differs from that of no select. */
-function decodings(element: Element): TransparentPath[] {
-  const selects = element.ports
-    .filter(({ direction }) => direction === "input")
-    .flatMap(({ name, bits }) =>
-      bits.flatMap((bit, offset) => (bit < FIRST_NET_BIT ? [] : [{ port: name, offset }])),
-    );
-  const outputs = element.behaviour?.kind === "function" ? element.behaviour.outputs : [];
-  return [...outputs].flatMap(([output, expression]) => {
-    const valueWith = (pin?: PortPin): bigint =>
-      evaluate(
-        expression,
-        (port) => tiedValue(portNamed(element, port)) | (port === pin?.port ? 1n << BigInt(pin.offset) : 0n),
-      );
-    const plain = valueWith();
-    return selects.slice(0, MOST_SELECTS).flatMap((pin) => {
-      const changed = valueWith(pin) ^ plain;
-      const controls = [...portsRead(expression)].filter((port) => port !== pin.port);
-      return portNamed(element, output).bits.flatMap((_, offset) =>
-        (changed >> BigInt(offset)) & 1n
-          ? {
-              from: [pin],
-              to: [{ port: output, offset }],
-              controls,
-              isSurjective: true,
-              isInjective: false,
-              cycles: 0,
-            }
-          : [],
-      );
-    });
-  });
 }
 
 export const isWiring = (element: Element): boolean => isLibraryElement(element) && element.module.isWiring;

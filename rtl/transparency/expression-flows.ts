@@ -1,9 +1,9 @@
 // What a word-level expression lets through, by a rule for each operator. It takes time linear in the bits.
 import type { PortPin } from "../library/transparent-path.js";
-import { isTied } from "../model/constants.js";
 import { FIRST_NET_BIT, portNamed, type Element } from "../model/design.js";
 import { apply, evaluate, wrap } from "../model/evaluate.js";
 import { constant, portsRead, type WordExpression, type Operation } from "../model/expression.js";
+import { branchesOf } from "./constant-choices.js";
 
 /** From bits of one port to bits of the expression's value, while the `controls` are held. */
 export interface Flow {
@@ -41,7 +41,7 @@ export class FlowFinder {
 
   private through(operation: Operation): Flow[] {
     const { operator, operands, width } = operation;
-    const [a, b, c] = operands;
+    const [a, b] = operands;
     const eitherWay = (rule: (data: WordExpression, other: WordExpression) => Flow[]): Flow[] => [
       ...rule(a, b),
       ...rule(b, a),
@@ -82,7 +82,7 @@ export class FlowFinder {
       case "parity":
         return this.deciding(a, constant(0n), (data) => apply(operation, [data]));
       case "select":
-        return this.chosen(a, b, c);
+        return branchesOf(this.element, operands).flatMap((branch) => this.beside(branch, a));
       case "concat": {
         let offset = width;
         return operands.flatMap((part) => shifted(this.flowsOf(part), (offset -= part.width)));
@@ -141,14 +141,6 @@ export class FlowFinder {
     return asWords(this.beside(data, other), data)
       .filter(decides)
       .map((flow) => tested(flow, 0));
-  }
-
-  private chosen(condition: WordExpression, then: WordExpression, otherwise: WordExpression): Flow[] {
-    const isFree = (port: string): boolean => !isTied(portNamed(this.element, port));
-    const branches = [...portsRead(condition)].some(isFree)
-      ? [then, otherwise]
-      : [this.samplesOf(condition)[0] ? then : otherwise];
-    return branches.flatMap((branch) => this.beside(branch, condition));
   }
 
   private samplesOf(expression: WordExpression): bigint[] {

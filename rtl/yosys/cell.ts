@@ -8,6 +8,7 @@ import { InputError, quote, type SourceLocation } from "../../circuit/io/input-e
 import type { NetBit, Behaviour, Element, ElementKind, RtlPort, PortRole } from "../model/design.js";
 import { constant, portValue, type WordExpression } from "../model/expression.js";
 import { RTL_LIMITS } from "../model/limits.js";
+import type { SourceSpan } from "./source-span.js";
 
 /** A cell of the flattened design. */
 export interface FlatCell {
@@ -18,6 +19,7 @@ export interface FlatCell {
   readonly connections: ReadonlyMap<string, readonly NetBit[]>;
   /** For a cell that is one port of a memory, that memory under its full name. */
   readonly memory?: YosysMemory;
+  readonly span?: SourceSpan;
   /** Its place in the JSON. */
   locate(): SourceLocation;
 }
@@ -84,13 +86,14 @@ export class ElementBuilder {
         "Split it",
         this.cell.locate(),
       );
-    return { name: this.name, type, kind, ports, behaviour, at: placeInSource(this.cell.source) };
+    const { span } = this.cell;
+    return {
+      name: this.name,
+      type,
+      kind,
+      ports,
+      behaviour,
+      at: span && { file: span.file, line: span.line },
+    };
   }
-}
-
-/** The place in the HDL, which Yosys gives as FILE:LINE.COLUMN-LINE.COLUMN, the innermost last. */
-function placeInSource({ attributes }: YosysCell): SourceLocation | undefined {
-  const places = String(attributes.get("src") ?? "").split("|");
-  const match = places.map((place) => /^(\P{Cc}+):([1-9]\d*)[-.\d]*$/u.exec(place)).findLast(Boolean);
-  return match ? { file: match[1], line: Number(match[2]) } : undefined;
 }

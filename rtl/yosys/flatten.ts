@@ -11,6 +11,7 @@ import { InputError, quote } from "../../circuit/io/input-error.js";
 import { FIRST_NET_BIT, ONE, ZERO, type NetBit, type Signal } from "../model/design.js";
 import { RTL_LIMITS } from "../model/limits.js";
 import type { FlatCell } from "./cell.js";
+import { spanFinder } from "./source-span.js";
 
 export interface FlatNet extends Signal {
   readonly source: YosysNet;
@@ -26,11 +27,17 @@ export interface FlatDesign {
   readonly bitCount: number;
 }
 
-/** A module that `keeps` names stays one cell. */
+export interface FlattenOptions {
+  /** Instances of a module that this names stay elements, without a behaviour. All others are flattened. */
+  readonly keeps?: (module: string) => boolean;
+  /** The user's name for a file that Yosys has read. */
+  readonly fileOf?: (name: string) => string;
+}
+
 export function flatten(
   document: YosysDocument,
   top: YosysModule,
-  keeps: (type: string) => boolean,
+  { keeps = () => false, fileOf = (name) => name }: FlattenOptions,
 ): FlatDesign {
   const contentOf = ({ type }: YosysCell): YosysModule | undefined => {
     const module = document.modules.get(type);
@@ -44,6 +51,7 @@ export function flatten(
   function expand(module: YosysModule, prefix: string, depth: number): NetBit[][] {
     const bitsOf = wires.newScope();
     const memories = new Map(module.memories.map((memory) => [memory.name, memory]));
+    const spanOf = spanFinder(module, fileOf);
     const portBits = module.ports.map((port) => bitsOf(port.bits));
     for (const source of module.netnames)
       nets.push({ name: prefix + source.name, bits: bitsOf(source.bits), source, depth });
@@ -67,6 +75,7 @@ export function flatten(
           ? new Map(declared.map((port) => [port.name, port.direction]))
           : source.directions,
         memory: memory && { ...memory, name: prefix + memory.name },
+        span: spanOf(source.attributes),
         locate: () => document.locate("modules", module.name, "cells", source.name),
       });
     }

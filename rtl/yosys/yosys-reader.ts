@@ -10,7 +10,7 @@ import {
   type RtlPort,
 } from "../model/design.js";
 import { ElementBuilder, type FlatCell } from "./cell.js";
-import { flatten, memoryName, type FlatDesign } from "./flatten.js";
+import { flatten, memoryName, type FlatDesign, type FlattenOptions } from "./flatten.js";
 import { functionElement } from "./function-cells.js";
 import { memoryElements } from "./memory-cells.js";
 import {
@@ -22,20 +22,37 @@ import {
 } from "./memory-ports.js";
 import { NetIndex } from "./net-index.js";
 import { registerElement } from "./register-cells.js";
+import type { SourceSpan } from "./source-span.js";
 
-export interface YosysOptions {
+export interface YosysOptions extends FlattenOptions {
   readonly top?: string;
-  /** Instances of a module that this names stay elements, without a behaviour. All others are flattened. */
-  readonly keeps?: (module: string) => boolean;
+}
+
+/** An element for each cell, under Yosys's name, with what tells the designer's. */
+export interface YosysDesign {
+  readonly design: RtlDesign;
+  readonly nets: NetIndex;
+  /** By the name of the cell. */
+  readonly spans: ReadonlyMap<string, SourceSpan | undefined>;
+}
+
+/** The instances above a cell, with a dot after each. */
+export function scopeOf(cellName: string): string {
+  return /^[^$]*\./.exec(cellName.replace(/\$flatten|\\/g, ""))?.[0] ?? "";
 }
 
 /** Cells that only check, print or annotate. */
 const INERT = /^\$(assert|assume|cover|live|fair|check|print|scopeinfo|specify[23]|specrule)$/;
 
 export function parseYosysDesign(text: string, file: string, options: YosysOptions = {}): RtlDesign {
+  return parseYosysCells(text, file, options).design;
+}
+
+export function parseYosysCells(text: string, file: string, options: YosysOptions): YosysDesign {
   const document = parseYosysDocument(text, file);
   const top = topModule(document, options.top);
-  const flat = flatten(document, top, options.keeps ?? (() => false));
+  const flat = flatten(document, top, options);
+  const nets = new NetIndex(flat.nets);
   let { bitCount } = flat;
   const newBits = (width: number): NetBit[] => bitRange((bitCount += width) - width, width);
   // Yosys may tie an unused output to a constant.
@@ -47,11 +64,11 @@ export function parseYosysDesign(text: string, file: string, options: YosysOptio
         : { ...port, bits: port.bits.map((bit) => (bit < FIRST_NET_BIT ? newBits(1)[0] : bit)) },
     ),
   });
-  const elements = elementsOf(flat, newBits).map(withOwnOutputs);
+  const elements = elementsOf(flat.cells, nets, newBits).map(withOwnOutputs);
   const ports = primaryPorts(top, flat, elements);
   const named = flat.nets.filter(({ source }) => !source.hidden);
   const signals = new Map([...ports, ...named].map(({ name, bits }) => [name, { name, bits }]));
-  return withInputRoles({
+  const design = withInputRoles({
     name: top.name,
     file,
     elements,
@@ -60,10 +77,14 @@ export function parseYosysDesign(text: string, file: string, options: YosysOptio
     signals: [...signals.values()].filter(({ bits }) => bits.length > 0),
     bitCount,
   });
+  return { design, nets, spans: new Map(flat.cells.map(({ name, span }) => [name, span])) };
 }
 
-function elementsOf({ cells, nets }: FlatDesign, newBits: (width: number) => NetBit[]): Element[] {
-  const index = new NetIndex(nets);
+function elementsOf(
+  cells: readonly FlatCell[],
+  index: NetIndex,
+  newBits: (width: number) => NetBit[],
+): Element[] {
   const labelOf = (bits: readonly NetBit[]): string | undefined => index.labelOf(bits);
   const memory = (description: MemoryDescription, cell: FlatCell): Element[] => {
     const prefix = cell.name.slice(0, cell.name.length - cell.source.name.length);

@@ -105,7 +105,7 @@ describe("in batch", () => {
     [["good.vam", "-r", "1", "-o", "."], "it is not a plain file"],
     [["good.vam", "-r", "1", "-l", "yosys"], "the JSON is damaged"],
     [["good.vam", "--text", "--gui"], "cannot be used with"],
-    [["a.v", "-r", "1"], "Convert it: yosys"],
+    [["a.v", "-r", "1"], "with --synth"],
     [["-r", "1"], "no model is given"],
   ])("refuses %j", async (args, message) => {
     const cwd = scratchFolder({
