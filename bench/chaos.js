@@ -15,8 +15,8 @@ const { values: flags } = parseArgs({
     logs: { type: "string" },
   },
 });
-const STORE_BYTES = 48 * 2 ** 20;
-const BALLAST_BYTES = 4 * 2 ** 20;
+const STORE_BYTES = 32 * 2 ** 20;
+const BULKY_JOBS = 4;
 /** Jobs that may be unfinished at a time. */
 const MOST_OPEN = 3;
 const JOB_MILLISECONDS = 600_000;
@@ -87,22 +87,22 @@ const BLOWS = {
   },
   async "fill the store"() {
     // Random comments make a tiny job bulky. At the highest effort they stay on the coordinator.
-    const padding = randomBytes(BALLAST_BYTES).toString("base64").replace(/.{76}/g, "$&\n#");
+    const padding = randomBytes(STORE_BYTES / BULKY_JOBS)
+      .toString("base64")
+      .replace(/.{76}/g, "$&\n#");
     writeFileSync(
       join(rig.folder, "bulky.bench"),
       `INPUT(a)\nINPUT(b)\nOUTPUT(y)\ny = AND(a, b)\n#${padding}\n`,
     );
-    const ballast = [];
-    for (;;) {
-      const { code, stdout, stderr } = await rig.client("run", "bulky.bench", "--effort", "max", "--detach")
-        .ended;
-      if (code !== 0 && /store is full/.test(stderr)) break;
-      if (code !== 0 || ballast.push(stdout.trim()) > STORE_BYTES / BALLAST_BYTES)
-        throw new Error(`the full store did not refuse a job in so many words: ${stderr}`);
-    }
+    const submitBulky = () => rig.client("run", "bulky.bench", "--effort", "max", "--detach").ended;
+    const outcomes = await Promise.all(Array.from({ length: BULKY_JOBS }, submitBulky));
+    const refusals = outcomes.filter(({ code }) => code !== 0).map(({ stderr }) => stderr);
+    if (refusals.length === 0 || !refusals.every((text) => text.includes("store is full")))
+      throw new Error(`the full store did not refuse a job in so many words: ${refusals}`);
     await pause();
-    for (const id of ballast) await rig.ask("jobs", "cancel", id);
-    await rig.ask("jobs", "delete", ...ballast);
+    const ids = outcomes.filter(({ code }) => code === 0).map(({ stdout }) => stdout.trim());
+    await Promise.all(ids.map((id) => rig.ask("jobs", "cancel", id)));
+    await rig.ask("jobs", "delete", ...ids);
   },
 };
 if (rig.nodeCount > 1) {

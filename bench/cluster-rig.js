@@ -137,18 +137,24 @@ export class Rig {
   /** Again on the same ports and stores, after the first time. */
   async startBroker() {
     if (this.nodes.length === 0 && this.nodeCount === 1) this.nodes.push({ name: "node0", port: -1 });
-    const ports = await freePorts(2 * (this.nodeCount - this.nodes.length));
+    const ports = await freePorts(3 * (this.nodeCount - this.nodes.length));
     while (this.nodes.length < this.nodeCount)
-      this.nodes.push({ name: `node${this.nodes.length}`, port: ports.pop(), routePort: ports.pop() });
+      this.nodes.push({
+        name: `node${this.nodes.length}`,
+        port: ports.pop(),
+        routePort: ports.pop(),
+        monitorPort: ports.pop(),
+      });
     await Promise.all(this.nodes.map((node) => this.startNode(node)));
   }
 
   async startNode(node) {
-    const { name, port, routePort } = node;
+    const { name, port, routePort, monitorPort } = node;
     const routes = this.nodes.map((other) => `nats://127.0.0.1:${other.routePort}`);
     const config = {
       server_name: name,
       listen: `127.0.0.1:${port}`,
+      http: monitorPort && `127.0.0.1:${monitorPort}`,
       jetstream: { store_dir: join(this.folder, `store-${name}`), ...this.storeConfig },
       // Clients that were told of the other nodes would go round a slow link.
       cluster: routePort && { name: "rig", listen: `127.0.0.1:${routePort}`, routes, no_advertise: true },

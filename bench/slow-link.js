@@ -9,6 +9,7 @@ export class SlowLink {
   /** In each direction. Both may be changed at any time. */
   milliseconds = 0;
   bytesPerSecond = Infinity;
+  carriedBytes = 0;
   #sockets = new Set();
   #server;
 
@@ -31,6 +32,7 @@ export class SlowLink {
   #carry(from, to) {
     let [freeAt, carried] = [0, Promise.resolve()];
     const deliver = (bytes, act) => {
+      this.carriedBytes += bytes;
       freeAt = Math.max(freeAt, performance.now()) + (1000 * bytes) / this.bytesPerSecond;
       const due = freeAt + this.milliseconds;
       carried = carried.then(() => due > performance.now() && setTimeout(due - performance.now())).then(act);

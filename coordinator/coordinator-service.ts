@@ -21,7 +21,9 @@ import { Dispatcher } from "./dispatcher.js";
 import { GrpcApi, type Leadership } from "./grpc-api.js";
 import { keepHouse, watchStore } from "./housekeeping.js";
 import { JobQueue, type JobLimits } from "./job-queue.js";
+import type { JobRecord } from "./job-record.js";
 import { JobStore } from "./job-store.js";
+import type { PrepareEvaluation } from "./job-work.js";
 import { keyValueLayout } from "./key-value.js";
 import { Lease, LEASE_BUCKET } from "./lease.js";
 import { CoordinatorMetrics, type Snapshot } from "./metrics.js";
@@ -39,6 +41,7 @@ export interface CoordinatorOptions extends BrokerOptions, SecurityOptions, Metr
   readonly replicas?: number;
   readonly leaseSeconds: number;
   readonly redeliverySeconds: number;
+  readonly prepareEvaluation: PrepareEvaluation;
 }
 
 const NEXT_TERM_MILLISECONDS = 1000;
@@ -67,6 +70,7 @@ class Coordinator {
   private readonly health = new HealthImplementation({ "": "NOT_SERVING" });
   private readonly server = new Server(CHANNEL_OPTIONS);
   private readonly token?: string;
+  private readonly unrecorded = new Map<string, JobRecord>();
   private footing?: Footing;
   private leadership?: Leadership;
   private hasServed = false;
@@ -173,7 +177,7 @@ class Coordinator {
       const store = await JobStore.open(parts);
       await room.measureLimit();
       if (term.isHeld) await dispatcher.start();
-      queue = new JobQueue({ ...parts, store, dispatcher });
+      queue = new JobQueue({ ...parts, store, dispatcher, unrecorded: this.unrecorded });
       await queue.start();
       signal.throwIfAborted();
       this.leadership = { queue, store, dispatcher, room, signal };

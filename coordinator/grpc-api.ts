@@ -51,8 +51,8 @@ export interface ApiParts {
 /** Uploads are held in memory until they are stored. */
 const MOST_UPLOADS = 16;
 const LONGEST_WORKER_ID = 64;
-/** They travel in a header, at up to nine bytes for a character, and gRPC clients take 8 KiB of headers. */
-const LONGEST_DETAILS = 800;
+/** A status's details travel in a header, at up to three characters for a byte, and gRPC clients take 8 KiB of headers. */
+const MOST_DETAIL_BYTES = 2400;
 
 /** The two gRPC services. Every method goes through `unary` or `streaming`, which check the token first. */
 export class GrpcApi {
@@ -187,7 +187,7 @@ export class GrpcApi {
     } catch (error) {
       const code = leadership?.signal.aborted ? status.UNAVAILABLE : codeOf(error);
       if (code === status.INTERNAL) log.error({ cause: messageOf(error) }, "a call failed");
-      refuse({ code, details: messageOf(error).slice(0, LONGEST_DETAILS) });
+      refuse({ code, details: Buffer.from(messageOf(error)).toString("utf8", 0, MOST_DETAIL_BYTES) });
     }
   }
 }

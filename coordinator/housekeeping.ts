@@ -10,6 +10,8 @@ import type { StreamKeeper } from "./stream-keeper.js";
 
 const STORE_CHECK_MILLISECONDS = 3000;
 const CLEANING_MILLISECONDS = 60_000;
+/** Seldom, since each measuring leaves some warnings in the broker's log. */
+const LIMIT_MILLISECONDS = 3_600_000;
 
 interface Household {
   readonly broker: Broker;
@@ -39,7 +41,7 @@ export async function watchStore({ broker, keeper, room, signal }: Household): P
 }
 
 export async function keepHouse(queue: JobQueue, { broker, room, log, signal }: Household): Promise<never> {
-  for (;;) {
+  for (let measuredAt = performance.now(); ;) {
     try {
       await queue.deleteExpired();
       await queue.removeLeftovers();
@@ -47,7 +49,10 @@ export async function keepHouse(queue: JobQueue, { broker, room, log, signal }: 
       if (!signal.aborted) log.warn({ cause: messageOf(error) }, "could not clean up the store");
     }
     await setTimeout(CLEANING_MILLISECONDS, undefined, { signal });
-    // A cluster's figure is exact only when the store has been at rest.
-    if (broker.isClustered && queue.runningCount === 0) await room.measureLimit();
+    // A cluster's figure is exact only when the store has been at rest, and one that has just started has none.
+    const isDue = room.limitBytes === Infinity || performance.now() - measuredAt > LIMIT_MILLISECONDS;
+    if (!broker.isClustered || !isDue || queue.runningCount > 0) continue;
+    await room.measureLimit();
+    measuredAt = performance.now();
   }
 }

@@ -23,6 +23,8 @@ export interface JobQueueParts
   readonly registry: WorkerRegistry;
   /** False if the store is too full for the lease. No job is then taken or run. */
   readonly isHeld: boolean;
+  /** Jobs that have ended, but whose records the full store could not be told. It outlasts the term. */
+  readonly unrecorded: Map<string, JobRecord>;
 }
 
 /** The jobs of the coordinator in charge: which wait, which run, and how each ended. */
@@ -33,8 +35,6 @@ export class JobQueue {
   private readonly jobs = new Map<string, JobRecord>();
   private readonly running = new Map<string, { controller: AbortController; ended: Promise<void> }>();
   private readonly arriving = new Set<string>();
-  /** Jobs that have ended, but whose records the full store could not be told. */
-  private readonly unrecorded = new Set<string>();
   private orphans = new Set<string>();
   private lastProgress?: Progress;
 
@@ -42,11 +42,13 @@ export class JobQueue {
 
   /** Takes over the stored jobs, and goes on with those that have not ended. */
   async start(): Promise<void> {
-    const { store, log, isHeld } = this.parts;
-    for (const record of await store.list(log)) {
+    const { store, log, isHeld, unrecorded } = this.parts;
+    for (const stored of await store.list(log)) {
+      const record = (hasEnded(stored) ? undefined : unrecorded.get(stored.id)) ?? stored;
       this.jobs.set(record.id, record);
-      if (hasEnded(record)) continue;
-      if (isHeld) await this.update(record.id, { state: "queued" });
+      if (record !== stored) await this.cleanUp(record);
+      else if (hasEnded(record)) continue;
+      else if (isHeld) await this.update(record.id, { state: "queued" });
       else this.remember({ ...record, state: "queued" });
     }
     this.startNext();
@@ -104,7 +106,7 @@ export class JobQueue {
       );
     }
     if (!isHeld) throw new StoreFull("it takes nothing at all");
-    const ready = prepareWork(request, files, warn);
+    const ready = prepareWork(request, files, this.parts.prepareEvaluation, warn);
     const record: JobRecord = {
       formatVersion: JOB_FORMAT_VERSION,
       id,
@@ -151,6 +153,7 @@ export class JobQueue {
     await this.running.get(id)?.ended;
     await this.parts.store.remove(id);
     this.jobs.delete(id);
+    this.parts.unrecorded.delete(id);
   }
 
   async deleteExpired(): Promise<void> {
@@ -248,7 +251,7 @@ export class JobQueue {
       // It ends all the same, or it could never be deleted. The record follows once cleaning up has made room.
       if (hasEnded(this.get(id))) return false;
       this.remember({ ...this.get(id), ...change });
-      this.unrecorded.add(id);
+      this.parts.unrecorded.set(id, this.get(id));
     }
     const record = this.get(id);
     if (record.state !== outcome.state || record.endedAt !== change.endedAt) return false;
@@ -260,16 +263,17 @@ export class JobQueue {
 
   /** Of a job that has ended, only the inputs and results of a success are kept. */
   private async cleanUp(record: JobRecord): Promise<void> {
-    const { store } = this.parts;
+    const { store, unrecorded } = this.parts;
     const { id, results, checkpoint } = record;
     await (results ? store.removeLogs(id) : store.removeData(id));
     if (results && checkpoint) await store.removeObject(id, checkpoint);
-    if (!this.unrecorded.delete(id)) return;
-    await store
-      .update(id, () => record)
-      .catch((error: unknown) => {
-        if (!(error instanceof StoreFull)) throw error;
-      });
+    if (!unrecorded.has(id)) return;
+    try {
+      await store.update(id, () => record);
+      unrecorded.delete(id);
+    } catch (error) {
+      if (!(error instanceof StoreFull)) throw error;
+    }
   }
 
   /** A job that has ended never changes again. */
@@ -283,8 +287,8 @@ export class JobQueue {
 
   /** Progress is newer in memory than in the store. */
   private newsOf(id: string): JobNews {
-    const { progress, sweep } = this.get(id);
-    return { progress, sweep };
+    const { progress, sweep, step } = this.get(id);
+    return { progress, sweep, step };
   }
 
   private remember(record: JobRecord): void {

@@ -4,7 +4,7 @@ import type { Settings } from "../atpg/flow/settings.js";
 import type { SweepSpec } from "../atpg/sweep/plan.js";
 import type { SweepProgress } from "../atpg/sweep/run-sweep.js";
 import type { NetlistOptions } from "../netlist/netlist-file.js";
-import { JobState, type Job } from "../shared/generated/faultmesh/v1/jobs.js";
+import { JobState, type EvaluateOptions, type Job } from "../shared/generated/faultmesh/v1/jobs.js";
 
 /** Format 1 differs only in where the objects lie: see buckets-v1.ts. */
 export const JOB_FORMAT_VERSION = 2;
@@ -15,7 +15,9 @@ export interface FileEntry {
 }
 
 export type JobWork = { readonly netlist?: NetlistOptions } & (
-  { readonly kind: "run"; readonly settings: Settings } | { readonly kind: "sweep"; readonly spec: SweepSpec }
+  | { readonly kind: "run"; readonly settings: Settings }
+  | { readonly kind: "sweep"; readonly spec: SweepSpec }
+  | { readonly kind: "evaluation"; readonly options: EvaluateOptions }
 );
 
 /** A job as the key-value store holds it, in JSON. It names the job's objects, and nothing else does. */
@@ -33,7 +35,9 @@ export interface JobRecord {
   readonly endedAt?: string;
   readonly progress?: Progress;
   readonly sweep?: SweepProgress;
-  /** The object with a sweep's rows so far, or with a run's checkpoint of format 1. */
+  /** What an evaluation is doing. */
+  readonly step?: string;
+  /** The object with the rows so far of a sweep or an evaluation, or with a run's checkpoint of format 1. */
   readonly checkpoint?: string;
   /** The ids of the logs that are a run's checkpoint: one, or with scan compression one for each stage. */
   readonly logs?: readonly string[];
@@ -71,6 +75,7 @@ export function jobToWire({
   endedAt,
   progress,
   sweep,
+  step,
   error = "",
 }: JobRecord): Job {
   return {
@@ -81,6 +86,7 @@ export function jobToWire({
     endedAt: endedAt === undefined ? undefined : new Date(endedAt),
     progress,
     sweep,
+    step,
     error,
   };
 }

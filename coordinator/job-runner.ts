@@ -8,13 +8,14 @@ import type { Dispatcher } from "./dispatcher.js";
 import { JobLogs, type JobLogsParts } from "./job-logs.js";
 import { inputObject, type JobRecord } from "./job-record.js";
 import type { JobStore } from "./job-store.js";
-import { prepareWork, type JobNews, type ReadyWork } from "./job-work.js";
+import { prepareWork, type JobNews, type PrepareEvaluation, type ReadyWork } from "./job-work.js";
 
 export interface JobSurroundings extends Omit<JobLogsParts, "onError"> {
   readonly store: JobStore;
   readonly dispatcher: Dispatcher;
   readonly epoch: number;
   readonly log: Logger;
+  readonly prepareEvaluation: PrepareEvaluation;
   /** How many tasks the job may have outstanding now. */
   readonly share: () => number;
   readonly update: (change: Partial<JobRecord>) => Promise<JobRecord>;
@@ -101,6 +102,6 @@ export class JobRun {
     const loaded = [];
     for (const [index, file] of files.entries())
       loaded.push({ ...file, bytes: await this.surroundings.store.getObject(id, inputObject(index)) });
-    return prepareWork(work, loaded, () => undefined);
+    return prepareWork(work, loaded, this.surroundings.prepareEvaluation, () => undefined);
   }
 }

@@ -1,6 +1,7 @@
 import { promisify } from "node:util";
 import { constants, gunzip, gzip } from "node:zlib";
 import { sum } from "../circuit/data/grouping.js";
+import { InputError } from "../circuit/io/input-error.js";
 import type { Broker } from "../shared/cluster/broker.js";
 import { LOG_STREAM, LOG_SUBJECTS, logRows, rowOf } from "../shared/cluster/log-stream.js";
 import type { Logger } from "../shared/cluster/log.js";
@@ -15,6 +16,8 @@ const RECORD_BUCKET = "FAULTMESH_JOBS";
 const OBJECT_STREAM = "FAULTMESH_OBJECTS";
 const OBJECT_SUBJECTS = "faultmesh.objects";
 const ZLIB_CHUNK_BYTES = 1 << 20;
+/** For the progress and the results' names that a record gains. */
+const RECORD_GROWTH_BYTES = 2048;
 
 /** A coordinator of a later epoch has taken the job. */
 export class LeadershipLost extends Error {}
@@ -83,6 +86,12 @@ export class JobStore {
   /** The inputs go first, so that a crash in between leaves an orphan and not a job without its data. */
   async create(record: JobRecord, inputs: readonly Uint8Array[]): Promise<void> {
     const { id } = record;
+    const mostBytes = (this.parts.broker.connection.info?.max_payload ?? Infinity) - RECORD_GROWTH_BYTES;
+    if (Buffer.byteLength(JSON.stringify(record)) > mostBytes)
+      throw new InputError(
+        "the job's options and file names do not fit into one of the broker's messages",
+        "Split the job, or raise nats-server's max_payload",
+      );
     const packed = await Promise.all(inputs.map((bytes) => pack(bytes)));
     await this.parts.room.use(sum(packed.map(({ length }) => length)), SHARE.newJob, async () => {
       for (const [index, bytes] of packed.entries())

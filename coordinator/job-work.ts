@@ -1,6 +1,6 @@
 import type { Persistence } from "../atpg/flow/generate-tests.js";
 import type { Progress } from "../atpg/flow/progress.js";
-import { readJobFiles, withRole, type JobFile } from "../atpg/flow/job-files.js";
+import { readJobFiles, sourceOfFiles, withRole, type JobFile } from "../atpg/flow/job-files.js";
 import { resultFiles } from "../atpg/flow/result-files.js";
 import type { Settings } from "../atpg/flow/settings.js";
 import { testCircuit } from "../atpg/flow/test-circuit.js";
@@ -12,6 +12,8 @@ import type { OutputFile } from "../circuit/io/files.js";
 import { InputError } from "../circuit/io/input-error.js";
 import type { Warn } from "../circuit/io/text.js";
 import { circuitNameOf, type NetlistOptions } from "../netlist/netlist-file.js";
+import type { StoredSource } from "../netlist/netlist-paths.js";
+import type { EvaluateOptions } from "../shared/generated/faultmesh/v1/jobs.js";
 import type { WholeExecutor } from "../shared/tasks.js";
 import { logOfOldCheckpoint } from "./checkpoint-v1.js";
 import type { JobWork } from "./job-record.js";
@@ -20,17 +22,19 @@ import type { JobWork } from "./job-record.js";
 export type WorkRequest = { readonly netlist?: NetlistOptions } & (
   | { readonly kind: "run"; readonly settings: Partial<Settings> }
   | { readonly kind: "sweep"; readonly spec: Partial<SweepSpec> }
+  | { readonly kind: "evaluation"; readonly options: EvaluateOptions }
 );
 
 export interface JobNews {
   readonly progress?: Progress;
   readonly sweep?: SweepProgress;
+  readonly step?: string;
 }
 
 export interface WorkContext {
   readonly executor: WholeExecutor;
   readonly signal: AbortSignal;
-  /** A sweep's rows so far, or the state of a run as an earlier release stored it. */
+  /** The rows so far of a sweep or an evaluation, or the state of a run as an earlier release stored it. */
   readonly checkpoint?: Uint8Array;
   /** It is made only if it will be stored. */
   readonly saveCheckpoint: (makeCheckpoint: () => Uint8Array) => void;
@@ -45,9 +49,23 @@ export interface ReadyWork {
   perform(context: WorkContext): Promise<OutputFile[]>;
 }
 
+/** The design-for-test tools, which the command lends the coordinator. */
+export type PrepareEvaluation = (
+  options: EvaluateOptions,
+  source: StoredSource,
+  warn: Warn,
+) => Omit<ReadyWork, "work">;
+
 /** Reads the input as a local command would, so that what is bad is refused in the same words. */
-export function prepareWork(request: WorkRequest, files: readonly JobFile[], warn: Warn): ReadyWork {
+export function prepareWork(
+  request: WorkRequest,
+  files: readonly JobFile[],
+  prepareEvaluation: PrepareEvaluation,
+  warn: Warn,
+): ReadyWork {
   const { netlist } = request;
+  if (request.kind === "evaluation")
+    return { ...prepareEvaluation(request.options, sourceOfFiles(files, netlist), warn), work: request };
   const ready =
     request.kind === "run"
       ? prepareRun(request.settings, files, netlist, warn)

@@ -16,6 +16,8 @@ export type StreamLayout = Partial<StreamConfig> & { readonly name: string };
 /** JetStream's own limit. */
 export const MOST_REPLICAS = 5;
 const USUAL_REPLICAS = 3;
+/** How long a cluster that has just started is given to find its nodes, before streams begin with one replica. */
+const GATHERING_MILLISECONDS = 10_000;
 /** Older servers say the second for want of nodes too. */
 const TOO_FEW_NODES = [
   ApiError.noSuitablePeers,
@@ -26,7 +28,10 @@ const TOO_FEW_NODES = [
 /** Makes streams, with as many replicas as the broker has nodes for. */
 export class StreamKeeper {
   private readonly wanted: number;
-  private readonly replicasOf = new Map<string, number>();
+  private readonly made = new Map<string, { readonly layout: StreamLayout; replicas: number }>();
+  /** Streams of an earlier release whose replicas have not been seen to yet. */
+  private readonly adopted = new Set<string>();
+  private readonly createdAt = performance.now();
   private hasWarned = false;
 
   /** Without a choice, replicas are only ever raised. */
@@ -40,28 +45,16 @@ export class StreamKeeper {
       throw new InputError(`--replicas is ${chosen}, but the broker is a single server`, "Leave it out");
   }
 
-  /** The fewest that any stream has. */
+  /** The fewest that any of the streams made here has. */
   get replicas(): number {
-    return this.replicasOf.size > 0 ? Math.min(...this.replicasOf.values()) : 1;
+    return this.made.size > 0 ? Math.min(...[...this.made.values()].map(({ replicas }) => replicas)) : 1;
   }
 
-  /** Has `tend` look after a stream that is known to be there. */
   adopt(name: string): void {
-    this.replicasOf.set(name, this.replicas);
+    this.adopted.add(name);
   }
 
-  /** Undefined if there is no such stream. Waits while it is unavailable. */
-  async find(name: string, signal: AbortSignal): Promise<StreamInfo | undefined> {
-    const { broker } = this;
-    const info = await unless(
-      broker.insist(signal, () => broker.manager.streams.info(name)),
-      ApiError.streamNotFound,
-    );
-    if (info) this.replicasOf.set(name, info.config.num_replicas);
-    else this.replicasOf.delete(name);
-    return info;
-  }
-
+  /** Unless it is there already. Waits while it is unavailable. */
   async make(layout: StreamLayout, signal: AbortSignal): Promise<void> {
     const { broker, wanted, chosen } = this;
     const add = (replicas: number): Promise<StreamInfo> =>
@@ -70,12 +63,16 @@ export class StreamKeeper {
       add(wanted).catch((error: unknown) => {
         const refusal = classified(error);
         if (wanted === 1 || !isRefusal(refusal, ...TOO_FEW_NODES)) throw error;
-        if (chosen === undefined) return add(1);
-        throw new BrokerOutage(`too few of its nodes are running for --replicas ${chosen}`);
+        if (chosen === undefined && performance.now() > this.createdAt + GATHERING_MILLISECONDS)
+          return add(1);
+        throw new BrokerOutage(`too few of its nodes are running for ${wanted} replicas`);
       });
-    // Another coordinator may make it meanwhile.
-    while (!(await this.find(layout.name, signal)))
+    for (;;) {
+      const replicas = await this.replicasOf(layout.name, signal);
+      if (replicas !== undefined) return void this.made.set(layout.name, { layout, replicas });
+      // Another coordinator may have made it meanwhile.
       await unless(broker.insist(signal, addWhatFits), ApiError.streamNameInUse);
+    }
   }
 
   async remove(name: string, signal: AbortSignal): Promise<void> {
@@ -84,28 +81,40 @@ export class StreamKeeper {
       broker.insist(signal, () => broker.manager.streams.delete(name)),
       ApiError.streamNotFound,
     );
-    this.replicasOf.delete(name);
   }
 
-  /** Asks after every known stream, so that one that is unavailable is noticed, and adjusts its replicas. */
+  /** Asks after every stream, so that one that is unavailable or gone is noticed, and adjusts its replicas. */
   async tend(signal: AbortSignal): Promise<void> {
-    const { broker, wanted, chosen, log } = this;
-    for (const name of [...this.replicasOf.keys()]) {
-      const replicas = (await this.find(name, signal))?.config.num_replicas ?? wanted;
-      if (replicas === wanted || (replicas > wanted && chosen === undefined)) continue;
-      try {
-        await broker.insist(signal, () => broker.manager.streams.update(name, { num_replicas: wanted }));
-        this.replicasOf.set(name, wanted);
-        log.info({ stream: name, replicas: wanted }, "changed a stream's replicas");
-      } catch (error) {
-        if (!(error instanceof BrokerRefusal)) throw error;
-        if (!this.hasWarned)
-          log.warn(
-            { stream: name, replicas, cause: error.message },
-            `the store cannot have ${wanted} replicas yet`,
-          );
-        this.hasWarned = true;
+    try {
+      for (const { layout } of this.made.values()) await this.make(layout, signal);
+      for (const [name, stream] of this.made)
+        stream.replicas = await this.adjust(name, stream.replicas, signal);
+      for (const name of this.adopted) {
+        await this.adjust(name, (await this.replicasOf(name, signal)) ?? this.wanted, signal);
+        this.adopted.delete(name);
       }
+      this.hasWarned = false;
+    } catch (error) {
+      if (!(error instanceof BrokerRefusal)) throw error;
+      if (!this.hasWarned)
+        this.log.warn({ cause: error.message }, `the store cannot have ${this.wanted} replicas yet`);
+      this.hasWarned = true;
     }
+  }
+
+  /** Returns the replicas that the stream has then. */
+  private async adjust(name: string, replicas: number, signal: AbortSignal): Promise<number> {
+    const { broker, wanted, chosen, log } = this;
+    if (replicas === wanted || (replicas > wanted && chosen === undefined)) return replicas;
+    await broker.insist(signal, () => broker.manager.streams.update(name, { num_replicas: wanted }));
+    log.info({ stream: name, replicas: wanted }, "changed a stream's replicas");
+    return wanted;
+  }
+
+  /** Undefined if there is no such stream. */
+  private async replicasOf(name: string, signal: AbortSignal): Promise<number | undefined> {
+    const { broker } = this;
+    const asked = broker.insist(signal, () => broker.manager.streams.info(name));
+    return (await unless(asked, ApiError.streamNotFound))?.config.num_replicas;
   }
 }

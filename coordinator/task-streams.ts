@@ -115,9 +115,9 @@ export class TaskStreams {
       },
     ];
     for (const layout of layouts) {
-      // A stream that is there is kept if it can be, as a cluster with a node down would give a new one a single replica.
-      if (await keeper.find(layout.name, signal)) await this.empty(layout.name);
-      else await keeper.make(layout, signal);
+      // One that is there is kept, as a cluster with a node down would give a new one a single replica.
+      await keeper.make(layout, signal);
+      await this.empty(layout.name);
     }
   }
 

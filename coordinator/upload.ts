@@ -71,5 +71,6 @@ export async function receiveUpload(
 function requestOf({ work, netlist: given }: wire.JobHeader): WorkRequest {
   const netlist = given as NetlistOptions | undefined;
   if (work?.$case === "sweep") return { kind: "sweep", spec: work.sweep as Partial<SweepSpec>, netlist };
+  if (work?.$case === "evaluate") return { kind: "evaluation", options: work.evaluate, netlist };
   return { kind: "run", settings: (work?.run ?? {}) as Partial<Settings>, netlist };
 }

@@ -1,3 +1,4 @@
+import pLimit from "p-limit";
 import type { Circuit } from "../circuit/circuit.js";
 import { cubeCount } from "../circuit/data/cubes.js";
 import { flipFlopsOf, type Design } from "../netlist/design/design.js";
@@ -5,6 +6,7 @@ import { FaultNames } from "../circuit/faults/fault-names.js";
 import { FaultStatus } from "../circuit/faults/fault-status.js";
 import { parseFaultList } from "../netlist/lists/fault-file.js";
 import { sum } from "../circuit/data/grouping.js";
+import type { OutputFile } from "../circuit/io/files.js";
 import { longestChain, SCAN_ENABLE_NAME } from "../circuit/scan-access.js";
 import { modelDesign } from "../netlist/scan/test-model.js";
 import type { Atpg, AtpgRequest } from "./atpg.js";
@@ -27,7 +29,15 @@ export interface EvaluationOptions extends Pick<AtpgRequest, "effort"> {
   readonly megahertz: number;
   readonly pins?: number;
   readonly chains?: number;
+}
+
+/** None of it changes the result. */
+export interface EvaluationConduct {
+  readonly seedsAtOnce?: number;
+  /** The first rows, from an interrupted evaluation with the same options. */
+  readonly finished?: readonly EvaluationRow[];
   readonly onStep?: (step: string) => void;
+  readonly onRow?: (rows: readonly EvaluationRow[]) => void;
 }
 
 export interface EvaluationRow {
@@ -59,7 +69,7 @@ export interface Evaluation {
   readonly formatVersion: number;
   readonly name: string;
   readonly flipFlops: number;
-  readonly options: Omit<EvaluationOptions, "onStep">;
+  readonly options: EvaluationOptions;
   /** How many of the original's faults every row has to detect. */
   readonly faults: number;
   readonly rows: readonly EvaluationRow[];
@@ -71,26 +81,33 @@ const ASSUMED_NOISE = 0.03;
 /** Measures each change by generating tests for it, with the same scan pins throughout. */
 export async function evaluateChanges(
   original: Design,
-  { onStep, ...options }: EvaluationOptions,
+  options: EvaluationOptions,
   atpg: Atpg,
+  { seedsAtOnce = 1, finished = [], onStep, onRow }: EvaluationConduct = {},
 ): Promise<Evaluation> {
   const { seeds, effort, megahertz } = options;
   const { chains, pins } = planScan(flipFlopsOf(original).length, { ...options, compress: true });
-  const designs = await makeVariants(original, { ...options, onStep }, atpg);
+  const designs = await makeVariants(original, options, atpg, onStep);
   const targets = await detectableFaultsOf(circuitOf(withNumberedPins(original)), atpg);
   const rows: EvaluationRow[] = [];
   const coverages: EvaluationRow["coverage"][] = [];
   for (const scan of [{ chains: pins }, { chains, pins }]) {
     const baseline = { design: insertScan(original, scan).design, row: rows.length };
     for (const [at, [variant, changed]] of designs.entries()) {
+      if (rows.length < finished.length) {
+        coverages[at] ??= finished[rows.length].coverage;
+        rows.push(finished[rows.length]);
+        continue;
+      }
       const compressed = scan.pins !== undefined;
       onStep?.(`testing ${variant}${compressed ? ", compressed" : ""}`);
       const { design } = insertScan(changed, scan);
       coverages[at] ??= (await atpg.generate(circuitOf(design), { effort: "fast" })).coverage;
       const circuit = circuitOf(insertScan(withNumberedPins(changed), scan).design, true);
       const faults = parseFaultList(targets.join("\n"), original.file, circuit);
-      const runs = [];
-      for (const seed of seeds) runs.push(await atpg.generate(circuit, { faults, seed, effort }));
+      const runs = await pLimit(seedsAtOnce).map(seeds, (seed) =>
+        atpg.generate(circuit, { faults, seed, effort }),
+      );
       const mode = circuit.scan?.compressed ?? circuit.scan?.plain;
       const cyclesBySeed = runs.map((run) => run.scan?.cycles ?? 0);
       const before = rows[baseline.row]?.cyclesBySeed ?? cyclesBySeed;
@@ -114,6 +131,7 @@ export async function evaluateChanges(
         saving: 1 - mean(cyclesBySeed) / mean(before),
         verdict: at === 0 ? undefined : verdictOf(before, cyclesBySeed),
       });
+      onRow?.(rows);
     }
   }
   const head = {
@@ -124,10 +142,15 @@ export async function evaluateChanges(
   return { ...head, options: { ...options, pins, chains }, faults: targets.length, rows };
 }
 
+export function evaluationFile(evaluation: Evaluation): OutputFile {
+  return { path: EVALUATION_FILE, content: [`${JSON.stringify(evaluation, null, 2)}\n`] };
+}
+
 async function makeVariants(
   original: Design,
-  { budget, method, only, onStep }: EvaluationOptions,
+  { budget, method, only }: EvaluationOptions,
   atpg: Atpg,
+  onStep: EvaluationConduct["onStep"],
 ): Promise<[Variant, Design][]> {
   const variants: [Variant, Design][] = [["original", original]];
   const add = async (variant: Variant, make: () => Promise<{ design: Design }>): Promise<void> => {

@@ -8,6 +8,7 @@ import { circuitNameOf, readCircuitOf } from "../../netlist/netlist-file.js";
 import type { StoredSource } from "../../netlist/netlist-paths.js";
 import { scheduleUnder } from "../../schedule/result-schedules.js";
 import type { WholeExecutor } from "../../shared/tasks.js";
+import { packIncludes, unpackIncludes } from "../flow/included-files.js";
 import { testsOfRows } from "./core-tests.js";
 import { measureRow } from "./measure-row.js";
 import { planRows, type RowPlan, type SweepSpec } from "./plan.js";
@@ -48,11 +49,8 @@ export function progressOf({ planned, rows }: Sweep): SweepProgress {
 }
 
 /** Each of the netlists is a circuit by itself. */
-export async function runSweep(
-  spec: SweepSpec,
-  sources: StoredSource,
-  context: SweepContext,
-): Promise<Sweep> {
+export async function runSweep(spec: SweepSpec, given: StoredSource, context: SweepContext): Promise<Sweep> {
+  const sources = packIncludes(given);
   const plans = planRows(
     spec,
     sources.netlists.map(({ name }) => name),
@@ -159,7 +157,10 @@ class CircuitCache {
     if (this.current?.file !== file) {
       try {
         const netlists = [{ name: file, bytes: this.files.get(file)?.bytes ?? new Uint8Array() }];
-        this.current = { file, circuit: readCircuitOf({ ...this.sources, netlists }, this.warn) };
+        this.current = {
+          file,
+          circuit: readCircuitOf(unpackIncludes({ ...this.sources, netlists }), this.warn),
+        };
       } catch (error) {
         this.current = { file, error };
       }

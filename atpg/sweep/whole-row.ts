@@ -3,6 +3,7 @@ import type { Warn } from "../../circuit/io/text.js";
 import { readCircuitOf, type NetlistOptions } from "../../netlist/netlist-file.js";
 import type { StoredSource } from "../../netlist/netlist-paths.js";
 import type { Executor, NamedBytes, WholeExecutor, WholeResult } from "../../shared/tasks.js";
+import { unpackIncludes } from "../flow/included-files.js";
 import { measureRow } from "./measure-row.js";
 import type { RowPlan, SweepSpec } from "./plan.js";
 import type { Figures } from "./rows.js";
@@ -51,7 +52,7 @@ export async function performWholeRow(
   const warnings: string[] = [];
   let answer: Answer;
   try {
-    const circuit = readCircuitOf({ ...options, netlists: [netlist], libraries }, (warning) =>
+    const circuit = readCircuitOf(unpackIncludes({ ...options, netlists: [netlist], libraries }), (warning) =>
       warnings.push(warning),
     );
     answer = { figures: await measureRow(circuit, plan, spec, { executor }), warnings };

@@ -1,6 +1,6 @@
 import { Option, type Command } from "commander";
 import { DEFAULT_COORDINATOR } from "../../shared/cluster/address.js";
-import { numberOption } from "../terminal/options.js";
+import { detachOption, numberOption } from "../terminal/options.js";
 
 // The cluster's flags. This file loads nothing heavy, because `run` needs it too.
 
@@ -43,6 +43,11 @@ export const clientOptions = (): Option[] => [
   coordinatorOption().default(DEFAULT_COORDINATOR),
   ...callerOptions(),
 ];
+
+/** For a command that can hand its work to a cluster. */
+export function addSubmitOptions(command: Command): Command {
+  return addWithVariables(command.addOption(detachOption()), [coordinatorOption(), ...callerOptions()]);
+}
 
 export const listenOption = (): Option =>
   new Option("--listen <host:port>", "where to serve gRPC").default(DEFAULT_COORDINATOR);

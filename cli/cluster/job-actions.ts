@@ -1,5 +1,6 @@
 import { createHash, randomBytes } from "node:crypto";
 import type { Progress } from "../../atpg/flow/progress.js";
+import { packIncludes } from "../../atpg/flow/included-files.js";
 import { makeWayFor, RESULT_FILES } from "../../atpg/flow/result-files.js";
 import type { Settings } from "../../atpg/flow/settings.js";
 import { resolveLimits } from "../../atpg/flow/stop-limits.js";
@@ -7,9 +8,17 @@ import type { RunSummary } from "../../atpg/flow/summary.js";
 import type { Sweep } from "../../atpg/sweep/rows.js";
 import { contextHashOf } from "../../atpg/sweep/run-sweep.js";
 import { checkWritable, readBytes, writeFolder } from "../../circuit/io/files.js";
+import { EVALUATION_FILE, type Evaluation } from "../../dft/evaluation.js";
 import type { StoredSource } from "../../netlist/netlist-paths.js";
-import { FileRole, JobState, type Job, type SweepOptions } from "../../shared/generated/faultmesh/v1/jobs.js";
+import {
+  FileRole,
+  JobState,
+  type EvaluateOptions,
+  type Job,
+  type SweepOptions,
+} from "../../shared/generated/faultmesh/v1/jobs.js";
 import { requireInteger } from "../../circuit/io/input-error.js";
+import { oneLine } from "../../circuit/io/text.js";
 import { LIMITS } from "../../circuit/io/limits.js";
 import { interruptible } from "../terminal/interruption.js";
 import { withProgress } from "../terminal/progress.js";
@@ -17,7 +26,7 @@ import { printJson, printTable, reportRun, warn } from "../terminal/summaries.js
 import type { SweepRequest } from "../sweep/request.js";
 import { hasEnded, JobClient, type ClientOptions, type Submission } from "./job-client.js";
 
-// What `jobs` and `run --coordinator` do.
+// What `jobs` does, and the commands that are given --coordinator.
 
 export interface JobFlags extends ClientOptions {
   readonly json?: boolean;
@@ -72,6 +81,7 @@ function follow(client: JobClient, id: string, { quiet, coordinator }: JobFlags)
   let alone: { since: number; hasWarned: boolean } | undefined;
   let hasSaidQueued = false;
   let wasHeldUp = false;
+  let step: string | undefined;
   return withProgress(quiet, (onProgress) => {
     const start = performance.now();
     return client.watch(id, (job, { workers, holdUp }) => {
@@ -89,6 +99,7 @@ function follow(client: JobClient, id: string, { quiet, coordinator }: JobFlags)
         console.error(`Job ${id} is queued behind other jobs.`);
         hasSaidQueued = true;
       }
+      if (job.step !== step && !quiet && !hasEnded(job)) console.error(oneLine((step = job.step) ?? ""));
       const progress = job.sweep ?? (job.progress as Progress | undefined);
       if (progress) onProgress?.(progress);
     });
@@ -115,7 +126,7 @@ export async function listJobs(flags: JobFlags): Promise<void> {
         ? `${job.sweep.done + job.sweep.failed}/${job.sweep.rows} rows`
         : faults > 0
           ? `${detected + redundant + aborted}/${faults} faults`
-          : "",
+          : (job.step ?? ""),
       `${patterns}`,
       job.name,
     ];
@@ -136,9 +147,7 @@ export async function cancelJob(id: string, flags: JobFlags): Promise<void> {
 }
 
 export async function deleteJobs(ids: readonly string[], flags: JobFlags): Promise<void> {
-  await withClient(flags, async (client) => {
-    for (const id of ids) await client.delete(id);
-  });
+  await withClient(flags, (client) => client.delete(ids));
   if (flags.json) printJson({ deleted: ids });
   else console.log(`Deleted ${ids.length} jobs`);
 }
@@ -149,6 +158,10 @@ async function collect(client: JobClient, id: string, flags: FetchFlags): Promis
   const files = await client.results(id);
   const textOf = (name: string): string =>
     Buffer.concat(files.find(({ path }) => path === name)?.content ?? []).toString();
+  if (files.some(({ path }) => path === EVALUATION_FILE)) {
+    const evaluation = JSON.parse(textOf(EVALUATION_FILE)) as Evaluation;
+    return (await import("../files/evaluation-report.js")).reportEvaluation(evaluation, flags);
+  }
   const isSweep = job.sweep !== undefined;
   const summary = isSweep ? undefined : (JSON.parse(textOf(RESULT_FILES.summary)) as RunSummary);
   if (summary) makeWayFor(summary, flags.output, warn);
@@ -194,15 +207,18 @@ function uploadOf({
   return { files, netlist: { top, blackBoxes: [...blackBoxes], constraints, scanEnables } };
 }
 
+/** The coordinator checks the rest, but a number that does not fit the wire cannot get there. */
+function requireWireIntegers(named: Record<string, number | undefined>): void {
+  for (const [name, value = 0] of Object.entries(named)) requireInteger(name, value, 0, LIMITS.seed);
+}
+
 export function submitRun(
   source: StoredSource,
   flags: SubmitFlags & Partial<Settings> & { readonly faults?: string; readonly partition?: string },
 ): Promise<void> {
   const { k, seed, effort, engine, partitioner, limit, fill, powerLimit } = flags;
   const limits = resolveLimits(flags);
-  // The coordinator checks the rest, but a number that does not fit the wire cannot get there.
-  for (const [name, value = 0] of Object.entries({ K: k, "the seed": seed, "the limit": limit }))
-    requireInteger(name, value, 0, LIMITS.seed);
+  requireWireIntegers({ K: k, "the seed": seed, "the limit": limit });
   const given = [
     { role: FileRole.FAULT_LIST, name: flags.faults },
     { role: FileRole.PARTITION, name: flags.partition },
@@ -210,7 +226,7 @@ export function submitRun(
   const files = given.flatMap(({ role, name }) =>
     name === undefined ? [] : [{ role, name, bytes: readBytes(name) }],
   );
-  const upload = uploadOf(source);
+  const upload = uploadOf(packIncludes(source));
   return submitJob(
     {
       ...upload,
@@ -224,11 +240,19 @@ export function submitRun(
   );
 }
 
+export function submitEvaluation(source: StoredSource, flags: SubmitFlags & EvaluateOptions): Promise<void> {
+  const { budget, method, only, pins, chains, shiftMhz, seeds, effort } = flags;
+  requireWireIntegers({ "the number of scan inputs": pins, "the number of chains": chains });
+  const evaluate = { budget, method, only, pins, chains, shiftMhz, seeds, effort };
+  return submitJob({ ...uploadOf(packIncludes(source)), work: { $case: "evaluate", evaluate } }, flags);
+}
+
 /** A sweep's id follows from its content, so the same command again joins the job that it started. */
 export function submitSweep(
-  { spec, sources }: SweepRequest,
+  { spec, sources: given }: SweepRequest,
   flags: SubmitFlags & { readonly fresh?: boolean },
 ): Promise<void> {
+  const sources = packIncludes(given);
   const digest = createHash("sha256").update(
     JSON.stringify([spec, sources.netlists.map(({ name, bytes }) => [name, bytes.length])]),
   );

@@ -1,7 +1,7 @@
 import { setTimeout } from "node:timers/promises";
 import { promisify } from "node:util";
 import { gunzip } from "node:zlib";
-import type { ClientReadableStream, Metadata } from "@grpc/grpc-js";
+import { status, type ClientReadableStream, type Metadata } from "@grpc/grpc-js";
 import {
   cancelling,
   chunksOfBytes,
@@ -9,6 +9,7 @@ import {
   explainCallError,
   isOutage,
   reply,
+  statusOf,
   type Done,
 } from "../../shared/cluster/calls.js";
 import { Coordinators } from "../../shared/cluster/coordinators.js";
@@ -99,8 +100,18 @@ export class JobClient {
     return wire.Job.fromPartial(job ?? {});
   }
 
-  async delete(id: string): Promise<void> {
-    await this.unary((client, done) => client.deleteJob({ id }, this.metadata, done));
+  async delete(ids: readonly string[]): Promise<void> {
+    const known = new Set((await this.list()).jobs.map(({ id }) => id));
+    for (const id of ids) {
+      await this.insist((client) =>
+        reply(this.signal, (done) => client.deleteJob({ id }, this.metadata, done)).catch(
+          (error: unknown) => {
+            // An earlier try may have done its work and lost only its answer.
+            if (!known.has(id) || statusOf(error) !== status.NOT_FOUND) throw error;
+          },
+        ),
+      );
+    }
   }
 
   results(id: string): Promise<(OutputFile & { readonly content: Buffer[] })[]> {

@@ -35,6 +35,9 @@ export function addCoordinatorCommand(program: Command): void {
     .action(async (flags: CoordinatorOptions & { readonly logLevel: string }) => {
       const { runService } = await import("../cluster/service.js");
       const { runCoordinator } = await import("../../coordinator/coordinator-service.js");
-      await runService("coordinator", flags.logLevel, (log, stop) => runCoordinator(flags, log, stop));
+      const { prepareEvaluation } = await import("../dft/evaluation-job.js");
+      await runService("coordinator", flags.logLevel, (log, stop) =>
+        runCoordinator({ ...flags, prepareEvaluation }, log, stop),
+      );
     });
 }

@@ -3,10 +3,9 @@ import { EFFORTS } from "../../atpg/flow/settings.js";
 import { PARTITIONERS } from "../../atpg/partition/partition.js";
 import { MODES, SCHEDULES } from "../../atpg/sweep/plan.js";
 import { ENGINES } from "../../shared/tasks.js";
-import { addWithVariables, callerOptions, coordinatorOption } from "../cluster/flags.js";
+import { addSubmitOptions } from "../cluster/flags.js";
 import { addNetlistOptions } from "../files/netlist-input.js";
 import {
-  detachOption,
   jsonOption,
   numberOption,
   outputOption,
@@ -54,7 +53,6 @@ export function addSweepCommand(program: Command): void {
     .option("--config <file>", "a JSON file of these options; flags override it")
     .option("--fresh", "discard the rows of an earlier sweep")
     .addOption(threadsOption())
-    .addOption(detachOption())
     .addOption(jsonOption())
     .addOption(quietOption())
     .addHelpText(
@@ -72,8 +70,5 @@ Examples:
         await (await import("../sweep/local-sweep.js")).sweepLocally(request, flags);
       else await (await import("../cluster/job-actions.js")).submitSweep(request, { ...flags, coordinator });
     });
-  addWithVariables(addNetlistOptions(command, { hasSynth: false }), [
-    coordinatorOption(),
-    ...callerOptions(),
-  ]);
+  addSubmitOptions(addNetlistOptions(command, { hasSynth: false }));
 }

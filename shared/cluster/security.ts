@@ -105,5 +105,7 @@ export const CHANNEL_OPTIONS: ChannelOptions = {
   "grpc.keepalive_timeout_ms": 20_000,
   "grpc.initial_reconnect_backoff_ms": 250,
   "grpc.max_reconnect_backoff_ms": 2000,
+  // A restarted container has a new address, and by default a name is looked up again only after 30 s.
+  "grpc.dns_min_time_between_resolutions_ms": 2000,
   "grpc.enable_http_proxy": 0,
 };

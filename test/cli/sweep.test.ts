@@ -167,13 +167,14 @@ describe.each(["timing", "throughput"])(
       const rig = await newRig().start(1);
       withCircuits(rig.folder);
       const { id } = await rig.ask(...args, "--detach");
-      const { streams } = await connectToBroker(rig);
+      const { streams, manager } = await connectToBroker(rig);
       const records = await streams.views.kv("FAULTMESH_JOBS");
       const stored = async () => {
         const { checkpoint } = (await records.get(id)).json();
-        const bytes =
-          checkpoint && (await (await streams.views.os(`FAULTMESH_JOB_${id}`)).getBlob(checkpoint));
-        return bytes ? doneOf(JSON.parse(gunzipSync(bytes)).rows) : [];
+        const last_by_subj = `faultmesh.objects.${id}.${checkpoint}.0`;
+        // The only message of its row, after the count of the messages.
+        const { data } = await manager.streams.getMessage("FAULTMESH_OBJECTS", { last_by_subj });
+        return doneOf(JSON.parse(gunzipSync(data.subarray(4))).rows);
       };
       await until(
         "some rows",

@@ -35,6 +35,10 @@ it("carries payloads over the broker's limit on a message", async () => {
   await rig.ask("run", ...args, "-o", "out");
   await expectLocalResult(rig, "out", ...args);
   expect(await rig.workers[0].metric("faultmesh_worker_sent_bytes_total")).toBeGreaterThan(10 * 4096);
+  expect(await rig.client("run", "mid.bench", "--blackbox", "x".repeat(4096)).ended).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("raise nats-server's max_payload"),
+  });
 });
 
 it("gives a small job, and each row of a throughput sweep, to one thread whole", async () => {

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { connect } from "nats";
-import { expect, inject, onTestFinished, TestRunner } from "vitest";
+import { expect, inject, onTestFailed, onTestFinished, TestRunner } from "vitest";
 import { Rig, until } from "../../bench/cluster-rig.js";
 import { generatedText } from "./designs.js";
 
@@ -18,6 +18,10 @@ export function newRig(options = {}) {
   if (!inject("natsServer")) TestRunner.getCurrentTest().context.skip();
   const rig = new Rig({ natsServer: inject("natsServer"), ...options });
   onTestFinished(() => rig.close());
+  onTestFailed(() => {
+    for (const { child, stderr } of rig.processes)
+      console.error(child.spawnargs.join(" "), "\n", stderr.slice(-3000));
+  });
   for (const [name, text] of Object.entries(CIRCUITS)) writeFileSync(join(rig.folder, name), text);
   return rig;
 }
