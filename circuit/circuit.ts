@@ -1,3 +1,4 @@
+import type { Restriction } from "./causes.js";
 import type { ScanAccess } from "./scan-access.js";
 import { NodeKind } from "./node-kind.js";
 
@@ -47,6 +48,10 @@ export interface Circuit extends Logic {
   /** The inputs that have one value in all patterns. The logic does not read them. */
   readonly heldInputs?: ReadonlyMap<number, 0 | 1>;
   readonly scan?: ScanAccess;
+  /** So many pattern bits, between the declared inputs and the flip-flops, skip a clock or drive a pad. */
+  readonly testerBitCount?: number;
+  /** By node, or by its owner. */
+  readonly restrictions?: ReadonlyMap<number, Restriction>;
   /** The node to which each pin belongs. */
   readonly readers: Int32Array;
   /** Node n drives the pins fanoutPins[fanoutStart[n]] up to fanoutPins[fanoutStart[n + 1]]. */

@@ -12,6 +12,8 @@ const NO_NAMES: readonly string[] = [];
 const NO_NETS: readonly number[] = [];
 const MOST_LOOP_NETS_SHOWN = 12;
 
+export class LoopError extends InputError {}
+
 /** Cuts the flip-flops and sorts the gates, depth first from the outputs so that a cone's nodes lie together. */
 export function compileNetlist(netlist: Netlist): Circuit {
   return compileWithNodes(netlist).circuit;
@@ -117,7 +119,7 @@ class GateSorter {
     const shown = nets.slice(0, MOST_LOOP_NETS_SHOWN).map((net) => quote(this.netlist.names[net]));
     if (shown.length < nets.length) shown.push(`... (${loop.length} nets)`);
     const { origin, line } = this.driverOf(loop[0]);
-    return new InputError(
+    return new LoopError(
       `combinational loop ${shown.join(" -> ")}`,
       "Break it, for instance with a DFF",
       origin?.at ?? this.netlist.at(line),

@@ -41,6 +41,8 @@ export const SCAN_PORTS = {
   compress: "scan_compress",
   select: "scan_select",
   clock: "test_clock",
+  reset: "test_reset",
+  observe: "test_observe",
 } as const;
 
 /** The names by which those ports are known in any netlist. */
@@ -59,4 +61,21 @@ export function scanInputsOf({ chains }: ScanMode): number[] {
 /** Each load overlaps the unload before it. */
 export function testCycles({ length, patterns }: { length: number; patterns: number }): number {
   return patterns === 0 ? 0 : patterns * (length + 1) + length;
+}
+
+type HeldInputs = ReadonlyMap<number, Bit>;
+
+/** An input's value between the pulses of a shift, unless it is a scan input. */
+export function shiftValueOf({ steady }: ScanMode, held: HeldInputs | undefined, input: number): Bit {
+  return steady.get(input) ?? held?.get(input) ?? 0;
+}
+
+/** Whether an input is held at one value for capturing and at the other for shifting, so that only shifting tests some faults. */
+export function isShiftHeldOff({ plain }: ScanAccess, held: HeldInputs = new Map()): boolean {
+  return [...held].some(([input, value]) => shiftValueOf(plain, held, input) !== value);
+}
+
+/** What the chain test shifts in. 0011 makes every flip-flop hold and change both values. */
+export function chainTestBit(cycle: number): Bit {
+  return ((cycle >> 1) & 1) as Bit;
 }

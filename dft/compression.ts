@@ -48,12 +48,7 @@ export function addCompactor(
   const feeds = Array.from({ length: outputCount }, (): number[] => []);
   const triples = evenTriples(outputCount);
   for (const tail of tails) for (const output of triples.next().value ?? []) feeds[output].push(tail);
-  return feeds.map((nets, output) => {
-    // Pairing from the front makes a balanced tree.
-    for (let at = 0; at + 1 < nets.length; at += 2)
-      nets.push(editor.gate("XOR", nets[at], nets[at + 1], `compactor_${output}`));
-    return nets[nets.length - 1];
-  });
+  return feeds.map((nets, output) => editor.parity(nets, `compactor_${output}`));
 }
 
 /** Every set of three outputs once, in an order that loads the outputs evenly: each shape in all its rotations. */

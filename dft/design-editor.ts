@@ -1,4 +1,4 @@
-import { gateType, signalPinsOf, type CellType } from "../netlist/design/cell-type.js";
+import { gateType, signalPinsOf, usableCells, type CellType } from "../netlist/design/cell-type.js";
 import {
   addNet,
   bitNames,
@@ -93,10 +93,19 @@ export class DesignEditor {
       );
   }
 
+  findPortBit(name: string, direction: Port["direction"]): { port: Port; place: number } | undefined {
+    const ports = this.design.ports.filter(
+      (port) => port.direction === direction && name.startsWith(port.name),
+    );
+    return ports
+      .map((port) => ({ port, place: bitNames(port.name, port.range).indexOf(name) }))
+      .find(({ place }) => place >= 0);
+  }
+
   /** The input of this name, which is added unless the design has it. */
   input(name: string): number {
-    const port = this.design.ports.find((candidate) => candidate.name === name);
-    if (port?.direction === "input" && !port.range) return port.nets[0];
+    const own = this.findPortBit(name, "input");
+    if (own) return own.port.nets[own.place];
     const net = addNet(this.design, name);
     this.addPort({ name, direction: "input", nets: [net] });
     return net;
@@ -123,6 +132,13 @@ export class DesignEditor {
 
   gate(gate: Gate, a: number, b: number, name: string): number {
     return this.primitive(gate, [a, b], name);
+  }
+
+  /** Pairing from the front makes a balanced tree. */
+  parity(inputs: readonly number[], name: string): number {
+    const nets = [...inputs];
+    for (let at = 0; at + 1 < nets.length; at += 2) nets.push(this.gate("XOR", nets[at], nets[at + 1], name));
+    return nets[nets.length - 1];
   }
 
   /** Makes the net take this value while `control` is 1. */
@@ -179,7 +195,9 @@ export class DesignEditor {
     const table = truthTableOf(value, ORDERS[inputCount][0]);
     const key = `${inputCount} ${table}`;
     if (!this.matches.has(key)) {
-      const fitting = smallestFirst(this.design).flatMap((type) => matchesOf(type, inputCount, table));
+      const fitting = usableCells(this.design.library.values()).flatMap((type) =>
+        matchesOf(type, inputCount, table),
+      );
       this.matches.set(key, fitting[0]);
     }
     return this.matches.get(key);
@@ -190,13 +208,6 @@ function netsFor({ type, pins }: Match, inputs: readonly number[], output: numbe
   const nets = type.pins.map(({ direction }) => (direction === "output" ? output : OPEN));
   pins.forEach((pin, at) => (nets[pin] = inputs[at]));
   return nets;
-}
-
-/** The library's cells that may be added. */
-export function smallestFirst({ library }: Design): CellType[] {
-  return [...library.values()]
-    .filter(({ isUsable }) => isUsable)
-    .sort((a, b) => (a.area ?? 0) - (b.area ?? 0));
 }
 
 function matchesOf(type: CellType, inputCount: number, table: bigint | undefined): Match[] {

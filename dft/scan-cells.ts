@@ -1,4 +1,11 @@
-import { INVERTED_STATE, STATE, type CellType, type Storage } from "../netlist/design/cell-type.js";
+import {
+  INVERTED_STATE,
+  signalPinsOf,
+  STATE,
+  usableCells,
+  type CellType,
+  type Storage,
+} from "../netlist/design/cell-type.js";
 import { labelOf, OPEN, type Cell } from "../netlist/design/design.js";
 import {
   constant,
@@ -11,9 +18,16 @@ import {
 } from "../circuit/expression.js";
 import { dataOf } from "../netlist/design/storage-logic.js";
 import { InputError, quote } from "../circuit/io/input-error.js";
-import { smallestFirst, type DesignEditor } from "./design-editor.js";
+import type { DesignEditor } from "./design-editor.js";
 
 const MOST_CONTROL_PINS = 6;
+
+/** A cell that shifted bits pass, with the pins by which they do. */
+export interface Hop {
+  readonly cell: Cell;
+  readonly input: number;
+  readonly output: number;
+}
 
 /** Makes flip-flops take a scan input while the scan enable is 1. */
 export class ScanCells {
@@ -25,11 +39,27 @@ export class ScanCells {
     private readonly editor: DesignEditor,
     private readonly enable: number,
   ) {
-    this.scanTypes = smallestFirst(editor.design).filter(({ storage }) => storage?.scan);
+    this.scanTypes = usableCells(editor.design.library.values()).filter(({ storage }) => storage?.scan);
   }
 
-  /** Returns the net by which the flip-flop passes its bit on. */
-  stitch(cell: Cell, input: number): number {
+  /** Returns the way of a bit from that net to the flip-flop's output. */
+  stitch(cell: Cell, input: number): Hop[] {
+    const { cells } = this.editor.design;
+    const firstAdded = cells.length;
+    const pin = this.connect(cell, input);
+    const hops: Hop[] = [];
+    let net = input;
+    for (const gate of cells.slice(firstAdded)) {
+      if (!gate.nets.includes(net)) continue;
+      const [output] = signalPinsOf(gate.type).outputs;
+      hops.push({ cell: gate, input: gate.nets.indexOf(net), output });
+      net = gate.nets[output];
+    }
+    return [...hops, { cell, input: pin, output: statePinOf(this.editor, cell) }];
+  }
+
+  /** Returns the pin by which the flip-flop takes the bit. */
+  private connect(cell: Cell, input: number): number {
     if (cell.type.origin === "library" && !cell.bank && !cell.type.storage?.scan) this.swapForScanType(cell);
     const { scan } = cell.type.storage ?? {};
     if (
@@ -41,10 +71,9 @@ export class ScanCells {
       cell.nets[scan.enable] = this.enable;
       cell.nets[scan.input] = input;
       this.libraryCount++;
-    } else {
-      this.addMultiplexer(cell, input);
+      return scan.input;
     }
-    return stateNetOf(this.editor, cell);
+    return this.addMultiplexer(cell, input);
   }
 
   private swapForScanType(cell: Cell): void {
@@ -55,7 +84,7 @@ export class ScanCells {
   }
 
   /** An enable or a synchronous reset is overridden while shifting. */
-  private addMultiplexer(cell: Cell, input: number): void {
+  private addMultiplexer(cell: Cell, input: number): number {
     const { editor, enable } = this;
     const label = labelOf(editor.design, cell);
     const path = cell.type.storage && dataPathOf(cell.type.storage);
@@ -69,11 +98,16 @@ export class ScanCells {
       if (cell.nets[pin] !== value)
         cell.nets[pin] = editor.force(cell.nets[pin], value, enable, `${label}_shift`);
     cell.nets[path.pin] = editor.multiplex(enable, input, cell.nets[path.pin], `${label}_scan`);
+    return path.pin;
   }
 }
 
 /** A net with the flip-flop's state, or its inverse. One is added if no output is connected. */
 export function stateNetOf(editor: DesignEditor, cell: Cell): number {
+  return cell.nets[statePinOf(editor, cell)];
+}
+
+function statePinOf(editor: DesignEditor, cell: Cell): number {
   const { type, nets } = cell;
   const outputs = [STATE, INVERTED_STATE].flatMap((state) =>
     [...type.pins.keys()].filter(
@@ -87,7 +121,7 @@ export function stateNetOf(editor: DesignEditor, cell: Cell): number {
       cell.at,
     );
   if (nets[outputs[0]] === OPEN) nets[outputs[0]] = editor.newNet(`${cell.name}_q`);
-  return nets[outputs[0]];
+  return outputs[0];
 }
 
 /** A pin that the flip-flop takes its bit from, and the values of the other pins that make it do so. */

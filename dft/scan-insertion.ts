@@ -1,19 +1,30 @@
-import { flipFlopsOf, type Design } from "../netlist/design/design.js";
+import { flipFlopsOf, type Cell, type Design } from "../netlist/design/design.js";
 import { Wiring } from "../netlist/design/wiring.js";
 import { InputError, requireInteger } from "../circuit/io/input-error.js";
 import { SCAN_PORTS } from "../circuit/scan-access.js";
-import { setUpTest } from "../netlist/scan/test-setup.js";
+import { hasChains } from "../netlist/scan/test-setup.js";
+import { findExcluded, orderFlipFlops, type OrderEntry } from "./chain-order.js";
+import { ClockDomains } from "./clock-domains.js";
 import { addCompactor, addDecompressor, mostChainsFor } from "./compression.js";
 import { DesignEditor } from "./design-editor.js";
+import { netsToObserve } from "./observation.js";
 import { ScanCells, stateNetOf } from "./scan-cells.js";
-import { scanEnableOf, takeControl, type ControlChanges } from "./test-control.js";
+import type { Stage } from "./scandef.js";
+import { TestControl, type ControlChanges } from "./test-control.js";
+import { TestPorts, type PortNames } from "./test-ports.js";
 
-export interface ScanOptions {
+export interface ScanOptions extends PortNames {
   readonly chains?: number;
+  /** In place of `chains`: the most flip-flops in one. */
+  readonly maxLength?: number;
   /** Feed the chains from fewer inputs, through a decompressor. */
   readonly compress?: boolean;
   /** With compression, the scan inputs. */
   readonly pins?: number;
+  /** Flip-flops and latches to leave as they are. `*` stands for any text. */
+  readonly exclude?: readonly string[];
+  /** The flip-flops that come first. */
+  readonly order?: readonly OrderEntry[];
 }
 
 export interface ScanReport {
@@ -22,6 +33,11 @@ export interface ScanReport {
   readonly scanFlipFlops: number;
   /** They stay outside the chains. */
   readonly latches: number;
+  readonly excluded: number;
+  /** The latches added where a chain goes from one clock to another. */
+  readonly lockUps: number;
+  /** The nets that test mode cuts off, and that the scan outputs show while the chains do not shift. */
+  readonly observed: number;
   readonly chains: number;
   readonly length: number;
   readonly compression?: { readonly inputs: number; readonly outputs: number; readonly bypassLength: number };
@@ -34,14 +50,19 @@ const MOST_CHAINS = 4096;
 const FEWEST_PINS = 2;
 
 export function requireNoChains(design: Design): void {
-  if (setUpTest(new Wiring(design), {}, () => undefined).scan)
+  if (hasChains(new Wiring(design)))
     throw new InputError("the design has scan chains already", "Start from the netlist without them", {
       file: design.file,
     });
 }
 
 /** The numbers of chains and of scan inputs, with their defaults. */
-export function planScan(flipFlopCount: number, options: ScanOptions): { chains: number; pins: number } {
+export function planScan(flipFlopCount: number, given: ScanOptions): { chains: number; pins: number } {
+  const longest =
+    given.maxLength === undefined
+      ? undefined
+      : requireInteger("the longest chain", given.maxLength, 1, Number.MAX_SAFE_INTEGER);
+  const options = longest ? { ...given, chains: Math.ceil(flipFlopCount / longest) } : given;
   const most = Math.min(flipFlopCount, MOST_CHAINS);
   if (!options.compress && options.pins === undefined) {
     const fitting = Math.min(Math.ceil(flipFlopCount / FLIP_FLOPS_PER_CHAIN), MOST_DEFAULT_CHAINS);
@@ -73,37 +94,64 @@ export function planScan(flipFlopCount: number, options: ScanOptions): { chains:
   };
 }
 
-/** Stitches all flip-flops, in file order, into chains whose lengths differ by at most one. */
-export function insertScan(original: Design, options: ScanOptions): { design: Design; report: ScanReport } {
+export interface ScanResult {
+  readonly design: Design;
+  readonly report: ScanReport;
+  readonly chains: readonly (readonly Stage[])[];
+}
+
+/** Stitches the flip-flops, clock by clock, into chains whose lengths differ by at most one. */
+export function insertScan(original: Design, options: ScanOptions): ScanResult {
   requireNoChains(original);
   const editor = new DesignEditor(original);
   const { design } = editor;
-  const flipFlops = flipFlopsOf(design);
-  if (flipFlops.length === 0)
-    throw new InputError("the design has no flip-flops", "It needs no scan: run it as it is", {
-      file: design.file,
-    });
+  const excluded = findExcluded(design, options.exclude ?? []);
+  if (flipFlopsOf(design).every((cell) => excluded.has(cell)))
+    throw new InputError(
+      `the design has no flip-flops${excluded.size > 0 ? " but those left out" : ""}`,
+      "It needs no scan: run it as it is",
+      {
+        file: design.file,
+      },
+    );
+  const ports = new TestPorts(editor, options);
+  const enable = ports.scanEnable();
+  const control = new TestControl(editor, ports, excluded);
+  const controlled = control.take(enable);
+  const observed = netsToObserve(control, excluded);
+  const domains = new ClockDomains(editor, control);
+  const flipFlops = orderFlipFlops(design, control.flipFlops, options.order ?? [], (cell) =>
+    domains.clockOf(cell),
+  );
   const { chains: chainCount, pins } = planScan(flipFlops.length, options);
-  const enable = scanEnableOf(editor);
-  const controlled = takeControl(editor, enable);
-  const inputs = Array.from({ length: pins }, (_, pin) => editor.input(`${SCAN_PORTS.input}_${pin}`));
+  const inputs = ports.scanInputNames(pins).map((name) => editor.input(name));
   const boundary = (chain: number): number => Math.ceil((chain * flipFlops.length) / chainCount);
   const chains = Array.from({ length: chainCount }, (_, chain) =>
     flipFlops.slice(boundary(chain), boundary(chain + 1)),
   );
   const tails = chains.map((cells) => stateNetOf(editor, cells[cells.length - 1]));
+  const bypassInto = (chain: number): number =>
+    domains.link(chains[chain - pins].at(-1) as Cell, chains[chain][0]);
   const { heads, outputs } =
-    pins < chainCount ? addCompression(editor, inputs, tails) : { heads: inputs, outputs: tails };
+    pins < chainCount ? addCompression(editor, inputs, tails, bypassInto) : { heads: inputs, outputs: tails };
   const scanCells = new ScanCells(editor, enable);
-  chains.forEach((cells, chain) => cells.reduce((net, cell) => scanCells.stitch(cell, net), heads[chain]));
-  outputs.forEach((net, pin) => editor.addOutput(`${SCAN_PORTS.output}_${pin}`, net));
+  const stages = chains.map((cells, chain) =>
+    cells.map((cell, at) => ({
+      hops: scanCells.stitch(cell, at === 0 ? heads[chain] : domains.link(cells[at - 1], cell)),
+      clock: domains.clockOf(cell),
+    })),
+  );
+  addScanOutputs(editor, ports.scanOutputNames(outputs.length), outputs, enable, observed);
   const bypassLengths = inputs.map(
     (_, pin) => chains.filter((_, chain) => chain % pins === pin).flat().length,
   );
   const report = {
     flipFlops: flipFlops.length,
     scanFlipFlops: scanCells.libraryCount,
-    latches: design.cells.filter(({ type }) => type.storage?.isLatch).length,
+    latches: original.cells.filter(({ type }) => type.storage?.isLatch).length,
+    excluded: excluded.size,
+    lockUps: domains.lockUps,
+    observed: observed.length,
     chains: chainCount,
     length: chains[0].length,
     compression:
@@ -112,7 +160,7 @@ export function insertScan(original: Design, options: ScanOptions): { design: De
         : undefined,
     controlled,
   };
-  return { design, report };
+  return { design, report, chains: stages };
 }
 
 /** In bypass mode, chain i goes on into chain i + pins. */
@@ -120,11 +168,12 @@ function addCompression(
   editor: DesignEditor,
   inputs: readonly number[],
   tails: readonly number[],
+  bypassInto: (chain: number) => number,
 ): { heads: number[]; outputs: number[] } {
   const pins = inputs.length;
   const compress = editor.input(SCAN_PORTS.compress);
   const heads = addDecompressor(editor, inputs, tails.length).map((net, chain) =>
-    chain < pins ? net : editor.multiplex(compress, net, tails[chain - pins], `chain_${chain}_in`),
+    chain < pins ? net : editor.multiplex(compress, net, bypassInto(chain), `chain_${chain}_in`),
   );
   const outputs = addCompactor(editor, tails, pins).map((net, pin) => {
     const bypassTail = tails.findLast((_, chain) => chain % pins === pin);
@@ -133,4 +182,26 @@ function addCompression(
       : editor.multiplex(compress, net, bypassTail, `${SCAN_PORTS.output}_${pin}_choice`);
   });
   return { heads, outputs };
+}
+
+/** While the chains do not shift, an output of the design's own shows what it did, and a new one a parity of `observed`. */
+function addScanOutputs(
+  editor: DesignEditor,
+  names: readonly string[],
+  nets: readonly number[],
+  enable: number,
+  observed: readonly number[],
+): void {
+  const added = names.filter((name) => !editor.findPortBit(name, "output"));
+  names.forEach((name, pin) => {
+    const own = editor.findPortBit(name, "output");
+    const share = own ? [] : observed.filter((_, at) => added[at % added.length] === name);
+    const otherwise = share.length > 0 ? editor.parity(share, `${name}_parity`) : own?.port.nets[own.place];
+    const net =
+      otherwise === undefined ? nets[pin] : editor.multiplex(enable, nets[pin], otherwise, `${name}_shared`);
+    if (own) own.port.nets[own.place] = net;
+    else editor.addOutput(name, net);
+  });
+  if (added.length === 0 && observed.length > 0)
+    editor.addOutput(SCAN_PORTS.observe, editor.parity(observed, `${SCAN_PORTS.observe}_parity`));
 }

@@ -1,161 +1,249 @@
-import { flipFlopsOf, labelOf, OPEN, type Cell } from "../netlist/design/design.js";
-import { literalOf, supportOf } from "../circuit/expression.js";
-import { Wiring } from "../netlist/design/wiring.js";
+import { constant, literalOf, supportOf, type Bit, type Literal } from "../circuit/expression.js";
 import { InputError, quote } from "../circuit/io/input-error.js";
-import { ClockTree } from "../netlist/scan/clock-tree.js";
-import { SCAN_ENABLE_NAME, SCAN_PORTS, TEST_MODE_NAME } from "../circuit/scan-access.js";
+import { FIRST_NET, flipFlopsOf, labelOf, type Cell } from "../netlist/design/design.js";
+import { pinAt, Wiring, type Terminal } from "../netlist/design/wiring.js";
+import { busesOf, isExclusive } from "../netlist/scan/buses.js";
+import { ClockTree, restingValues } from "../netlist/scan/clock-tree.js";
+import { findLoopCuts } from "../netlist/scan/loops.js";
 import { cannotGlitch, controlsOf, findInactiveResets } from "../netlist/scan/shift-mode.js";
 import { SteadyState } from "../netlist/scan/steady-state.js";
-import { inputsNamed, restingValues } from "../netlist/scan/test-setup.js";
+import { AddedStorage } from "./added-storage.js";
+import { ClockRoots } from "./clock-roots.js";
 import type { DesignEditor } from "./design-editor.js";
-
-// A chain shifts only if the tester commands every clock, set and reset. Where it does not, logic is added that
-// takes effect in test mode.
+import type { TestPorts } from "./test-ports.js";
 
 export interface ControlChanges {
-  /** The nets whose clock was made inside, or came on the falling edge. */
+  /** The nets whose clock was made inside, came from a data input, or came on the falling edge. */
   clocks: number;
   /** The set and reset nets that could glitch, or that a clock drove. */
   resets: number;
   clockGates: number;
-}
-
-export function testModeOf(editor: DesignEditor): number {
-  const own = editor.design.ports.find(
-    ({ name, direction }) => direction === "input" && TEST_MODE_NAME.test(name),
-  );
-  return editor.input(own?.name ?? SCAN_PORTS.testMode);
-}
-
-/** The design's own scan enable is used if it only serves testing, as by opening a clock gate. */
-export function scanEnableOf(editor: DesignEditor): number {
-  const { design } = editor;
-  const own = design.ports.find(
-    ({ name, direction }) => direction === "input" && SCAN_ENABLE_NAME.test(name),
-  );
-  if (own && isReadAsData(new Wiring(design), own.nets[0]))
-    throw new InputError(
-      `the design's logic reads its input ${quote(own.name)}, which would now shift the chains`,
-      "Rename that input",
-      { file: design.file },
-    );
-  return editor.input(own?.name ?? SCAN_PORTS.enable);
-}
-
-/** Whether the net reaches an output or a flip-flop's data through plain logic. */
-function isReadAsData(wiring: Wiring, source: number): boolean {
-  const nets = new Set([source]);
-  for (const net of nets) {
-    for (const { cell, pin } of wiring.readersOf(net)) {
-      const { storage, clockGate, pins } = cell.type;
-      if (
-        storage &&
-        !storage.isLatch &&
-        pin !== storage.scan?.enable &&
-        supportOf(storage.next).includes(pin)
-      )
-        return true;
-      if (storage || clockGate) continue;
-      cell.nets.forEach((output, at) => pins[at].function && output !== OPEN && nets.add(output));
-    }
-  }
-  return wiring.outputs.some(({ net }) => nets.has(net));
-}
-
-export function takeControl(editor: DesignEditor, scanEnable: number): ControlChanges {
-  const wiring = new Wiring(editor.design);
-  const testModes = inputsNamed(wiring, TEST_MODE_NAME);
-  const state = new SteadyState(wiring, new Map(testModes));
-  const flipFlops = flipFlopsOf(editor.design);
-  const gates = editor.design.cells.filter(({ type }) => type.clockGate);
-  // Each fix is planned on the design as it was, so all are planned before any is made.
-  const tree = new ClockTree(state);
-  const [clocks, resets] = [planClocks(editor, tree, flipFlops), planResets(editor, tree, flipFlops)].map(
-    apply,
-  );
-  for (const gate of gates) openWhileShifting(editor, gate, scanEnable);
-  return { clocks, resets, clockGates: gates.length };
+  /** The latches that are held open. */
+  latches: number;
+  /** Those that are on loops, and take their data from an added flip-flop. */
+  latchLoops: number;
+  /** The tri-state buses on which only one driver is let on. */
+  buses: number;
 }
 
 /** Pins with the same key share their new net. */
-interface Fix {
-  readonly cell: Cell;
-  readonly pin: number;
+interface Fix extends Terminal {
   readonly key: string;
-  makeNet(): number;
+  makeNet(net: number, name: string): number;
 }
 
-function apply(fixes: readonly Fix[]): number {
-  const nets = new Map<string, number>();
-  for (const fix of fixes) {
-    nets.set(fix.key, nets.get(fix.key) ?? fix.makeNet());
-    fix.cell.nets[fix.pin] = nets.get(fix.key) ?? 0;
+/**
+ * A chain shifts only if the tester commands every clock, set and reset. Where it does not, logic is added that takes
+ * effect in test mode. That also opens the latches, and keeps tri-state drivers from fighting.
+ */
+export class TestControl {
+  /** The nets that test mode cuts off from their pins. */
+  readonly cutNets = new Set<number>();
+  private current?: ClockTree;
+
+  constructor(
+    private readonly editor: DesignEditor,
+    private readonly ports: TestPorts,
+    private readonly excluded: ReadonlySet<Cell>,
+  ) {}
+
+  /** The design in test mode, as it stands. */
+  get tree(): ClockTree {
+    if (this.current) return this.current;
+    const wiring = new Wiring(this.editor.design);
+    return (this.current = new ClockTree(new SteadyState(wiring, this.ports.heldIn(wiring))));
   }
-  return nets.size;
-}
 
-function planClocks(editor: DesignEditor, tree: ClockTree, flipFlops: readonly Cell[]): Fix[] {
-  const resting = restingValues(tree, flipFlops);
-  return flipFlops.flatMap((cell): Fix[] => {
-    const { clock: pin = 0, isClockInverted } = cell.type.storage ?? {};
-    const net = cell.nets[pin];
-    const input = tree.pathTo(cell)?.input;
-    if (input !== undefined && resting.get(input) === tree.restingValueFor(cell)) return [];
-    const name = `${editor.design.netNames[net] ?? labelOf(editor.design, cell)}_test`;
-    const makeNet = (): number => {
-      if (input !== undefined) return editor.gate("XOR", net, testModeOf(editor), name);
-      const [[clock, restsAt] = [editor.input(SCAN_PORTS.clock), 0]] = resting;
-      return editor.multiplex(
-        testModeOf(editor),
-        Boolean(restsAt) === isClockInverted ? clock : editor.not(clock),
-        net,
-        name,
-      );
+  get flipFlops(): Cell[] {
+    return flipFlopsOf(this.editor.design).filter((cell) => !this.excluded.has(cell));
+  }
+
+  get clocks(): Map<number, Bit> {
+    return restingValues(this.tree, this.flipFlops);
+  }
+
+  take(scanEnable: number): ControlChanges {
+    const gates = this.editor.design.cells.filter(({ type }) => type.clockGate);
+    const inner = this.apply(this.planInnerClocks());
+    const gateFixes = this.planLatches();
+    this.apply(gateFixes);
+    const latchLoops = this.apply(this.planLatchLoops(), false);
+    const edges = this.apply(this.planEdges(), false);
+    const resets = this.apply(this.planResets());
+    const buses = this.guardBuses();
+    for (const gate of gates) this.openWhileShifting(gate, scanEnable);
+    return {
+      clocks: inner + edges,
+      resets,
+      clockGates: gates.length,
+      latches: gateFixes.length,
+      latchLoops,
+      buses,
     };
-    return [{ cell, pin, key: `${net} ${isClockInverted}`, makeNet }];
-  });
-}
+  }
 
-function planResets(editor: DesignEditor, tree: ClockTree, flipFlops: readonly Cell[]): Fix[] {
-  const { state } = tree;
-  const clocks = restingValues(tree, flipFlops);
-  // An input that is pulsed cannot keep a reset off.
-  const inactive = [...findInactiveResets(state, flipFlops)].filter(([net]) => !clocks.has(net));
-  const shift = new SteadyState(state.wiring, new Map([...state.inputs, ...inactive]));
-  return flipFlops.flatMap((cell) =>
-    controlsOf(cell).flatMap((control): Fix[] => {
-      if (shift.valueIn(cell, control) === 0 && cannotGlitch(state, shift, cell, control)) return [];
-      const literal = literalOf(control);
-      if (!literal)
-        throw new InputError(
-          `the set or reset of ${quote(cell.type.name)} depends on several pins`,
-          "Map the design to other flip-flops",
-          cell.at,
-        );
-      const [net, off] = [cell.nets[literal.index], Number(literal.isInverted)];
-      const name = `${editor.design.netNames[net] ?? labelOf(editor.design, cell)}_test`;
-      return [
-        {
-          cell,
-          pin: literal.index,
-          key: `${net} ${off}`,
-          makeNet: () => editor.force(net, off, testModeOf(editor), name),
-        },
-      ];
-    }),
-  );
-}
+  /** Returns the number of new nets. */
+  private apply(fixes: readonly Fix[], areCuts = true): number {
+    const { design } = this.editor;
+    const nets = new Map<string, number>();
+    const originals = fixes.map(({ cell, pin }) => cell.nets[pin]);
+    fixes.forEach(({ cell, pin, key, makeNet }, at) => {
+      const net = originals[at];
+      if (cell.nets[pin] !== net) return;
+      const name = `${design.netNames[net] ?? labelOf(design, cell)}_test`;
+      cell.nets[pin] = nets.get(`${net} ${key}`) ?? makeNet(net, name);
+      nets.set(`${net} ${key}`, cell.nets[pin]);
+      if (areCuts && net >= FIRST_NET) this.cutNets.add(net);
+      this.current = undefined;
+    });
+    return nets.size;
+  }
 
-/** By the scan enable rather than the test mode, so that the gate's own enable is tested when patterns capture. */
-function openWhileShifting(
-  editor: DesignEditor,
-  { type: { clockGate }, nets, name }: Cell,
-  scanEnable: number,
-): void {
-  if (!clockGate) return;
-  const pin = clockGate.testPin ?? supportOf(clockGate.enable)[0];
-  nets[pin] =
-    nets[pin] <= 0 || nets[pin] === scanEnable
-      ? scanEnable
-      : editor.force(nets[pin], 1, scanEnable, `${name}_shift`);
+  private planInnerClocks(): Fix[] {
+    const { editor, ports, tree, flipFlops } = this;
+    const roots = new ClockRoots(tree.state.wiring);
+    const clean = new Map([...this.clocks].filter(([input]) => !roots.isAlsoData(input)));
+    return flipFlops
+      .filter((cell) => !clean.has(tree.pathTo(cell)?.input ?? -1))
+      .map((flipFlop) => {
+        const { cell, pin, isInverted } = roots.rootOf(flipFlop);
+        const isFalling = isInverted !== flipFlop.type.storage?.isClockInverted;
+        const makeNet = (net: number, name: string): number => {
+          const [[clock, restsAt] = [ports.clock(), 0]] = clean;
+          return editor.multiplex(
+            ports.testMode(),
+            Boolean(restsAt) === isFalling ? clock : editor.not(clock),
+            net,
+            name,
+          );
+        };
+        return { cell, pin, key: `${isFalling}`, makeNet };
+      });
+  }
+
+  private planEdges(): Fix[] {
+    const { editor, ports, tree, clocks } = this;
+    const makeNet = (net: number, name: string): number => editor.gate("XOR", ports.testMode(), net, name);
+    return this.flipFlops
+      .filter((cell) => clocks.get(tree.pathTo(cell)?.input ?? -1) !== tree.restingValueFor(cell))
+      .map((cell) => ({ cell, pin: cell.type.storage?.clock ?? 0, key: "", makeNet }));
+  }
+
+  /** One that is open while the clocks rest needs nothing, nor one that the tester can open by an input of its own. */
+  private planLatches(): Fix[] {
+    const { editor, ports, tree } = this;
+    const latches = editor.design.cells.filter(
+      (cell) => cell.type.storage?.isLatch && !this.excluded.has(cell),
+    );
+    if (latches.length === 0) return [];
+    const { clocks } = this;
+    const resting = new SteadyState(tree.state.wiring, new Map([...tree.state.inputs, ...clocks]));
+    const hasOwnInput = (cell: Cell): boolean => {
+      const path = tree.pathTo(cell);
+      return path !== undefined && !path.gate && !clocks.has(path.input);
+    };
+    return latches
+      .filter((cell) => !resting.isTransparent(cell) && !hasOwnInput(cell))
+      .map((cell) => {
+        const { clock: pin = 0, isClockInverted } = cell.type.storage ?? {};
+        const makeNet = (net: number, name: string): number =>
+          editor.force(net, Number(!isClockInverted), ports.testMode(), name);
+        return { cell, pin, key: `${isClockInverted}`, makeNet };
+      });
+  }
+
+  /** An open latch on a loop would oscillate. A flip-flop captures its data, and gives it other data. */
+  private planLatchLoops(): Fix[] {
+    const { editor, ports } = this;
+    if (!editor.design.cells.some(({ type }) => type.storage?.isLatch)) return [];
+    const storage = new AddedStorage(editor);
+    const [clock] = this.clocks.keys();
+    return findLoopCuts(this.tree.state, (cell) => !this.excluded.has(cell))
+      .filter(
+        ({ cell: { type }, pin, isShut }) =>
+          !isShut && type.storage?.isLatch && supportOf(type.storage.next).includes(pin),
+      )
+      .map(({ cell, pin }) => {
+        const makeNet = (net: number, name: string): number => {
+          const state = editor.newNet(`${labelOf(editor.design, cell)}_shadow`);
+          storage.flipFlop(clock, net, state);
+          return editor.multiplex(ports.testMode(), state, net, name);
+        };
+        return { cell, pin, key: "", makeNet };
+      });
+  }
+
+  /** A reset from an input of its own can be tested. A flip-flop cannot take both set and reset from it. */
+  private planResets(): Fix[] {
+    const { editor, ports, clocks, flipFlops } = this;
+    const { state } = this.tree;
+    // An input that is pulsed cannot keep a reset off.
+    const inactive = [...findInactiveResets(state, flipFlops)].filter(([net]) => !clocks.has(net));
+    const shift = new SteadyState(state.wiring, new Map([...state.inputs, ...inactive]));
+    return flipFlops.flatMap((cell) =>
+      controlsOf(cell)
+        .filter((control) => shift.valueIn(cell, control) !== 0 || !cannotGlitch(state, shift, cell, control))
+        .map((control, at): Fix => {
+          const literal = literalOf(control);
+          if (!literal)
+            throw new InputError(
+              `the set or reset of ${quote(cell.type.name)} depends on several pins`,
+              "Map the design to other flip-flops",
+              cell.at,
+            );
+          const makeNet = (net: number, name: string): number =>
+            at > 0 || net < FIRST_NET
+              ? editor.force(net, Number(literal.isInverted), ports.testMode(), name)
+              : editor.multiplex(
+                  ports.testMode(),
+                  literal.isInverted ? editor.not(ports.reset()) : ports.reset(),
+                  net,
+                  name,
+                );
+          return { cell, pin: literal.index, key: `${literal.isInverted} ${at}`, makeNet };
+        }),
+    );
+  }
+
+  /** In test mode a driver is off while one before it is on. Returns the number of buses. */
+  private guardBuses(): number {
+    const { editor, ports } = this;
+    const { state } = this.tree;
+    const buses = busesOf(state.wiring).filter((net) => !isExclusive(state, net));
+    for (const bus of buses) {
+      const name = `${editor.design.netNames[bus]}_taken`;
+      let isTaken: number | undefined;
+      let last: Literal | undefined;
+      for (const driver of state.wiring.driversOf(bus)) {
+        const off = literalOf(pinAt(driver).isOff ?? constant(0));
+        if (!off) continue;
+        const enable = driver.cell.nets[off.index];
+        if (last) {
+          const isOn = last.isInverted ? last.index : editor.not(last.index);
+          isTaken = isTaken === undefined ? isOn : editor.gate("OR", isTaken, isOn, name);
+          const yields = editor.gate("AND", ports.testMode(), isTaken, `${name}_test`);
+          driver.cell.nets[off.index] = editor.force(
+            enable,
+            Number(!off.isInverted),
+            yields,
+            `${name}_enable`,
+          );
+          this.current = undefined;
+        }
+        last = { index: enable, isInverted: off.isInverted };
+      }
+    }
+    return buses.length;
+  }
+
+  /** By the scan enable rather than the test mode, so that the gate's own enable is tested when patterns capture. */
+  private openWhileShifting({ type: { clockGate }, nets, name }: Cell, scanEnable: number): void {
+    if (!clockGate) return;
+    const pin = clockGate.testPin ?? supportOf(clockGate.enable)[0];
+    nets[pin] =
+      nets[pin] <= 0 || nets[pin] === scanEnable
+        ? scanEnable
+        : this.editor.force(nets[pin], 1, scanEnable, `${name}_shift`);
+    this.current = undefined;
+  }
 }

@@ -1,13 +1,11 @@
-import { FLIP_FLOP, STATE, type CellType } from "../netlist/design/cell-type.js";
-import { labelOf, OPEN, type Design } from "../netlist/design/design.js";
-import { constant, literalOf, variable } from "../circuit/expression.js";
-import { SCAN_PORTS } from "../circuit/scan-access.js";
+import { labelOf, type Design } from "../netlist/design/design.js";
 import { assumeFullScan } from "../netlist/scan/test-setup.js";
 import type { Atpg } from "./atpg.js";
-import { DesignEditor, smallestFirst } from "./design-editor.js";
+import { AddedStorage } from "./added-storage.js";
+import { DesignEditor } from "./design-editor.js";
 import { selectChanges, stagesOf } from "./selection.js";
 import { Sites } from "./sites.js";
-import { testModeOf } from "./test-control.js";
+import { TestPorts } from "./test-ports.js";
 import type { Change } from "./test-counts.js";
 
 export interface TestPoint {
@@ -51,17 +49,21 @@ function insertPoints(sites: Sites, changes: readonly Change[], firstNumber: num
   const controls = changes.filter((change) => change.kind === "control");
   const observed = changes.filter((change) => change.kind === "observe").map(({ node }) => sites.netOf(node));
   const flipFlops = Math.max(controls.length, observed.length);
-  const addFlipFlop = flipFlopMaker(editor, sites);
+  const [storage, ports] = [new AddedStorage(editor), new TestPorts(editor)];
+  const [ownClock] = assumeFullScan(sites.wiring).clocks.keys();
   const points: TestPoint[] = [];
   for (let at = 0; at < flipFlops; at++) {
     const name = `test_point_${firstNumber + at}`;
     const state = editor.newNet(name);
-    const flipFlop = addFlipFlop(observed[at] ?? state, state);
+    const flipFlop = labelOf(
+      editor.design,
+      storage.flipFlop(ownClock ?? ports.clock(), observed[at] ?? state, state),
+    );
     if (at < observed.length) points.push({ kind: "observe", net: design.netNames[observed[at]], flipFlop });
     if (at >= controls.length) continue;
     const { node, value, pins } = controls[at];
     const [net, readers] = [sites.netOf(node), sites.readersAt(node, pins)];
-    const isActive = editor.gate("AND", testModeOf(editor), state, `${name}_active`);
+    const isActive = editor.gate("AND", ports.testMode(), state, `${name}_active`);
     editor.moveReaders(readers, net, editor.force(net, value, isActive, `${design.netNames[net]}_forced`));
     points.push({
       kind: value ? "or" : "and",
@@ -71,53 +73,4 @@ function insertPoints(sites: Sites, changes: readonly Change[], firstNumber: num
     });
   }
   return { design, points, flipFlops };
-}
-
-/** Adds a flip-flop on the design's first clock, and returns its name. */
-function flipFlopMaker(
-  editor: DesignEditor,
-  { design, wiring }: Sites,
-): (data: number, state: number) => string {
-  const [ownClock] = assumeFullScan(wiring).clocks.keys();
-  const outputOf = ({ pins }: CellType): number =>
-    pins.findIndex(
-      ({ function: value, isOff }) => !isOff && value?.op === "variable" && value.index === STATE,
-    );
-  const isPlain = (type: CellType): boolean => {
-    const {
-      isLatch,
-      isClockInverted,
-      next,
-      clear = variable(0),
-      preset = variable(0),
-    } = type.storage ?? FLIP_FLOP.storage ?? {};
-    return (
-      Boolean(
-        type.storage &&
-        !isLatch &&
-        !isClockInverted &&
-        next?.op === "variable" &&
-        literalOf(clear) &&
-        literalOf(preset),
-      ) && outputOf(type) >= 0
-    );
-  };
-  const type =
-    [
-      ...design.cells.map((cell) => cell.type).filter(({ origin }) => origin === "primitive"),
-      ...smallestFirst(design),
-    ].find(isPlain) ?? FLIP_FLOP;
-  return (data, state) => {
-    const nets = type.pins.map(() => OPEN);
-    const { clock = 0, next, clear, preset } = type.storage ?? {};
-    for (const pin of [clear, preset].flatMap((control) => literalOf(control ?? constant(0)) ?? []))
-      nets[pin.index] = Number(pin.isInverted);
-    nets[clock] = ownClock ?? editor.input(SCAN_PORTS.clock);
-    nets[literalOf(next ?? constant(0))?.index ?? 0] = data;
-    nets[outputOf(type)] = state;
-    return labelOf(
-      editor.design,
-      editor.addCell(`${editor.design.netNames[state]}_reg`, type, nets, { initial: 0 }),
-    );
-  };
 }

@@ -7,6 +7,7 @@ import type { Design } from "./design/design.js";
 import { flatten } from "./design/flatten.js";
 import { designOf } from "./design/from-netlist.js";
 import { chooseTop, type ModuleDefinition } from "./design/hierarchy.js";
+import { cellsOfModels } from "./design/model-cells.js";
 import { describeLocation, InputError, quote } from "../circuit/io/input-error.js";
 import { SCAN_ENABLE_NAME } from "../circuit/scan-access.js";
 import { modelDesign } from "./scan/test-model.js";
@@ -86,16 +87,7 @@ function readFiles(source: NetlistSource, warn: Warn): Netlist | Design {
     );
   if (flat) return parseFlat(flat, warn);
   const libraries = (source.libraries ?? []).map((file) => openSource(file, warn, "liberty"));
-  const library = new Map<string, CellType>();
-  for (const { format, text, name } of [...given, ...libraries]) {
-    if (format === "liberty")
-      for (const type of parseLiberty(text, name)) if (!library.has(type.name)) library.set(type.name, type);
-  }
-  const macros: Macros = new Map();
-  const [, own, extra] = [libraries.filter(({ name }) => name === DEFINITIONS_FILE), given, libraries].map(
-    (files) => files.flatMap((file) => modulesOf(file, macros, source.include)),
-  );
-  const modules = byName([...own, ...extra]);
+  const { own, modules, library } = readDefinitions(given, libraries, source.include);
   const top = chooseTop(
     own.filter(({ name }) => name === source.top || !library.has(name)),
     source.top,
@@ -105,6 +97,35 @@ function readFiles(source: NetlistSource, warn: Warn): Netlist | Design {
   return first.format === "blif"
     ? { ...withInouts(design), name: design.name.replace(/(?<=.)\.blif$/i, "") }
     : design;
+}
+
+/** The modules of the netlists, those of all files by name, and the cells. Liberty goes before a Verilog model. */
+export function readDefinitions(
+  netlists: readonly OpenSource[],
+  libraries: readonly OpenSource[],
+  include?: Include,
+): { own: ModuleDefinition[]; modules: Map<string, ModuleDefinition>; library: Map<string, CellType> } {
+  const library = new Map<string, CellType>();
+  for (const { format, text, name } of [...netlists, ...libraries]) {
+    if (format === "liberty")
+      for (const type of parseLiberty(text, name)) if (!library.has(type.name)) library.set(type.name, type);
+  }
+  const macros: Macros = new Map();
+  const definitions = libraries.filter(({ name }) => name === DEFINITIONS_FILE);
+  const [, own, extra] = [definitions, netlists, libraries].map((files) =>
+    files.flatMap((file) => modulesOf(file, macros, include)),
+  );
+  const modules = byName([...own, ...extra]);
+  const isModel = ({ name, isCell, uses, isEmpty, cellType }: ModuleDefinition): boolean =>
+    !library.has(name) &&
+    !isEmpty &&
+    !cellType &&
+    (isCell || uses.some((type) => modules.get(type)?.cellType?.isByPosition));
+  // Beside a Liberty file, only its cells may be added.
+  const hasLiberty = library.size > 0;
+  for (const type of cellsOfModels(extra.filter(isModel), modules))
+    library.set(type.name, hasLiberty ? { ...type, isUsable: false } : type);
+  return { own, modules, library };
 }
 
 function parseFlat({ format, name: file, text, bytes }: OpenSource, warn: Warn): Netlist {

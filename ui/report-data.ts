@@ -9,7 +9,12 @@ export interface RunReport {
   /** For each pattern, the collapsed faults that it is the first to detect. */
   readonly firstDetections: readonly number[];
   /** Perhaps only the first of `undetectedCount`. */
-  readonly undetected: readonly { readonly fault: string; readonly class: string; readonly status: string }[];
+  readonly undetected: readonly {
+    readonly fault: string;
+    readonly class: string;
+    readonly status: string;
+    readonly cause: string;
+  }[];
   readonly undetectedCount: number;
   readonly tasks: readonly TaskSpan[];
 }

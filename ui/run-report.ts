@@ -21,7 +21,16 @@ const MOST_FAULTS_SHOWN = 200;
 const MOST_TASKS_SHOWN = 8000;
 
 export function runReport(report: RunReport): Child[] {
-  const { circuit, faults, coverage, options, patterns, faultModel, seconds: times } = report.summary;
+  const {
+    circuit,
+    faults,
+    coverage,
+    options,
+    patterns,
+    faultModel,
+    withChainTest,
+    seconds: times,
+  } = report.summary;
   const settings = `K=${options.k}, effort ${options.effort}, engine ${options.engine}, seed ${options.seed}`;
   return [
     heading(
@@ -31,6 +40,10 @@ export function runReport(report: RunReport): Child[] {
     tiles({
       "test coverage": percent(coverage.test),
       "fault coverage": percent(coverage.fault),
+      ...(withChainTest && {
+        "with the chain test": percent(withChainTest.testCoverage),
+        "the same, uncollapsed": percent(withChainTest.uncollapsedTestCoverage),
+      }),
       patterns: count(patterns),
       redundant: count(faults.redundant),
       ...(faults.untestable !== undefined && { untestable: count(faults.untestable) }),
@@ -62,6 +75,7 @@ export function runReport(report: RunReport): Child[] {
     section(
       "Undetected faults",
       "Every fault, not only the collapsed ones. A redundant fault is proven to have no test; an untestable one has none under the constraints and unknown values.",
+      causeList(report),
       ...faultSearch(report),
     ),
   ];
@@ -167,11 +181,16 @@ function timeline({ tasks, summary }: RunReport): Element {
   });
 }
 
+function causeList({ summary: { causes = {} } }: RunReport): Child {
+  const counts = Object.entries(causes).map(([cause, faults]) => `${count(faults)} ${cause}`);
+  return counts.length > 0 && element("p", {}, `Collapsed faults by cause: ${counts.join(", ")}.`);
+}
+
 function faultSearch({ undetected, undetectedCount }: RunReport): Child[] {
   if (undetectedCount === 0) return [element("p", {}, "Every fault is detected.")];
   const search = element("input", {
     type: "search",
-    placeholder: "Search by name or status",
+    placeholder: "Search by name, status or cause",
     ariaLabel: "Search the undetected faults",
   });
   const status = element("span", { className: "note", role: "status" });
@@ -187,7 +206,7 @@ function faultSearch({ undetected, undetectedCount }: RunReport): Child[] {
     );
     const cut = matches.length > MOST_FAULTS_SHOWN ? `; the first ${MOST_FAULTS_SHOWN} are shown` : "";
     status.textContent = `${count(matches.length)} of ${count(undetectedCount)}${cut}.${beyond}`;
-    const columns = (["fault", "class", "status"] as const).map((field) => ({
+    const columns = (["fault", "class", "status", "cause"] as const).map((field) => ({
       title: field,
       value: (fault: (typeof matches)[number]) => fault[field],
     }));

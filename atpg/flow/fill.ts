@@ -49,10 +49,12 @@ export async function refill(
   return patterns;
 }
 
-export function holdInputs({ value, care }: Cubes, { heldInputs = new Map(), scan }: Circuit): void {
+export function holdInputs({ value, care }: Cubes, circuit: Circuit): void {
+  const { heldInputs = new Map<number, number>(), scan, testerBitCount = 0 } = circuit;
+  const testerBits = range(testerBitCount).map((bit) => circuit.inputCount - circuit.flipFlopCount - 1 - bit);
   const stride = strideOf(value.columns);
   for (const [input, bit] of heldInputs) value.words.fill(-bit, input * stride, (input + 1) * stride);
-  for (const input of [...heldInputs.keys(), ...(scan?.controls ?? [])])
+  for (const input of [...heldInputs.keys(), ...(scan?.controls ?? []), ...testerBits])
     care.words.fill(-1, input * stride, (input + 1) * stride);
 }
 

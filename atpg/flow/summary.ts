@@ -1,5 +1,6 @@
 import { hashCircuit } from "../../circuit/circuit-hash.js";
 import { levelize, type Circuit } from "../../circuit/circuit.js";
+import type { Cause } from "../../circuit/causes.js";
 import { FAULT_MODEL } from "../../circuit/faults/fault-list.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import { longestChain, testCycles, type ScanMode } from "../../circuit/scan-access.js";
@@ -91,6 +92,14 @@ export interface RunSummary extends SummaryHeader, Scheduled {
   };
   /** From 0 to 1, over collapsed faults. Test coverage leaves the redundant ones out. */
   readonly coverage: { readonly fault: number; readonly test: number };
+  /** The collapsed faults without a pattern, by cause. Results of earlier releases lack it. */
+  readonly causes?: Readonly<Partial<Record<Cause, number>>>;
+  /** Only for a design with scan chains: the untestable faults that shifting detects, and the coverage with them. */
+  readonly withChainTest?: {
+    readonly detected: number;
+    readonly testCoverage: number;
+    readonly uncollapsedTestCoverage: number;
+  };
   readonly patterns: number;
   /** Only for a design with scan chains. */
   readonly scan?: ScanSummary;

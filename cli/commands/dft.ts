@@ -1,10 +1,11 @@
 import { Option, type Command } from "commander";
 import { EFFORTS } from "../../atpg/flow/settings.js";
 import type { ChangeFlags } from "../dft/changes.js";
+import type { CheckFlags } from "../dft/check.js";
 import type { EvaluateFlags } from "../dft/evaluate.js";
 import type { ScanFlags } from "../dft/scan.js";
 import type { TestabilityFlags } from "../dft/testability.js";
-import { addNetlistOptions, NETLIST_HELP } from "../files/netlist-input.js";
+import { addNetlistOptions, commaList, NETLIST_HELP } from "../files/netlist-input.js";
 import {
   faultsOption,
   jsonOption,
@@ -17,13 +18,25 @@ import {
 } from "../terminal/options.js";
 
 export function addDftCommand(program: Command): void {
-  const dft = program.command("dft").description("change a design so that it tests better");
+  const dft = program.command("dft").description("check and change a design so that it tests better");
   const rewriting = (name: string, description: string): Command =>
     addNetlistOptions(dft.command(name), { hasTests: false })
       .description(description)
       .argument("<netlist...>", NETLIST_HELP)
       .addOption(netlistOutputOption())
       .addOption(jsonOption());
+
+  addNetlistOptions(dft.command("check"))
+    .description("list what breaks the rules of scan testing, with its remedy and the faults that it costs")
+    .argument("<netlist...>", NETLIST_HELP)
+    .addOption(numberOption("--count <n>", "instances shown for each rule; JSON has all").default(10))
+    .addOption(threadsOption())
+    .addOption(jsonOption())
+    .addOption(quietOption())
+    .addHelpText("after", "\nExample:\n  faultmesh dft check scan.v --lib cells.lib")
+    .action(async (netlists: string[], flags: CheckFlags) =>
+      (await import("../dft/check.js")).checkCommand(netlists, flags),
+    );
 
   rewriting("scan", "stitch the flip-flops into scan chains")
     .addOption(
@@ -34,6 +47,24 @@ export function addDftCommand(program: Command): void {
     )
     .option("--compress", "feed many short chains from few pins, through a decompressor and a compactor")
     .addOption(numberOption("--pins <n>", "scan inputs; implies --compress (default: by the flip-flops)"))
+    .addOption(
+      numberOption("--max-length <n>", "as many chains as it takes for none to be longer").conflicts(
+        "chains",
+      ),
+    )
+    .option(
+      "--exclude <names>",
+      "flip-flops and latches to leave as they are; * is any text; repeatable",
+      commaList,
+    )
+    .option("--order <file>", "flip-flops to stitch first, a name on each line")
+    .option("--scandef <file>", "also write the chains as DEF, for place and route")
+    .option("--scan-enable-port <name>", "(default: scan_en)")
+    .option("--scan-in-port <names>", "new inputs or the design's own (default: scan_in_%d)", commaList)
+    .option("--scan-out-port <names>", "new outputs or the design's own (default: scan_out_%d)", commaList)
+    .option("--test-mode-port <name>", "(default: test_mode)")
+    .option("--test-clock-port <name>", "for a design without a usable clock (default: test_clock)")
+    .option("--test-reset-port <name>", "for sets and resets that are made inside (default: test_reset)")
     .addHelpText(
       "after",
       `

@@ -22,11 +22,12 @@ export function addEquivCommand(program: Command): void {
       `
 The exit code is 0 if they are equivalent, 1 if they differ, and 3 if that is undecided.
 
-Example:
-  faultmesh equiv before.v after.v --lib cells.lib`,
+Examples:
+  faultmesh equiv before.v after.v --lib cells.lib
+  faultmesh equiv design.v scan.v --lib cells.lib --constrain shift=0`,
     )
     .action(async (first: string, second: string, flags: EquivFlags) =>
       (await import("../analysis/equiv.js")).equivCommand(first, second, flags),
     );
-  addNetlistOptions(command, { hasTests: false });
+  addNetlistOptions(command);
 }

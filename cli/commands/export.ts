@@ -2,11 +2,13 @@ import type { Command } from "commander";
 import { protectInputs } from "../../circuit/io/files.js";
 import { InputError } from "../../circuit/io/input-error.js";
 import { addNetlistOptions, inputFilesOf, loadSource, type NetlistFlags } from "../files/netlist-input.js";
+import { parallelLoadOption } from "../dft/flags.js";
 import { jsonOption, splitPatternFile } from "../terminal/options.js";
 import { printJson, warn } from "../terminal/summaries.js";
 
 interface ExportFlags extends NetlistFlags {
   readonly output: string;
+  readonly parallelLoad?: boolean;
   readonly json?: boolean;
 }
 
@@ -17,6 +19,7 @@ export function addExportCommand(program: Command): void {
     .usage("[options] <netlist...> <patterns>")
     .argument("<files...>", "the netlist with its scan chains, then a .test file")
     .requiredOption("-o, --output <file>", "a .stil file, or a .v file for a testbench")
+    .addOption(parallelLoadOption())
     .addOption(jsonOption())
     .addHelpText(
       "after",
@@ -42,7 +45,7 @@ async function exportCommand(files: string[], flags: ExportFlags): Promise<void>
   const patterns = await writeTesterFiles(
     model,
     patternFile,
-    /\.stil$/i.test(output) ? { stil: output } : { testbench: output },
+    /\.stil$/i.test(output) ? { stil: output } : { testbench: output, parallelLoad: flags.parallelLoad },
   );
   if (flags.json) printJson({ file: output, patterns });
   else console.log(`Wrote ${output}: ${patterns} patterns`);

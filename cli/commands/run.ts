@@ -31,6 +31,7 @@ import {
 } from "../terminal/options.js";
 import { withProgress } from "../terminal/progress.js";
 import { extraPathsOf, prepareExtras, type ExtraFlags } from "../files/run-extras.js";
+import { parallelLoadOption } from "../dft/flags.js";
 import { powerLimitOption } from "../schedule/flags.js";
 import { reportRun, warn } from "../terminal/summaries.js";
 
@@ -88,6 +89,7 @@ export function addRunCommand(program: Command): void {
     .addOption(powerLimitOption("schedule the parts' tests within this power"))
     .option("--stil", "also write patterns.stil")
     .option("--testbench", "also write testbench.v, which applies the patterns through the scan chains")
+    .addOption(parallelLoadOption().implies({ testbench: true }))
     .option("--report", "also write report.html")
     .addOption(jsonOption())
     .addOption(quietOption())

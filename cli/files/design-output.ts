@@ -1,7 +1,13 @@
 import { dirname } from "node:path";
 import type { Design } from "../../netlist/design/design.js";
 import { designLines, writtenFormatOf } from "../../netlist/design-file.js";
-import { checkWritable, chunksOf, protectInputs, writeFiles } from "../../circuit/io/files.js";
+import {
+  checkWritable,
+  chunksOf,
+  protectInputs,
+  writeFiles,
+  type OutputFile,
+} from "../../circuit/io/files.js";
 import { readDesign } from "../../netlist/netlist-file.js";
 import { inputFilesOf, loadSource, type NetlistFlags } from "./netlist-input.js";
 import { warn } from "../terminal/summaries.js";
@@ -21,6 +27,6 @@ export async function readForRewriting(netlists: readonly string[], flags: Rewri
   return readDesign(await loadSource(netlists, flags), warn);
 }
 
-export function writeDesign(design: Design, path: string): void {
-  writeFiles([{ path, content: chunksOf(designLines(design, writtenFormatOf(path), warn)) }]);
+export function writeDesign(design: Design, path: string, others: readonly OutputFile[] = []): void {
+  writeFiles([{ path, content: chunksOf(designLines(design, writtenFormatOf(path), warn)) }, ...others]);
 }

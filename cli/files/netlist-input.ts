@@ -22,6 +22,11 @@ export interface NetlistFlags extends VerilogFlags {
 export const NETLIST_HELP =
   ".bench, Verilog, BLIF, AIGER, .isc or Yosys JSON; modules may be spread over files";
 
+/** Parses a repeatable option with names that commas set apart. */
+export function commaList(names: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, ...names.split(",").map((name) => name.trim())];
+}
+
 function valueOption(flags: string, description: string, fallback?: Bit): Option {
   return new Option(flags, description).argParser((text, earlier: Record<string, Bit> = {}) => {
     const [, name = text, value = fallback] = /^(.+)=(?:1'b)?([01])$/s.exec(text) ?? [];
@@ -41,10 +46,7 @@ export function addNetlistOptions(command: Command, { hasTests = true, hasSynth 
     new Option(
       "--blackbox <names>",
       "modules or cells to leave out, whose outputs are then unknown; repeatable",
-    ).argParser((names, earlier: string[] = []) => [
-      ...earlier,
-      ...names.split(",").map((name) => name.trim()),
-    ]),
+    ).argParser(commaList),
     hasSynth && new Option("--synth", "have Yosys synthesize behavioural Verilog first, to --lib if given"),
     hasTests &&
       valueOption("--constrain <name=value>", "hold an input at 0 or 1 in every pattern; repeatable"),

@@ -101,9 +101,9 @@ function tallyFaults(
   const counted = new Set<string>();
   const undetected: RunReport["undetected"][number][] = [];
   let undetectedCount = 0;
-  const take = ([fault, faultClass, status, pattern]: string[]): null => {
+  const take = ([fault, faultClass, status, pattern, cause = ""]: string[]): null => {
     if (status !== "detected") {
-      if (undetectedCount++ < MOST_UNDETECTED) undetected.push({ fault, class: faultClass, status });
+      if (undetectedCount++ < MOST_UNDETECTED) undetected.push({ fault, class: faultClass, status, cause });
     } else if (!counted.has(faultClass)) {
       counted.add(faultClass);
       firstDetections[Number(pattern) - 1]++;

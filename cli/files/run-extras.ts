@@ -10,6 +10,7 @@ export interface ExtraFlags {
   readonly output: string;
   readonly stil?: boolean;
   readonly testbench?: boolean;
+  readonly parallelLoad?: boolean;
   readonly synth?: boolean;
 }
 
@@ -52,7 +53,11 @@ export async function prepareExtras(source: NetlistSource, flags: ExtraFlags): P
           readDesign(source, () => undefined),
           netlist,
         );
-      if (model) await tester?.writeTesterFiles(model, join(flags.output, RESULT_FILES.patterns), paths);
+      if (model)
+        await tester?.writeTesterFiles(model, join(flags.output, RESULT_FILES.patterns), {
+          ...paths,
+          parallelLoad: flags.parallelLoad,
+        });
     },
   };
 }

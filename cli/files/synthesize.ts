@@ -1,5 +1,5 @@
 import { yosysMappingOf } from "../../netlist/formats/yosys-mapping.js";
-import { parseLiberty } from "../../netlist/liberty/reader.js";
+import { readDefinitions } from "../../netlist/netlist-file.js";
 import type { StoredSource } from "../../netlist/netlist-paths.js";
 import { YosysSources } from "./yosys-sources.js";
 
@@ -10,10 +10,8 @@ const OWN_STORAGE = { $_DFF: ["$_DFF_?_", "$_DFF_???_"], $_DLATCH: ["$_DLATCH_?_
 export async function synthesize(source: StoredSource, isQuiet = false): Promise<StoredSource> {
   const sources = new YosysSources(source, isQuiet);
   const { libraries } = sources;
-  const types = libraries.flatMap(({ name, text }) => parseLiberty(text, name)).reverse();
-  const { stubs, gates, rules, storage } = yosysMappingOf(
-    [...new Map(types.map((type) => [type.name, type])).values()].reverse(),
-  );
+  const { library } = readDefinitions([], libraries, source.include);
+  const { stubs, gates, rules, storage } = yosysMappingOf([...library.values()]);
   const add = (text: string): string => sources.addLibrary("the cell library", text);
   const map = `techmap -map ${add(rules)}`;
   const bytes = await sources.json([

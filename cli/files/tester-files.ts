@@ -13,13 +13,14 @@ import { warn } from "../terminal/summaries.js";
 export interface TesterPaths {
   readonly stil?: string;
   readonly testbench?: string;
+  /** The testbench sets and reads the flip-flops directly. */
+  readonly parallelLoad?: boolean;
 }
 
 /** Refuses a design whose patterns no tester could apply. */
 export function readTestableDesign(source: NetlistSource, onWarning: Warn): TestModel {
-  const design = readDesign(source, onWarning);
-  const model = modelDesign(design, source, onWarning);
-  requireScanAccess(model.circuit, design.file);
+  const model = modelDesign(readDesign(source, onWarning), source, onWarning);
+  requireScanAccess(model);
   return model;
 }
 
@@ -27,7 +28,7 @@ export function readTestableDesign(source: NetlistSource, onWarning: Warn): Test
 export async function writeTesterFiles(
   model: TestModel,
   patternFile: string,
-  { stil, testbench }: TesterPaths,
+  { stil, testbench, parallelLoad }: TesterPaths,
 ): Promise<number> {
   const { circuit } = model;
   const text = readText(patternFile, warn);
@@ -38,7 +39,9 @@ export async function writeTesterFiles(
   const program = programOf(model, rows, compressedCountOf(text));
   writeFiles([
     ...(stil === undefined ? [] : [{ path: stil, content: chunksOf(stilLines(program)) }]),
-    ...(testbench === undefined ? [] : [{ path: testbench, content: chunksOf(testbenchLines(program)) }]),
+    ...(testbench === undefined
+      ? []
+      : [{ path: testbench, content: chunksOf(testbenchLines(program, parallelLoad)) }]),
   ]);
   return rows.length;
 }

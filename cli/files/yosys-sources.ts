@@ -15,6 +15,7 @@ const INCLUDE = /((?:`include|\$readmem[bh]\s*\()\s*")([^"\r\n]+)"/g;
 const COMMENT = /\/\/.*|\/\*[^]*?(\*\/|$)/g;
 /** They end a simulation and make no hardware, but Yosys refuses them. */
 const SIMULATION_END = /(?<![\w$])\$(?:stop|finish)\b(?:[ \t]*\([^()\n]*\))?/g;
+const CELL_MODELS = /^[ \t]*(`celldefine|primitive)\b/m;
 const MOST_FILES = 10_000;
 const LOG_MILLISECONDS = 5000;
 
@@ -23,7 +24,7 @@ const LOG_MILLISECONDS = 5000;
  * part of the script.
  */
 export class YosysSources {
-  /** The Liberty files among the source's. Yosys reads them only if the caller says so. */
+  /** The source's Liberty files, cell models and definitions. Of these, Yosys reads only the last. */
   readonly libraries: readonly OpenSource[];
   private readonly verilog: readonly OpenSource[];
   private readonly texts: Record<string, string> = {};
@@ -44,8 +45,10 @@ export class YosysSources {
       });
     if (source.top === undefined) requireOneTop(files, source.netlists.length);
     const isLate = ({ name }: OpenSource): number => Number(name !== DEFINITIONS_FILE);
-    this.libraries = files.filter(({ format }) => format === "liberty");
-    this.verilog = files.filter(({ format }) => format === "verilog").sort((a, b) => isLate(a) - isLate(b));
+    const isLibrary = ({ format, text }: OpenSource, at: number): boolean =>
+      format === "liberty" || (at >= source.netlists.length && CELL_MODELS.test(text));
+    this.libraries = files.filter((file, at) => isLibrary(file, at) || !isLate(file));
+    this.verilog = files.filter((file, at) => !isLibrary(file, at)).sort((a, b) => isLate(a) - isLate(b));
   }
 
   /** The commands that read the Verilog, leave out the black boxes and elaborate the top module. */

@@ -56,6 +56,20 @@ const STOP_REASONS = {
   interrupt: "by an interrupt",
 } as const;
 
+/** Nothing is said where all faults without a pattern are in redundant logic. */
+function causeRows({ causes = {}, withChainTest: credit }: RunSummary): string[][] {
+  const counts = Object.entries(causes).map(([cause, count]) => `${count} ${cause}`);
+  const coverage =
+    credit &&
+    `${percent(credit.testCoverage)} test coverage, ${percent(credit.uncollapsedTestCoverage)} uncollapsed`;
+  return [
+    ...(credit?.detected
+      ? [["Chain test", `detects ${credit.detected} untestable faults; with it ${coverage}`]]
+      : []),
+    ...(Object.keys(causes).some((cause) => cause !== "logic") ? [["No pattern", counts.join(", ")]] : []),
+  ];
+}
+
 export function reportRun(
   summary: RunSummary,
   { output, json }: { readonly output: string; readonly json?: boolean },
@@ -77,6 +91,7 @@ export function reportRun(
       `${faults.total} ${summary.faultModel}, ${faults.collapsed} collapsed: ${faults.detected} detected, ${faults.redundant} redundant, ${untestable}${faults.aborted} aborted${untried}`,
     ],
     ["Coverage", `${percent(coverage.test)} test coverage, ${percent(coverage.fault)} fault coverage`],
+    ...causeRows(summary),
     ["Patterns", `${summary.patterns}`],
     ...(summary.simulated
       ? [

@@ -84,6 +84,8 @@ export interface CellType {
   readonly bits?: readonly BankBit[];
   /** A tap, filler, decap or antenna cell that no library describes. It has no part in the logic. */
   readonly isPhysical?: boolean;
+  /** Verilog allows no other connections to a user-defined primitive. */
+  readonly isByPosition?: boolean;
   /** The truth table of a `.bench` LUT. */
   readonly table?: bigint;
   /** Those that a black box was given, by name or by position. */
@@ -91,6 +93,13 @@ export interface CellType {
   readonly area?: number;
   /** Whether the library allows adding it to a design. */
   readonly isUsable?: boolean;
+}
+
+/** The types that may be added to a design, smallest first. Where no area is given, the fewest pins decide. */
+export function usableCells(types: Iterable<CellType>): CellType[] {
+  return [...types]
+    .filter(({ isUsable }) => isUsable)
+    .sort((a, b) => (a.area ?? a.pins.length) - (b.area ?? b.pins.length));
 }
 
 export type CellLibrary = ReadonlyMap<string, CellType>;

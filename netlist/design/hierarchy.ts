@@ -45,7 +45,9 @@ export interface ModuleDefinition {
   /** Whether it has ports and nothing else. */
   readonly isEmpty: boolean;
   readonly isBehavioural?: boolean;
-  /** Set if it is just a flip-flop, and so a cell and no level of the hierarchy. */
+  /** Whether it is marked as the model of a cell. */
+  readonly isCell?: boolean;
+  /** Set if it is just a flip-flop or a user-defined primitive, and so a cell and no level of the hierarchy. */
   readonly cellType?: CellType;
   portsFor(parameters?: Instance["parameters"]): readonly Port[];
   bodyFor(parameters?: Instance["parameters"]): ModuleBody;

@@ -3,7 +3,7 @@ import type { CellType, Pin } from "./cell-type.js";
 import { FIRST_NET } from "./design.js";
 import { pinAt, type Wiring } from "./wiring.js";
 
-const POWER = /^(v[dc][dc]\w*|[ad]vdd\w*|vpwr\w*|kapwr|vpb|vnw|vbp)$/i;
+const POWER = /^(v[dc][dc]\w*|[ad]vdd\w*|(lowl)?vpwr\w*|kapwr|vpb|vnw|vbp)$/i;
 const GROUND = /^([ad]?vss\w*|v?gnd\w*|vnb|vpw|vbn)$/i;
 
 /** The level of a pin or a port that is named like a supply. */

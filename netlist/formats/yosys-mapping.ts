@@ -1,5 +1,5 @@
 import { literalOf, supportOf, variable, type Expression, type Literal } from "../../circuit/expression.js";
-import { STATE, signalPinsOf, type CellType } from "../design/cell-type.js";
+import { STATE, signalPinsOf, usableCells, type CellType } from "../design/cell-type.js";
 import { identifier } from "../verilog/identifiers.js";
 import { headLines } from "../verilog/writer.js";
 
@@ -23,7 +23,7 @@ export interface YosysMapping {
 }
 
 export function yosysMappingOf(types: readonly CellType[]): YosysMapping {
-  const usable = types.filter(({ isUsable }) => isUsable).sort((a, b) => (a.area ?? 0) - (b.area ?? 0));
+  const usable = usableCells(types);
   const rules = new Map<string, string>();
   for (const type of usable) {
     const rule = storageRule(type) ?? tristateRule(type);

@@ -2,6 +2,7 @@ import { createRequire } from "node:module";
 import type { Circuit } from "../../circuit/circuit.js";
 import { NO_PATTERN } from "../../circuit/data/cubes.js";
 import { TextTable } from "../../circuit/data/text-table.js";
+import { CAUSES, type Cause } from "../../circuit/causes.js";
 import { pinOf, type FaultList } from "../../circuit/faults/fault-list.js";
 import { FaultNames } from "../../circuit/faults/fault-names.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
@@ -12,6 +13,8 @@ export interface FaultOutcomes {
   readonly list: FaultList;
   readonly statuses: Uint8Array;
   readonly firstPatterns: Int32Array;
+  /** By `codeOf`. Fault simulation finds none. */
+  readonly causes?: Uint8Array;
 }
 
 export interface FaultRecord {
@@ -22,6 +25,8 @@ export interface FaultRecord {
   readonly status: "detected" | "redundant" | "untestable" | "aborted" | "untried" | "undetected";
   /** The first pattern that detects it, counted from 1. */
   readonly pattern?: number;
+  /** From a run: why it has no pattern. */
+  readonly cause?: Cause;
 }
 
 function statusName(status: FaultStatus): FaultRecord["status"] {
@@ -34,7 +39,7 @@ function statusName(status: FaultStatus): FaultRecord["status"] {
 
 export function* faultRecords(
   circuit: Circuit,
-  { list, statuses, firstPatterns }: FaultOutcomes,
+  { list, statuses, firstPatterns, causes }: FaultOutcomes,
 ): Generator<FaultRecord> {
   const names = new FaultNames(circuit);
   for (let at = 0; at < list.faults.length; at++) {
@@ -44,6 +49,7 @@ export function* faultRecords(
       class: names.of(list.collapsed[index]),
       status: statusName(statuses[index]),
       pattern: firstPatterns[index] === NO_PATTERN ? undefined : firstPatterns[index] + 1,
+      ...(causes?.[index] && { cause: CAUSES[causes[index] - 1] }),
     };
   }
 }
@@ -52,11 +58,12 @@ const CHUNK_BYTES = 1 << 18;
 /** For all of a row but its four names. */
 const ROW_ALLOWANCE = 256;
 const ARROW = 2;
+const CAUSE_FIELDS = ["", ...CAUSES].map((cause) => `,${cause}`);
 /** Full-width signs too. Written as escapes, as one wide character would double the size of the whole program in memory. */
 const NEEDS_ESCAPE = /^[=+\-@\uff1d\uff0b\uff0d\uff20]|[",]/;
 
 export function* faultTableChunks(circuit: Circuit, outcomes: FaultOutcomes): Generator<string | Uint8Array> {
-  yield "fault,class,status,pattern\n";
+  yield `fault,class,status,pattern${outcomes.causes ? ",cause" : ""}\n`;
   const hasPlainNames =
     circuit.pinNames.size + circuit.stemNames.size === 0 &&
     !circuit.names.some((name) => NEEDS_ESCAPE.test(name));
@@ -64,7 +71,10 @@ export function* faultTableChunks(circuit: Circuit, outcomes: FaultOutcomes): Ge
 }
 
 /** Not by way of `faultRecords`: an object for each row would double the time. */
-function* escapedRows(circuit: Circuit, { list, statuses, firstPatterns }: FaultOutcomes): Generator<string> {
+function* escapedRows(
+  circuit: Circuit,
+  { list, statuses, firstPatterns, causes }: FaultOutcomes,
+): Generator<string> {
   const field = csvEscaper();
   const names = new FaultNames(circuit);
   for (let at = 0; at < list.faults.length; at++) {
@@ -73,14 +83,14 @@ function* escapedRows(circuit: Circuit, { list, statuses, firstPatterns }: Fault
     const className =
       list.collapsed[index] === list.faults[at] ? name : field(names.of(list.collapsed[index]));
     const pattern = firstPatterns[index] === NO_PATTERN ? "" : firstPatterns[index] + 1;
-    yield `${name},${className},${statusName(statuses[index])},${pattern}`;
+    yield `${name},${className},${statusName(statuses[index])},${pattern}${causes ? CAUSE_FIELDS[causes[index]] : ""}`;
   }
 }
 
 /** Copies bytes from tables of the names and the rows' ends, which is several times as quick as making strings. */
 function* plainRows(
   circuit: Circuit,
-  { list, statuses, firstPatterns }: FaultOutcomes,
+  { list, statuses, firstPatterns, causes }: FaultOutcomes,
 ): Generator<Uint8Array> {
   const { faults, classOf, collapsed } = list;
   const names = new FaultNames(circuit);
@@ -88,8 +98,8 @@ function* plainRows(
   const words = new TextTable([" /0,", " /1,", "->"]);
   const lastPattern = firstPatterns.reduce((last, pattern) => Math.max(last, pattern), NO_PATTERN);
   const patterns = new TextTable([
-    "\n",
-    ...Array.from({ length: lastPattern + 1 }, (_, at) => `${at + 1}\n`),
+    ...CAUSE_FIELDS.map((field) => `${causes ? field : ""}\n`),
+    ...Array.from({ length: lastPattern + 1 }, (_, at) => `${at + 1}${causes ? "," : ""}\n`),
   ]);
   const statusNames = new TextTable(
     Array.from({ length: FaultStatus.Untried + 1 }, (_, status) => `${statusName(status)},`),
@@ -111,7 +121,9 @@ function* plainRows(
     for (; row < faults.length && end < CHUNK_BYTES; row++) {
       const index = classOf[row];
       end = putName(collapsed[index], putName(faults[row], end));
-      end = patterns.copy(firstPatterns[index] + 1, view, statusNames.copy(statuses[index], view, end));
+      const pattern = firstPatterns[index];
+      const rest = pattern === NO_PATTERN ? (causes?.[index] ?? 0) : CAUSE_FIELDS.length + pattern;
+      end = patterns.copy(rest, view, statusNames.copy(statuses[index], view, end));
     }
     return [row, end];
   };

@@ -18,6 +18,13 @@ export interface TracedChains {
   readonly outputs: ScanOutput[];
 }
 
+export interface PlainChains extends TracedChains {
+  /** The flip-flops that take their bits from a flip-flop, with that one, or from an input. */
+  readonly linked: ReadonlyMap<Cell, Cell | undefined>;
+  /** Those outside the chains that bits from an input reach, and that pass them to no other. */
+  readonly ends: ReadonlySet<Cell>;
+}
+
 /** Where a flip-flop takes its next bit from: another flip-flop, or a function of inputs. */
 type Link = { readonly cell: Cell; readonly isInverted: boolean } | { readonly source: Expression };
 
@@ -42,6 +49,10 @@ function storedSourceOf(shift: SteadyState, net: number): { cell: Cell; isInvert
   const source = shift.sourceOf(net);
   const stored = shift.storedBitOf(source.index);
   return stored && { cell: stored.cell, isInverted: stored.isInverted !== source.isInverted };
+}
+
+function followedIn(links: ReadonlyMap<Cell, Link>): Set<Cell> {
+  return new Set([...links.values()].flatMap((link) => ("cell" in link ? [link.cell] : [])));
 }
 
 /** For each flip-flop that bits from the inputs reach, how many shifts that takes. */
@@ -75,8 +86,10 @@ function takeChain(links: Map<Cell, Link>, tail: Cell): TracedChains["chains"][n
 }
 
 /** The chains that run from an input of their own to an output. Where several outputs see one, the last is its end. */
-export function tracePlainChains(shift: SteadyState, flipFlops: readonly Cell[]): TracedChains {
+export function tracePlainChains(shift: SteadyState, flipFlops: readonly Cell[]): PlainChains {
   const links = findLinks(shift, flipFlops);
+  const linked = new Map(Array.from(links, ([cell, link]) => [cell, "cell" in link ? link.cell : undefined]));
+  const followed = followedIn(links);
   const depths = depthsOf(links);
   const ends = shift.wiring.outputs.flatMap(({ name, net }, output) => {
     const tail = storedSourceOf(shift, net);
@@ -94,6 +107,8 @@ export function tracePlainChains(shift: SteadyState, flipFlops: readonly Cell[])
     })
     .sort((a, b) => a.output - b.output);
   return {
+    linked,
+    ends: new Set([...links.keys()].filter((cell) => depths.has(cell) && !followed.has(cell))),
     chains: found.map(({ chain }) => chain),
     outputs: found.map(({ output, isInverted }, chain) => ({
       output,
@@ -108,7 +123,7 @@ export function traceCompressedChains(
   flipFlops: readonly Cell[],
 ): TracedChains | undefined {
   const links = findLinks(shift, flipFlops);
-  const followed = new Set([...links.values()].flatMap((link) => ("cell" in link ? [link.cell] : [])));
+  const followed = followedIn(links);
   const tails = flipFlops.filter((cell) => !followed.has(cell));
   const chains = tails.flatMap((tail) => takeChain(links, tail) ?? []);
   if (chains.reduce((count, { cells }) => count + cells.length, 0) < flipFlops.length) return undefined;

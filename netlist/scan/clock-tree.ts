@@ -60,3 +60,13 @@ export class ClockTree {
     return path;
   }
 }
+
+/** A clock rests low, unless all its flip-flops capture as it falls. */
+export function restingValues(tree: ClockTree, cells: readonly Cell[]): Map<number, Bit> {
+  const values = new Map<number, Bit>();
+  for (const cell of cells) {
+    const input = tree.pathTo(cell)?.input;
+    if (input !== undefined && values.get(input) !== 0) values.set(input, tree.restingValueFor(cell));
+  }
+  return values;
+}

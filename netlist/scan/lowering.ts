@@ -1,29 +1,34 @@
 import { Role } from "../../circuit/circuit.js";
-import { CONSTANT_GATES, Netlist, type Driver, type Origin } from "../../circuit/netlist.js";
+import type { Restriction, RestrictionCause } from "../../circuit/causes.js";
+import { CONSTANT_GATES, Netlist } from "../../circuit/netlist.js";
+import { TEST_MODE_NAME } from "../../circuit/scan-access.js";
+import { bankNameOf } from "../design/banks.js";
 import { addCellGates, type Operand, type Result } from "../design/cell-gates.js";
 import { hasPinNames, isOpaque, STATE, type Storage } from "../design/cell-type.js";
 import { CONSTANT_NAMES, FIRST_NET, labelOf, OPEN, UNKNOWN, type Cell } from "../design/design.js";
 import {
   and,
   choose,
-  combine,
   constant,
+  invertedIf,
   literalOf,
   not,
   or,
-  substitute,
   supportOf,
   variable,
   X,
+  xor,
   type Bit,
   type Expression,
 } from "../../circuit/expression.js";
 import { dataOf, nextStateOf, outputOf } from "../design/storage-logic.js";
 import { pinAt, type Terminal } from "../design/wiring.js";
-import { UniqueNames } from "../design/unique-names.js";
+import { CaptureGuards, type BusDriver, type TesterBits } from "./capture-guards.js";
 import { findClockNetwork } from "./clock-network.js";
-import { ResetLoops } from "./reset-loops.js";
-import { isInChain, type TestSetup } from "./test-setup.js";
+import type { LoopCut } from "./loops.js";
+import { NetMaker, signal } from "./net-maker.js";
+import { isInChain, isOpenLatch } from "./storage-use.js";
+import type { TestSetup } from "./test-setup.js";
 
 export interface Lowered {
   readonly netlist: Netlist;
@@ -31,105 +36,132 @@ export interface Lowered {
   readonly heldInputs: Map<number, Bit>;
   /** The netlist's net for each of the design's that it has. */
   readonly nets: ReadonlyMap<number, number>;
+  /** By the netlist's nets. */
+  readonly restrictions: ReadonlyMap<number, Restriction>;
+  readonly testerBits?: TesterBits;
 }
 
-/** In a cell's expressions: whether a clock pulse gets through the gate before it. */
+// In a cell's expressions: whether a clock pulse gets through the gate before it, and whether the tester skips it.
 const IS_CLOCKED = -3;
+const IS_SKIPPED = -4;
 
 /**
  * One capture cycle of a design, as plain gates and flip-flops. With `isForTest`, what could differ from chip to chip
  * is unknown; without, it is as the library says.
  */
-export function lowerDesign(setup: TestSetup, isForTest: boolean): Lowered {
-  return new Lowering(setup, isForTest).lower();
+export function lowerDesign(setup: TestSetup, isForTest: boolean, cuts: readonly LoopCut[] = []): Lowered {
+  return new Lowering(setup, isForTest, cuts).lower();
 }
 
 class Lowering {
   private readonly netlist: Netlist;
-  private readonly names = new UniqueNames();
+  private readonly maker: NetMaker;
   private readonly nets = new Map<number, number>();
   private readonly pulses = new Map<Cell, number>();
-  /** For each net with several tri-state drivers: the nets that say when one drives it to 0, and to 1. */
-  private readonly buses = new Map<number, [number[], number[]]>();
+  private readonly buses = new Map<number, BusDriver[]>();
+  /** For each cell on a loop, its pins that are cut, with the causes. */
+  private readonly cuts = new Map<Cell, Map<number, RestrictionCause>>();
+  private readonly heldInputs = new Map<number, Bit>();
   private readonly clockNets: ReadonlySet<number>;
   private readonly clockOnly: ReadonlySet<number>;
-  private readonly resetLoops: ResetLoops;
+  private readonly guards?: CaptureGuards;
 
   constructor(
     private readonly setup: TestSetup,
     private readonly isForTest: boolean,
+    cuts: readonly LoopCut[],
   ) {
     this.netlist = new Netlist(setup.wiring.design.name, setup.wiring.design.file);
+    this.maker = new NetMaker(this.netlist);
     ({ nets: this.clockNets, clockOnly: this.clockOnly } = findClockNetwork(setup));
-    this.resetLoops = new ResetLoops(setup.wiring);
+    for (const { cell, pin, isShut } of cuts)
+      this.cuts.set(cell, new Map(this.cuts.get(cell)).set(pin, isShut ? "test-mode" : "loop"));
+    this.addInputs();
+    const isCut = (cell: Cell, net: number): boolean =>
+      this.cuts.get(cell)?.has(cell.nets.indexOf(net)) ?? false;
+    if (isForTest) this.guards = new CaptureGuards(setup, this.maker, isCut);
   }
 
   lower(): Lowered {
-    const { netlist } = this;
+    const { netlist, maker, guards, heldInputs, nets } = this;
     const { wiring } = this.setup;
-    const heldInputs = this.addInputs();
     for (const cell of wiring.design.cells) this.addCell(cell);
+    for (const [cell, pins] of this.cuts)
+      for (const [pin, cause] of pins) this.block(cell, [pin], cause, true);
     for (const [net, drivers] of this.buses) this.addBus(net, drivers);
-    for (const { name, net } of wiring.outputs) netlist.addOutput(this.netOf(net), name);
-    for (const net of this.nets.values()) if (!netlist.drivers[net]) this.drive(net, "UNKNOWN");
-    return { netlist, heldInputs, nets: this.nets };
-  }
-
-  private newNet(name: string): number {
-    return this.netlist.addNet(this.names.claim(name));
-  }
-
-  private drive(net: number, type: Driver["type"], origin?: Origin, operands: number[] = []): number {
-    this.netlist.drive(net, { type, operands, origin });
-    return net;
+    guards?.finish();
+    for (const { name, net } of wiring.outputs) {
+      const masks = guards ? [...guards.padMasksOf(net, name), ...guards.fightMasks] : [];
+      netlist.addOutput(this.masked({ net: this.netOf(net) }, masks, `${name}_PO`).net, name);
+    }
+    for (const net of nets.values())
+      if (!netlist.drivers[net]) maker.blame(maker.drive(net, "UNKNOWN"), "undriven");
+    return { netlist, heldInputs, nets, restrictions: maker.restrictions, testerBits: guards };
   }
 
   /** Each pin that is open or tied to X has an unknown value of its own. */
   private netOf(net: number): number {
+    const { maker } = this;
     if (net === OPEN || net === UNKNOWN)
-      return this.drive(this.newNet(CONSTANT_NAMES[UNKNOWN]), "UNKNOWN", { roles: Role.Literal });
+      return maker.unknown(CONSTANT_NAMES[UNKNOWN], "undriven", Role.Literal);
     let lowered = this.nets.get(net);
     if (lowered === undefined) {
       const name =
         net < FIRST_NET && !this.isForTest ? `const${net}` : this.setup.wiring.design.netNames[net];
-      this.nets.set(net, (lowered = this.newNet(name)));
-      if (net < FIRST_NET) this.drive(lowered, CONSTANT_GATES[net], { roles: Role.Literal });
+      this.nets.set(net, (lowered = maker.newNet(name)));
+      if (net < FIRST_NET) maker.drive(lowered, CONSTANT_GATES[net], { roles: Role.Literal });
     }
     return lowered;
   }
 
-  private addInputs(): Map<number, Bit> {
+  private addInputs(): void {
+    const { maker } = this;
     const { wiring, held, supplies, clocks, scan } = this.setup;
     const implicit = wiring.design.ports.find(({ isImplicit }) => isImplicit)?.nets[0];
-    const heldInputs = new Map<number, Bit>();
     wiring.inputs.forEach(({ name, net }, place) => {
       if (net === implicit) return;
-      const isOnlySupply =
-        supplies.has(net) &&
-        wiring.readersOf(net).every((reader) => pinAt(reader).supply !== undefined) &&
-        !wiring.outputs.some((output) => output.net === net);
-      const isUnread = isOnlySupply || this.clockOnly.has(net);
+      const isUnread = this.clockOnly.has(net);
       const resting = isUnread || scan ? clocks.get(net) : undefined;
       const value = scan ? (resting ?? held.get(net)) : (held.get(net) ?? resting);
       if (value === undefined) {
-        this.nets.set(net, this.drive(this.newNet(name), "INPUT"));
+        this.nets.set(net, maker.drive(maker.newNet(name), "INPUT"));
         return;
       }
-      heldInputs.set(place, value);
-      this.drive(this.netlist.addNet(name), "INPUT", { roles: Role.Hidden });
-      // A clock that logic reads changes just as the flip-flops capture.
-      if (!isUnread)
-        this.drive(this.netOf(net), CONSTANT_GATES[resting === undefined ? value : X], { roles: Role.Held });
+      this.heldInputs.set(place, value);
+      maker.drive(this.netlist.addNet(name), "INPUT", { roles: Role.Hidden });
+      if (supplies.has(net)) {
+        // A pin on a supply is tied, as one on a constant is.
+        const isRead = wiring.readersOf(net).some((reader) => pinAt(reader).supply === undefined);
+        if (isRead || wiring.outputs.some((output) => output.net === net))
+          this.nets.set(net, this.netOf(value));
+      } else if (!isUnread) {
+        // A clock that logic reads changes just as the flip-flops capture.
+        const own = maker.drive(this.netOf(net), CONSTANT_GATES[resting === undefined ? value : X], {
+          roles: Role.Held,
+        });
+        const cause = TEST_MODE_NAME.test(name) ? "test-mode" : "constraint";
+        if (resting === undefined) maker.blame(own, cause, place);
+        else maker.blame(own, "clock-as-data");
+      }
     });
-    return heldInputs;
   }
 
+  /** A pin that the bits of a bank share goes by each bit's name. */
   private pinName({ cell, pin }: Terminal): string | undefined {
-    return hasPinNames(cell.type) ? `${cell.name}/${cell.type.pins[pin].name}` : undefined;
+    const owner = cell.bank?.owners[pin] === 1 ? bankNameOf(cell) : cell.name;
+    return hasPinNames(cell.type) ? `${owner}/${cell.type.pins[pin].name}` : undefined;
   }
 
   private read(cell: Cell, pin: number): Operand {
+    const cause = this.cuts.get(cell)?.get(pin);
+    if (cause) return { net: this.maker.unknown(`${this.labelOf(cell)}/cut`, cause) };
     return { net: this.netOf(cell.nets[pin]), pinName: this.pinName({ cell, pin }) };
+  }
+
+  private masked(response: Operand, masks: readonly number[], name: string): Operand {
+    if (masks.length === 0) return response;
+    const origin = { roles: Role.Hidden, pinNames: [response.pinName] };
+    return { net: this.maker.drive(this.netlist.addNet(name), "XOR", origin, [response.net, ...masks]) };
   }
 
   private addCell(cell: Cell): void {
@@ -137,12 +169,11 @@ class Lowering {
     const use = this.setup.uses.get(cell);
     const outputs = nets.filter((net, pin) => net !== OPEN && type.pins[pin].direction === "output");
     if (type.clockGate) this.addClockGate(cell, type.clockGate.enable);
-    else if (type.storage && (use === "scanned" || use === "unread"))
-      this.addScanCell(cell, this.withoutLoops(cell, type.storage));
-    else if (type.storage && use === "transparent") this.addOpenLatch(cell, type.storage);
+    else if (type.storage && (use === "scanned" || use === "late")) this.addScanCell(cell, type.storage);
+    else if (type.storage && isOpenLatch(use)) this.addOpenLatch(cell, type.storage, use === "gated");
     else if (type.storage || isOpaque(type)) this.addOpaque(cell);
     else if (outputs.length > 0 && outputs.every((net) => this.clockOnly.has(net)))
-      this.block(cell, nets.keys());
+      this.block(cell, nets.keys(), "test-mode");
     else if (type.table !== undefined) this.addLut(cell, type.table);
     else
       this.addGates(
@@ -151,8 +182,8 @@ class Lowering {
       );
   }
 
-  private addLut({ nets }: Cell, table: bigint): void {
-    const operands = nets.map((net) => this.netOf(net));
+  private addLut(cell: Cell, table: bigint): void {
+    const operands = cell.nets.map((_, pin) => this.read(cell, pin).net);
     this.netlist.drive(operands[operands.length - 1], {
       type: "LUT",
       operands: operands.slice(0, -1),
@@ -163,50 +194,49 @@ class Lowering {
   private addGates(cell: Cell, results: readonly Result[], state = OPEN): void {
     const operandOf = (index: number): Operand => {
       if (index === IS_CLOCKED) return { net: this.pulseOf(this.setup.clockTree.pathTo(cell)?.gate ?? cell) };
+      if (index === IS_SKIPPED) return { net: this.guards?.skipNetOf(cell) ?? OPEN };
       return index < 0 ? { net: state } : this.read(cell, index);
     };
     addCellGates(this.netlist, results, operandOf, cell.at);
+    const { storage } = cell.type;
+    if (storage) for (const { net } of results) this.maker.blame(net, storage.isLatch ? "latch" : "reset");
   }
 
   /** The connected outputs. `resolve` puts plain logic in the place of a function's state variables. */
   private outputsOf(cell: Cell, resolve: (value: Expression) => Expression): Result[] {
+    const { maker } = this;
     return cell.type.pins.flatMap(({ function: given, isOff }, pin): Result[] => {
       const net = cell.nets[pin];
       if (!given || net === OPEN || this.clockOnly.has(net)) return [];
       const value = resolve(given);
       const stemName = this.pinName({ cell, pin });
       if (!isOff) return [{ net: this.netOf(net), value, stemName }];
-      if (this.setup.wiring.driversOf(net).length === 1)
-        return [{ net: this.netOf(net), value: choose(resolve(isOff), constant(X), value), stemName }];
-      const drivers = this.buses.get(net) ?? [[], []];
-      this.buses.set(net, drivers);
-      return [not(value), value].map((driven, bit) => {
-        drivers[bit].push(this.newNet(`${cell.name ?? this.labelOf(cell)}/drives${bit}`));
-        return {
-          net: drivers[bit][drivers[bit].length - 1],
-          value: and(not(resolve(isOff)), driven),
-          roles: Role.Hidden,
-        };
-      });
+      if (this.setup.wiring.driversOf(net).length === 1 && !this.guards?.pads.has(net))
+        return [
+          {
+            net: maker.blame(this.netOf(net), "tri-state"),
+            value: choose(resolve(isOff), constant(X), value),
+            stemName,
+          },
+        ];
+      const results = [not(value), value, constant(1)].map((driven, at) => ({
+        net: maker.newNet(`${cell.name ?? this.labelOf(cell)}/${at < 2 ? `drives${at}` : "on"}`),
+        value: and(not(resolve(isOff)), driven),
+        roles: Role.Hidden,
+      }));
+      const [zero, one, isOn] = results.map((result) => signal(result.net));
+      this.buses.set(net, [...(this.buses.get(net) ?? []), { isOn, drives: [zero, one] }]);
+      return results;
     });
   }
 
   /** A bus is unknown while it floats, and while its drivers disagree. */
-  private addBus(net: number, drivers: [number[], number[]]): void {
-    // Negative, as variables that are no pins.
-    const [zero, one] = drivers.map((nets) =>
-      combine(
-        "or",
-        nets.map((driver) => variable(-1 - driver)),
-      ),
-    );
+  private addBus(net: number, drivers: readonly BusDriver[]): void {
+    const [zero, one] =
+      this.guards?.addBus(net, drivers) ??
+      [0, 1].map((bit) => or(...drivers.map(({ drives }) => drives[bit])));
     const value = or(and(one, not(zero)), and(constant(X), or(one, not(zero))));
-    addCellGates(
-      this.netlist,
-      [{ net: this.netOf(net), value }],
-      (index) => ({ net: -1 - index }),
-      undefined,
-    );
+    this.maker.blame(this.maker.driveWith(this.netOf(net), value, {}), "tri-state");
   }
 
   private labelOf(cell: Cell): string {
@@ -214,8 +244,9 @@ class Lowering {
   }
 
   /** Gives those of the pins that read logic a reader that no test can observe, so that they have faults. */
-  private block(cell: Cell, pins: Iterable<number>): void {
+  private block(cell: Cell, pins: Iterable<number>, cause: RestrictionCause, areCut = false): void {
     if (!this.isForTest) return;
+    const { maker } = this;
     const clock = (cell.type.storage ?? cell.type.clockGate)?.clock;
     for (const pin of pins) {
       const { direction, supply, name } = cell.type.pins[pin];
@@ -223,45 +254,54 @@ class Lowering {
       const takesClock =
         this.clockNets.has(net) && (clock === undefined ? !isOpaque(cell.type) : pin === clock);
       if (direction === "output" || supply !== undefined || net < FIRST_NET || takesClock) continue;
+      if (!areCut && this.cuts.get(cell)?.has(pin)) continue;
       const pinName = this.pinName({ cell, pin });
       const origin = { roles: Role.Hidden | Role.Blocked, pinNames: [pinName] };
-      this.drive(this.newNet(pinName ?? `${this.labelOf(cell)}/${name}`), "BUF", origin, [this.netOf(net)]);
+      const reader = maker.newNet(pinName ?? `${this.labelOf(cell)}/${name}`);
+      maker.blame(maker.drive(reader, "BUF", origin, [this.netOf(net)]), cause);
     }
   }
 
   private addOpaque(cell: Cell): void {
-    this.block(cell, cell.nets.keys());
-    this.addUnknownOutputs(cell);
-    if (!isInChain(this.setup.uses.get(cell))) return;
-    const unknown = this.drive(this.newNet(`${this.labelOf(cell)}/captured`), "UNKNOWN", {
-      roles: Role.Hidden,
-    });
-    this.drive(this.netlist.addNet(this.labelOf(cell)), "DFF", { roles: Role.Hidden }, [unknown]);
+    const { maker, setup } = this;
+    const own = cell.type.storage?.isLatch ? "latch" : "black-box";
+    const cause = setup.obstacles.get(cell)?.cause ?? own;
+    this.block(cell, cell.nets.keys(), cause);
+    this.addUnknownOutputs(cell, cause);
+    if (!isInChain(setup.uses.get(cell))) return;
+    const unknown = maker.unknown(`${this.labelOf(cell)}/captured`, cause);
+    maker.drive(this.netlist.addNet(this.labelOf(cell)), "DFF", { roles: Role.Hidden }, [unknown]);
   }
 
-  private addUnknownOutputs(cell: Cell): void {
+  private addUnknownOutputs(cell: Cell, cause: RestrictionCause): void {
+    const { maker } = this;
     cell.nets.forEach((net, pin) => {
       if (net === OPEN || cell.type.pins[pin].direction !== "output" || this.clockOnly.has(net)) return;
       if (this.setup.wiring.driversOf(net).length === 1)
-        this.drive(this.netOf(net), "UNKNOWN", { stemName: this.pinName({ cell, pin }) });
+        maker.blame(
+          maker.drive(this.netOf(net), "UNKNOWN", { stemName: this.pinName({ cell, pin }) }),
+          cause,
+        );
     });
   }
 
   private pulseOf(gate: Cell): number {
-    const net = this.pulses.get(gate) ?? this.newNet(`${gate.name}/pulses`);
+    const net = this.pulses.get(gate) ?? this.maker.newNet(`${gate.name}/pulses`);
     this.pulses.set(gate, net);
     return net;
   }
 
   private isClocked(cell: Cell): Expression {
-    return this.setup.clockTree.pathTo(cell)?.gate ? variable(IS_CLOCKED) : constant(1);
+    if (this.setup.clockTree.pathTo(cell)?.gate) return variable(IS_CLOCKED);
+    return this.guards?.skipNetOf(cell) === undefined ? constant(1) : not(variable(IS_SKIPPED));
   }
 
   private addClockGate(cell: Cell, enable: Expression): void {
     const value = and(this.isClocked(cell), enable);
-    this.addGates(cell, [{ net: this.pulseOf(cell), value, roles: Role.Hidden | Role.Blocked }]);
-    this.block(cell, [cell.type.clockGate?.clock ?? 0]);
-    this.addUnknownOutputs(cell);
+    const net = this.maker.blame(this.pulseOf(cell), "clock");
+    this.addGates(cell, [{ net, value, roles: Role.Hidden | Role.Blocked }]);
+    this.block(cell, [cell.type.clockGate?.clock ?? 0], "clock");
+    this.addUnknownOutputs(cell, "clock-as-data");
   }
 
   private mayRace(cell: Cell, { clear, preset }: Storage): boolean {
@@ -271,52 +311,46 @@ class Lowering {
     );
   }
 
-  private addOpenLatch(cell: Cell, storage: Storage): void {
+  private addOpenLatch(cell: Cell, storage: Storage, isGated: boolean): void {
     const mayRace = this.mayRace(cell, storage);
-    const results = this.outputsOf(cell, (value) => outputOf(value, storage, dataOf(storage), mayRace));
+    const isOpen = isGated ? invertedIf(storage.isClockInverted, variable(storage.clock)) : constant(1);
+    const stored = choose(isOpen, dataOf(storage), constant(X));
+    const results = this.outputsOf(cell, (value) => outputOf(value, storage, stored, mayRace));
     const holdsItself = results.some(({ value }) => supportOf(value).includes(STATE));
     this.addGates(cell, results, holdsItself ? this.netOf(OPEN) : OPEN);
-    this.block(cell, [storage.clock]);
-  }
-
-  /** A set or reset that depends on its own flip-flop is cut: it is off in test mode, or else unknown. */
-  private withoutLoops(cell: Cell, storage: Storage): Storage {
-    const pins = this.isForTest ? this.resetLoops.pinsOf(cell) : [];
-    if (pins.length === 0) return storage;
-    this.block(cell, pins);
-    const { state } = this.setup.clockTree;
-    const cut = (control?: Expression): Expression | undefined =>
-      control &&
-      substitute(control, (pin) =>
-        pins.includes(pin) ? constant(state.valueOf(cell.nets[pin])) : variable(pin),
-      );
-    return { ...storage, clear: cut(storage.clear), preset: cut(storage.preset) };
+    if (!isGated) this.block(cell, [storage.clock], "latch");
   }
 
   private addScanCell(cell: Cell, storage: Storage): void {
+    const { maker, guards } = this;
     const label = this.labelOf(cell);
     const mayRace = this.mayRace(cell, storage);
-    const isRead = this.setup.uses.get(cell) === "scanned";
+    const isWatched = guards?.watched.has(cell) ?? false;
     const results = this.outputsOf(cell, (value) => outputOf(value, storage, variable(STATE), mayRace));
     const next = nextStateOf(storage, this.isClocked(cell), mayRace);
     // A plain flip-flop needs no gates: its output is the pattern bit, and its data pin the response bit.
     const isPlainOutput =
       results.length === 1 && results[0].value.op === "variable" && results[0].value.index === STATE;
     const output =
-      isPlainOutput && !results[0].roles && !supportOf(next).includes(STATE) ? results.pop() : undefined;
+      isPlainOutput && !isWatched && !results[0].roles && !supportOf(next).includes(STATE)
+        ? results.pop()
+        : undefined;
     const state = output?.net ?? this.netlist.addNet(label);
-    const literal = isRead ? literalOf(next) : undefined;
+    const literal = isWatched ? undefined : literalOf(next);
     let data =
       literal && !literal.isInverted && literal.index >= 0 ? this.read(cell, literal.index) : undefined;
     if (!data) {
-      data = { net: this.newNet(`${label}/next`) };
-      results.push({ net: data.net, value: next, roles: isRead ? Role.Hidden : Role.Hidden | Role.Blocked });
+      data = { net: maker.newNet(`${label}/next`) };
+      results.push({ net: data.net, value: next, roles: Role.Hidden });
     }
-    if (!isRead)
-      data = { net: this.drive(this.newNet(`${label}/captured`), "UNKNOWN", { roles: Role.Hidden }) };
     this.addGates(cell, results, state);
-    this.block(cell, [storage.clock]);
-    if (this.isForTest) this.netlist.names[state] = label;
+    this.block(cell, [storage.clock], "clock");
+    if (guards) {
+      const races = guards.raceMasksOf(cell);
+      if (isWatched) guards.watch(cell, state, xor(...[data.net, ...races].map(signal)));
+      data = this.masked(data, [...races, ...guards.fightMasks], label);
+      this.netlist.names[state] = label;
+    }
     const origin = {
       roles: output ? Role.Plain : Role.Hidden,
       stemName: output?.stemName,

@@ -1,7 +1,16 @@
 import type { Cell } from "../design/design.js";
-import { constant, or, supportOf, variable, X, type Bit, type Expression } from "../../circuit/expression.js";
-import type { Wiring } from "../design/wiring.js";
-import type { ClockTree } from "./clock-tree.js";
+import {
+  constant,
+  evaluate,
+  or,
+  supportOf,
+  variable,
+  X,
+  type Bit,
+  type Expression,
+} from "../../circuit/expression.js";
+import { pinAt, type Wiring } from "../design/wiring.js";
+import { busesOf, enablesOf } from "./buses.js";
 import type { SteadyState } from "./steady-state.js";
 
 // The input values under which the flip-flops shift.
@@ -72,7 +81,7 @@ export function findInactiveResets(state: SteadyState, flipFlops: readonly Cell[
   return values;
 }
 
-export function controlsOf({ type: { storage } }: Cell): Expression[] {
+export function controlsOf({ type: { storage } }: Pick<Cell, "type">): Expression[] {
   return [storage?.clear, storage?.preset].filter((control) => control !== undefined);
 }
 
@@ -105,22 +114,42 @@ export function cannotGlitch(
   );
 }
 
-/** Whether every pulse reaches the flip-flop, and nothing else changes it. In `shift` the clocks are unknown. */
-export function isFreeToShift(shift: SteadyState, clocks: ClockTree, cell: Cell): boolean {
-  let path = clocks.pathTo(cell);
-  for (; path?.gate?.type.clockGate; path = clocks.pathTo(path.gate)) {
-    if (shift.valueIn(path.gate, path.gate.type.clockGate.enable) !== 1) return false;
-  }
-  return path !== undefined && shift.valueIn(cell, forcingOf(cell)) === 0;
+export function inputsNamed({ inputs }: Wiring, pattern: RegExp): [number, Bit][] {
+  return inputs.filter(({ name }) => pattern.test(name)).map(({ net }) => [net, 1]);
 }
 
-/** The inputs that reach a clock, set or reset pin. The enables of clock gates do not count. */
+/** Adds input values that give an expression over nets this value. If there are none, it adds nothing and says so. */
+export function inputsFor(
+  state: SteadyState,
+  goal: Expression,
+  value: Bit,
+  values: Map<number, Bit>,
+): boolean {
+  const expanded = state.expand(goal, MOST_CONTROL_GATES);
+  const tried = new Map(values);
+  if (expanded) justify(expanded, value, tried, state.wiring);
+  if (!expanded || evaluate(expanded, (net) => tried.get(net) ?? X) !== value) return false;
+  for (const entry of tried) values.set(...entry);
+  return true;
+}
+
+/** Values for free inputs that turn as many drivers of the buses off as they can. */
+export function findReleasedBuses(state: SteadyState): Map<number, Bit> {
+  const values = new Map<number, Bit>();
+  for (const net of busesOf(state.wiring))
+    for (const enable of enablesOf(state, net)) inputsFor(state, enable, 0, values);
+  return values;
+}
+
+/** The inputs that reach a clock, set or reset pin, or a bus driver's enable. The enables of clock gates do not count. */
 export function controllingInputs(wiring: Wiring, cells: readonly Cell[]): Set<number> {
   const nets = new Set(
     cells.flatMap((cell) =>
       [cell.type.storage?.clock ?? 0, ...supportOf(forcingOf(cell))].map((pin) => cell.nets[pin]),
     ),
   );
+  for (const driver of busesOf(wiring).flatMap((bus) => wiring.driversOf(bus)))
+    for (const pin of supportOf(pinAt(driver).isOff ?? constant(0))) nets.add(driver.cell.nets[pin]);
   for (const net of nets) {
     for (const { cell } of wiring.driversOf(net)) {
       const { storage, clockGate, pins } = cell.type;

@@ -7,6 +7,7 @@ import {
   invertedIf,
   literalOf,
   substitute,
+  supportOf,
   variable,
   X,
   type Bit,
@@ -51,6 +52,10 @@ export class SteadyState {
     return net === OPEN ? X : (this.values[net] as Ternary);
   }
 
+  isConstant(net: number): boolean {
+    return this.valueOf(net) !== X;
+  }
+
   /** Of an expression over the cell's pins. */
   valueIn({ nets }: Cell, expression: Expression): Ternary {
     return evaluate(expression, (pin) => (pin < 0 ? X : this.valueOf(nets[pin])));
@@ -92,7 +97,9 @@ export class SteadyState {
     const [driver] = this.wiring.driversOf(net);
     if (!driver || (driver.cell.type.storage && !this.isTransparent(driver.cell))) return undefined;
     const value = this.functionOf(driver.cell, driver.pin);
-    return value && this.fold(driver.cell, value);
+    const folded = value && this.fold(driver.cell, value);
+    // A gate with all its inputs on one net is a buffer or an inverter.
+    return folded && !literalOf(folded) && supportOf(folded).length === 1 ? plainFormOf(folded) : folded;
   }
 
   /** The furthest net back that this one copies or inverts. */

@@ -1,81 +1,70 @@
 import type { Circuit } from "../../circuit/circuit.js";
-import { compileWithNodes } from "../../circuit/compile.js";
-import { isOpaque } from "../design/cell-type.js";
-import { FIRST_NET, labelOf, type Design } from "../design/design.js";
-import { pinAt, Wiring } from "../design/wiring.js";
+import { compileWithNodes, LoopError } from "../../circuit/compile.js";
+import type { Design } from "../design/design.js";
+import { Wiring } from "../design/wiring.js";
 import type { Warn } from "../../circuit/io/text.js";
 import { InputError, quote } from "../../circuit/io/input-error.js";
+import type { TesterBits } from "./capture-guards.js";
+import { findLoopCuts, type LoopCut } from "./loops.js";
 import { lowerDesign } from "./lowering.js";
-import { setUpTest, type StorageUse, type TestOptions, type TestSetup } from "./test-setup.js";
-
-const MOST_NAMES_SHOWN = 3;
+import { isOpenLatch } from "./storage-use.js";
+import { setUpTest, type TestOptions, type TestSetup } from "./test-setup.js";
+import { findViolations, warningOf } from "./violations.js";
 
 /** A design, and the circuit that tests are made for. */
 export interface TestModel {
   readonly setup: TestSetup;
   readonly circuit: Circuit;
+  readonly cuts: readonly LoopCut[];
+  readonly testerBits?: TesterBits;
   /** The circuit's node for a net of the design. A clock has none. */
   nodeOf(net: number): number | undefined;
 }
 
 export function modelDesign(design: Design, options: TestOptions, warn: Warn): TestModel {
-  const setup = setUpTest(new Wiring(design), options, warn);
-  const { netlist, heldInputs, nets } = lowerDesign(setup, true);
+  const model = modelSetup(setUpTest(new Wiring(design), options, warn));
+  for (const warning of findViolations(model.setup, model.cuts).flatMap(warningOf))
+    warn(`${design.file}: ${warning}`);
+  return model;
+}
+
+/** Few designs have loops, so they are looked for only once one has been met. */
+export function modelSetup(setup: TestSetup): TestModel {
+  try {
+    return modelWithCuts(setup, []);
+  } catch (error) {
+    const { wiring, clockTree, uses } = setup;
+    const hasStimulus = wiring.inputs.some(({ net }) => wiring.readersOf(net).length > 0);
+    if (!(error instanceof LoopError) || !hasStimulus) throw error;
+    return modelWithCuts(
+      setup,
+      findLoopCuts(clockTree.state, (cell) => isOpenLatch(uses.get(cell))),
+    );
+  }
+}
+
+function modelWithCuts(setup: TestSetup, cuts: readonly LoopCut[]): TestModel {
+  const { design, inputs } = setup.wiring;
+  const { netlist, heldInputs, nets, restrictions, testerBits } = lowerDesign(setup, true, cuts);
   if (netlist.outputs.length + netlist.flipFlops.length === 0)
     throw new InputError(
       `${quote(design.name)} has no output`,
       "Choose the top module with --top; if the file is cut off, copy it again",
       { file: design.file, line: 1 },
     );
-  const compiled = compileWithNodes(netlist);
-  const circuit = { ...compiled.circuit, heldInputs, scan: setup.scan };
-  for (const [names, warning] of warningsAbout(setup)) {
-    const shown = `${names.slice(0, MOST_NAMES_SHOWN).map(quote).join(", ")}${names.length > MOST_NAMES_SHOWN ? ", ..." : ""}`;
-    if (names.length > 0) warn(`${design.file}: ${warning}: ${names.length} (${shown}).`);
-  }
-  return { setup, circuit, nodeOf: (net) => compiled.nodeOf[nets.get(net) ?? -1] };
-}
-
-/** What lowers the coverage without the user having asked for it. */
-function warningsAbout({ wiring, uses, clockTree, scan }: TestSetup): [names: string[], warning: string][] {
-  const { design } = wiring;
-  const used = (use: StorageUse): string[] =>
-    [...uses].filter((entry) => entry[1] === use).map(([cell]) => labelOf(design, cell));
-  const outputs = new Set(wiring.outputs.map(({ net }) => net));
-  const netsWhere = (holds: (net: number) => boolean): string[] =>
-    design.netNames.filter((_, net) => net >= FIRST_NET && holds(net));
-  const isFloating = (net: number): boolean => {
-    const readers = wiring
-      .readersOf(net)
-      .map(pinAt)
-      .filter(({ supply }) => supply === undefined);
-    const isRead =
-      (readers.length > 0 || outputs.has(net)) && readers.every(({ direction }) => direction === "input");
-    return isRead && wiring.driversOf(net).length === 0 && wiring.inputIndexOf(net) === undefined;
+  const { circuit, nodeOf } = compileWithNodes(netlist);
+  const declared = inputs.filter(({ port }) => !port.isImplicit).length;
+  return {
+    setup,
+    cuts,
+    testerBits,
+    circuit: {
+      ...circuit,
+      heldInputs,
+      scan: setup.scan,
+      testerBitCount: netlist.inputs.length - declared,
+      restrictions: new Map(Array.from(restrictions, ([net, restriction]) => [nodeOf[net], restriction])),
+    },
+    nodeOf: (net) => nodeOf[nets.get(net) ?? -1],
   };
-  const opaque = design.cells.filter(({ type }) => type.origin === "library" && isOpaque(type));
-  const selfClocked = [...uses.keys()].filter(
-    (cell) => !scan && !cell.type.storage?.isLatch && !clockTree.pathTo(cell),
-  );
-  return [
-    [netsWhere(isFloating), "nets that nothing drives are unknown (X)"],
-    [
-      netsWhere((net) => wiring.driversOf(net).length > 1),
-      "patterns may make the tri-state drivers of a net disagree; no test relies on that",
-    ],
-    [
-      [...new Set(opaque.map(({ type }) => type.name))],
-      "cell types whose function the library does not give are black boxes",
-    ],
-    [
-      selfClocked.map((cell) => labelOf(design, cell)),
-      "flip-flops whose clock is no input are taken to capture like the others",
-    ],
-    [used("unknown"), "flip-flops and latches in no scan chain are unknown (X)"],
-    [used("unread"), "flip-flops that capture on the clock's second edge are masked"],
-    [
-      used("unstable"),
-      "flip-flops whose set or reset may glitch are unknown (X), unless --constrain holds it off",
-    ],
-  ];
 }

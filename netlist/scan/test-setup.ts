@@ -1,28 +1,23 @@
-import { flipFlopsOf, labelOf, type Cell } from "../design/design.js";
+import { labelOf, type Cell } from "../design/design.js";
 import type { Bit } from "../../circuit/expression.js";
 import { findSupplyInputs } from "../design/supplies.js";
-import type { Wiring } from "../design/wiring.js";
+import type { PortBit, Wiring } from "../design/wiring.js";
 import type { Warn } from "../../circuit/io/text.js";
 import { InputError, quote } from "../../circuit/io/input-error.js";
-import { traceCompressedChains, tracePlainChains, type TracedChains } from "./chain-tracing.js";
-import { ClockTree } from "./clock-tree.js";
-import {
-  SCAN_ENABLE_NAME,
-  SCAN_PORTS,
-  TEST_MODE_NAME,
-  type ScanAccess,
-  type ScanMode,
-} from "../../circuit/scan-access.js";
-import {
-  cannotGlitch,
-  controllingInputs,
-  controlsOf,
-  findInactiveResets,
-  findScanEnables,
-  forcingOf,
-  isFreeToShift,
-} from "./shift-mode.js";
+import { ClockTree, restingValues } from "./clock-tree.js";
+import { SCAN_ENABLE_NAME, TEST_MODE_NAME, type ScanAccess } from "../../circuit/scan-access.js";
+import { traceScan, type TracedScan } from "./scan-tracing.js";
+import { controllingInputs, inputsNamed } from "./shift-mode.js";
+import { inputNetsOf, isPlainLogic } from "./signal-flow.js";
 import { SteadyState } from "./steady-state.js";
+import type { Obstacle, StorageUse } from "./storage-use.js";
+
+/** Each costs a tracing of the whole design. */
+const MOST_SUSPECTS = 8;
+const MOST_NETS_SEARCHED = 20_000;
+
+/** Inputs, by net. */
+type Values = ReadonlyMap<number, Bit>;
 
 export interface TestOptions {
   /** Inputs that have one value in every pattern. The name of a bus holds all its bits. */
@@ -30,16 +25,6 @@ export interface TestOptions {
   /** Inputs, with the values that make the chains shift, where names and library cells do not tell. */
   readonly scanEnables?: Readonly<Record<string, Bit>>;
 }
-
-/**
- * What a test can do with a flip-flop or a latch.
- *   scanned      load it, and read what it captures
- *   unread       load it; but it captures on the clock's second edge, when the others have changed
- *   unstable     shift through it; but its set or reset may glitch, as it does if it depends on flip-flops
- *   transparent  nothing: it is a latch that is open while the clocks rest
- *   unknown      nothing: it is in no chain
- */
-export type StorageUse = "scanned" | "unread" | "unstable" | "transparent" | "unknown";
 
 export interface TestSetup {
   readonly wiring: Wiring;
@@ -51,12 +36,14 @@ export interface TestSetup {
   readonly clocks: ReadonlyMap<number, Bit>;
   readonly clockTree: ClockTree;
   readonly uses: ReadonlyMap<Cell, StorageUse>;
+  /** For each flip-flop that is of no use to a test. */
+  readonly obstacles: ReadonlyMap<Cell, Obstacle>;
   /** Without chains, every flip-flop and latch is taken as scanned. */
   readonly scan?: ScanAccess;
-}
-
-export function isInChain(use: StorageUse | undefined): boolean {
-  return use === "scanned" || use === "unread" || use === "unstable";
+  /** The design while its plain chains shift. */
+  readonly shift?: SteadyState;
+  /** For a design with signs of scan but no chain that shifts: why not, and what each flip-flop lacks. */
+  readonly failedScan?: { readonly reason: string; readonly obstacles: ReadonlyMap<Cell, Obstacle> };
 }
 
 /** Works out a design's clocks and scan chains. */
@@ -64,24 +51,44 @@ export function setUpTest(wiring: Wiring, options: TestOptions, warn: Warn): Tes
   const supplies = findSupplyInputs(wiring);
   const constraints = withSupplies(wiring, valuesOfNames(wiring, options.constraints), supplies);
   const namedEnables = valuesOfNames(wiring, options.scanEnables);
+  const enables = namedEnables.size > 0 ? namedEnables : new Map(inputsNamed(wiring, SCAN_ENABLE_NAME));
+  const { held, clockTree, traced } = trace(wiring, constraints, enables, warn);
+  if (traced?.found)
+    return { wiring, held, supplies, clockTree, obstacles: traced.obstacles, ...traced.found };
+  const { file } = wiring.design;
+  const reason = traced && explainNoChains(wiring, constraints, enables, traced);
+  if (namedEnables.size > 0)
+    throw new InputError(
+      `no scan chain shifts with that enable${reason ? `: ${reason}` : ""}`,
+      "Check its name and value, and hold other test inputs with --constrain",
+      { file },
+    );
+  if (!reason) return assumeFullScan(wiring, constraints);
+  warn(
+    `${file}: no scan chain could be traced: ${reason}. Every flip-flop is taken as scanned, so no tester can apply these patterns.`,
+  );
+  return { ...assumeFullScan(wiring, constraints), failedScan: { reason, obstacles: traced.obstacles } };
+}
+
+function trace(
+  wiring: Wiring,
+  constraints: Values,
+  enables: Values,
+  warn: Warn,
+): { held: Values; clockTree: ClockTree; traced?: TracedScan } {
   const storage = storageOf(wiring);
   const controlling = controllingInputs(wiring, storage);
   const testModes = inputsNamed(wiring, TEST_MODE_NAME);
   const held = new Map([...testModes.filter(([net]) => controlling.has(net)), ...constraints]);
-  const enables = namedEnables.size > 0 ? namedEnables : new Map(inputsNamed(wiring, SCAN_ENABLE_NAME));
-  const clockTree = traceClocks(wiring, storage, held, controlling);
-  const scanned = traceScan(clockTree, new Map([...testModes, ...constraints]), enables, controlling, warn);
-  if (scanned) return { wiring, held, supplies, clockTree, ...scanned };
-  const { file } = wiring.design;
-  if (namedEnables.size > 0)
-    throw new InputError(
-      "no scan chain shifts with that enable",
-      "Check its name and value, and hold other test inputs with --constrain",
-      { file },
-    );
-  if (enables.size > 0 && storage.length > 0)
-    warn(`${file}: no scan chain could be traced, so every flip-flop is taken as scanned.`);
-  return assumeFullScan(wiring, constraints);
+  const tree = traceClocks(wiring, storage, held, controlling);
+  const steady = new Map([...testModes, ...constraints]);
+  return { held, clockTree: tree, traced: traceScan({ tree, steady, enables, controlling }, warn) };
+}
+
+/** Whether some chain shifts as the design stands. */
+export function hasChains(wiring: Wiring): boolean {
+  const enables = new Map(inputsNamed(wiring, SCAN_ENABLE_NAME));
+  return trace(wiring, findSupplyInputs(wiring), enables, () => undefined).traced?.found !== undefined;
 }
 
 /** The set-up of a design that has no chains yet. */
@@ -93,7 +100,15 @@ export function assumeFullScan(wiring: Wiring, constraints: ReadonlyMap<number, 
   const uses = new Map(
     storage.map((cell) => [cell, clockTree.state.isTransparent(cell) ? "transparent" : "scanned"] as const),
   );
-  return { wiring, held, supplies, clocks: restingValues(clockTree, storage), clockTree, uses };
+  return {
+    wiring,
+    held,
+    supplies,
+    clocks: restingValues(clockTree, storage),
+    clockTree,
+    uses,
+    obstacles: new Map(),
+  };
 }
 
 function withSupplies(
@@ -119,11 +134,10 @@ function storageOf({ design }: Wiring): Cell[] {
   return design.cells.filter(({ type }) => type.storage);
 }
 
-export function inputsNamed({ inputs }: Wiring, pattern: RegExp): [number, Bit][] {
-  return inputs.filter(({ name }) => pattern.test(name)).map(({ net }) => [net, 1]);
-}
-
-function valuesOfNames({ inputs, design }: Wiring, given: TestOptions["constraints"] = {}): Map<number, Bit> {
+export function valuesOfNames(
+  { inputs, design }: Wiring,
+  given: TestOptions["constraints"] = {},
+): Map<number, Bit> {
   const values = new Map<number, Bit>();
   for (const [written, value] of Object.entries(given)) {
     if (value !== 0 && value !== 1)
@@ -162,104 +176,44 @@ function traceClocks(
   return tree;
 }
 
-/** A clock rests low, unless all its flip-flops capture as it falls. */
-export function restingValues(tree: ClockTree, cells: readonly Cell[]): Map<number, Bit> {
-  const values = new Map<number, Bit>();
-  for (const cell of cells) {
-    const input = tree.pathTo(cell)?.input;
-    if (input !== undefined && values.get(input) !== 0) values.set(input, tree.restingValueFor(cell));
+/** Says why no chain shifts: which input is in the way, or else where the first chain breaks. */
+function explainNoChains(
+  wiring: Wiring,
+  constraints: Values,
+  enables: Values,
+  { obstacles }: TracedScan,
+): string {
+  const controlling = controllingInputs(wiring, storageOf(wiring));
+  const assumed = new Map([...inputsNamed(wiring, TEST_MODE_NAME), ...constraints]);
+  const suspects = wiring.inputs.filter(({ net }) => assumed.has(net));
+  for (const { name, net } of [...suspects, ...gatingInputs(wiring, obstacles, controlling)].slice(
+    0,
+    MOST_SUSPECTS,
+  )) {
+    for (const value of ([0, 1] as const).filter((bit) => bit !== assumed.get(net)))
+      if (trace(wiring, new Map(constraints).set(net, value), enables, () => undefined).traced?.found)
+        return `the input ${quote(name)} is in the way, so add --constrain ${name}=${value}`;
   }
-  return values;
+  const [cell, { text = "" } = {}] =
+    [...obstacles].find(([, { cause }]) => cause !== "chain") ??
+    [...obstacles].find(([, obstacle]) => obstacle.text) ??
+    [];
+  return cell ? `${quote(labelOf(wiring.design, cell))} ${text}` : "no input enables them";
 }
 
-function traceScan(
-  tree: ClockTree,
-  steady: ReadonlyMap<number, Bit>,
-  namedEnables: ReadonlyMap<number, Bit>,
+/** The inputs nearest to the flip-flops at which the chains break. */
+function gatingInputs(
+  wiring: Wiring,
+  obstacles: TracedScan["obstacles"],
   controlling: ReadonlySet<number>,
-  warn: Warn,
-): Pick<TestSetup, "clocks" | "uses" | "scan"> | undefined {
-  const { wiring } = tree.state;
-  const storage = storageOf(wiring);
-  const flipFlops = flipFlopsOf(wiring.design);
-  if (namedEnables.size === 0 && !flipFlops.some(({ type }) => type.storage?.scan)) return undefined;
-  const testing = new SteadyState(wiring, new Map(inputsNamed(wiring, TEST_MODE_NAME)));
-  const enables = namedEnables.size > 0 ? namedEnables : findScanEnables(testing, flipFlops);
-  if (enables.size === 0) return undefined;
-  // A constraint yields during shifting only where it would keep a reset on.
-  const forced = flipFlops.filter((cell) => tree.state.valueIn(cell, forcingOf(cell)) === 1);
-  const resets = new Map([
-    ...findInactiveResets(tree.state, flipFlops),
-    ...findInactiveResets(new SteadyState(wiring, new Map([...tree.state.inputs, ...enables])), flipFlops),
-    ...findInactiveResets(testing, forced),
-  ]);
-  const control = wiring.inputs.find(({ name }) => name === SCAN_PORTS.compress)?.net;
-  const allClocks = restingValues(tree, flipFlops);
-  const shiftingWith = (compress: Bit): SteadyState =>
-    new SteadyState(
-      wiring,
-      new Map([
-        ...steady,
-        ...resets,
-        ...enables,
-        ...allClocks,
-        ...(control ? [[control, compress] as const] : []),
-      ]),
-    );
-
-  const shift = shiftingWith(0);
-  const pulsing = new SteadyState(wiring, new Map([...shift.inputs].filter(([net]) => !allClocks.has(net))));
-  const plain = tracePlainChains(
-    shift,
-    flipFlops.filter((cell) => isFreeToShift(pulsing, tree, cell)),
-  );
-  const members = new Set(plain.chains.flatMap(({ cells }) => cells));
-  if (members.size === 0) return undefined;
-  const ordered = flipFlops.filter((cell) => members.has(cell));
-  const clocks = restingValues(tree, ordered);
-  const isLate = (cell: Cell): boolean =>
-    clocks.get(tree.pathTo(cell)?.input ?? 0) !== tree.restingValueFor(cell);
-  const resting = new SteadyState(wiring, new Map([...tree.state.inputs, ...clocks]));
-  const useOf = (cell: Cell): StorageUse => {
-    if (!members.has(cell)) return resting.isTransparent(cell) ? "transparent" : "unknown";
-    if (!controlsOf(cell).every((control) => cannotGlitch(tree.state, shift, cell, control)))
-      return "unstable";
-    return isLate(cell) ? "unread" : "scanned";
-  };
-  const places = new Map(ordered.map((cell, place) => [cell, place]));
-  const modeOf = ({ inputs }: SteadyState, { chains, outputs }: TracedChains): ScanMode => {
-    for (const { cells } of chains) requireSafeOrder(wiring, cells, isLate);
-    return {
-      steady: new Map(
-        [...inputs].flatMap(([net, value]) =>
-          clocks.has(net) ? [] : [[wiring.inputIndexOf(net) ?? 0, value]],
-        ),
-      ),
-      chains: chains.map((chain) => ({ ...chain, cells: chain.cells.map((cell) => places.get(cell) ?? 0) })),
-      outputs,
-    };
-  };
-  const compressing = control === undefined ? undefined : shiftingWith(1);
-  const short = compressing && traceCompressedChains(compressing, ordered);
-  if (compressing && !short)
-    warn(`${wiring.design.file}: the compressed chains could not be traced, so all patterns bypass them.`);
-  const compressed = compressing &&
-    short && { ...modeOf(compressing, short), control: wiring.inputIndexOf(control ?? 0) ?? 0 };
-  const controls = [...controlling, ...enables.keys()].map((net) => wiring.inputIndexOf(net) ?? 0);
-  return {
-    clocks,
-    uses: new Map(storage.map((cell) => [cell, useOf(cell)])),
-    scan: { plain: modeOf(shift, plain), compressed, controls },
-  };
-}
-
-/** A bit would pass two flip-flops in one pulse if the second took it on the later edge. */
-function requireSafeOrder({ design }: Wiring, cells: readonly Cell[], isLate: (cell: Cell) => boolean): void {
-  const late = cells.find((cell, at) => at > 0 && isLate(cell) && !isLate(cells[at - 1]));
-  if (!late) return;
-  throw new InputError(
-    `${quote(labelOf(design, late))} shifts on the clock's falling edge, after a flip-flop that shifts on its rising edge`,
-    "Put the falling-edge flip-flops first in their chain",
-    late.at,
-  );
+): PortBit[] {
+  const broken = [...obstacles].filter(([, { text }]) => text).map(([cell]) => cell);
+  const shiftNetsOf = ({ type: { storage }, nets }: Cell): number[] =>
+    storage?.scan ? [nets[storage.scan.enable], nets[storage.scan.input]] : [];
+  const nets = new Set([...broken.flatMap(shiftNetsOf), ...controlling]);
+  for (const net of nets)
+    for (const { cell } of wiring.driversOf(net))
+      if (isPlainLogic(cell) && nets.size < MOST_NETS_SEARCHED)
+        for (const input of inputNetsOf(cell)) nets.add(input);
+  return [...nets].flatMap((net) => wiring.inputs[wiring.inputIndexOf(net) ?? -1] ?? []);
 }

@@ -6,7 +6,8 @@ import { chunksOf } from "../../circuit/io/files.js";
 import { InputError, quote, type SourceLocation } from "../../circuit/io/input-error.js";
 import { forEachLine, oneLine } from "../../circuit/io/text.js";
 
-export const PATTERN_FORMAT_VERSION = 1;
+/** Version 2 adds the tester's bits. A file without any is still of version 1. */
+const patternFormatOf = ({ testerBitCount }: Circuit): number => (testerBitCount ? 2 : 1);
 
 const NAMES_PER_LINE = 8;
 const CODE_OF_ZERO = "0".charCodeAt(0);
@@ -92,7 +93,7 @@ function bytesOfRows(words: Int32Array, at: number, stride: number, shift: numbe
 }
 
 function* headLines(circuit: Circuit, compressed: number | undefined): Generator<string> {
-  yield `* faultmesh patterns, format ${PATTERN_FORMAT_VERSION}, ${FAULT_MODEL} faults`;
+  yield `* faultmesh patterns, format ${patternFormatOf(circuit)}, ${FAULT_MODEL} faults`;
   yield `* Circuit ${oneLine(circuit.name)}`;
   if (compressed !== undefined) yield `${COMPRESSED_NOTE} ${compressed}`;
   yield* nameLines("Inputs, then flip-flops", inputNames(circuit));
@@ -153,15 +154,21 @@ export function parsePatterns(text: string, file: string, circuit: Circuit): Pat
 /** Bits may be set apart by spaces, commas or semicolons; a response must be. */
 export function parseRow(
   content: string,
-  { inputCount, outputCount }: Circuit,
+  { inputCount, outputCount, flipFlopCount, testerBitCount = 0 }: Circuit,
   at: SourceLocation,
 ): PatternRow {
   const groups = content.split(/[#*]|\/\//, 1)[0].split(/[\s,;]+/);
-  const bits = groups.join("");
+  let bits = groups.join("");
   const character = NOT_A_BIT.exec(bits)?.[0];
   if (character !== undefined) throw new InputError(`${quote(character)} is not a bit`, "Use 0, 1 and X", at);
-  let width = 0;
+  // A row without the tester's bits pulses all clocks and drives no pad, which is what they say when they are 0.
+  const isShort =
+    [0, outputCount].includes(bits.length + testerBitCount - inputCount) &&
+    groups.every(({ length }) => length !== inputCount);
+  let width = isShort ? testerBitCount : 0;
   for (const group of groups) if (width < inputCount) width += group.length;
+  const declared = inputCount - flipFlopCount - testerBitCount;
+  if (isShort) bits = bits.slice(0, declared) + "0".repeat(testerBitCount) + bits.slice(declared);
   const flipFlopHint = "count a bit for each flip-flop too";
   if (width !== inputCount) {
     const found = width > inputCount ? width : (groups.find((group) => group.length > 1)?.length ?? width);

@@ -5,6 +5,8 @@ import { UniqueNames } from "../design/unique-names.js";
 /** What would end a name, a signal expression or a block early. */
 const NOT_IN_NAMES = /["'{}]|[^ -~]/g;
 const GROUPS = ["_pi", "_po", "_clk"];
+/** The outputs that are no pads, in a design that has some. */
+const PLAIN_OUTPUTS = "_out";
 const NAMES_PER_LINE = 6;
 
 const driven = (bits: string): string => bits.replaceAll("X", "N");
@@ -51,11 +53,13 @@ function* listLines(
 class StilWriter {
   private readonly inputs: string[];
   private readonly outputs: string[];
+  private readonly pads: ReadonlySet<number>;
 
   constructor(private readonly program: TesterProgram) {
     const { inputs, outputs } = program.model.setup.wiring;
     const names = new UniqueNames(NOT_IN_NAMES);
-    for (const group of GROUPS) names.claim(group);
+    for (const group of [...GROUPS, ...(program.pads.length > 0 ? [PLAIN_OUTPUTS] : [])]) names.claim(group);
+    this.pads = new Set(program.pads);
     [this.inputs, this.outputs] = [inputs, outputs].map((bits) =>
       bits.map(({ name }) => `"${names.claim(name)}"`),
     );
@@ -69,16 +73,18 @@ class StilWriter {
     for (const [input, name] of this.inputs.entries())
       yield `${name} In${scanIns.has(input) ? " { ScanIn; }" : ";"}`;
     for (const [output, name] of this.outputs.entries())
-      yield `${name} Out${scanOuts.has(output) ? " { ScanOut; }" : ";"}`;
+      yield `${name} ${this.pads.has(output) ? "InOut" : "Out"}${scanOuts.has(output) ? " { ScanOut; }" : ";"}`;
   }
 
   *signalGroups(): Generator<string> {
     const clocks = Array.from(this.program.clocks.keys(), (input) => this.inputs[input]);
     for (const [at, names] of [this.inputs, this.outputs, clocks].entries())
       yield* listLines(`"${GROUPS[at]}" = '`, names, " + ", "';");
+    const plain = this.pads.size > 0 ? this.outputs.filter((_, output) => !this.pads.has(output)) : [];
+    yield* listLines(`"${PLAIN_OUTPUTS}" = '`, plain, " + ", "';");
   }
 
-  /** Outputs are compared before the clocks' first edge. */
+  /** Outputs are compared before the clocks' first edge. A pad is driven once the inputs have turned it round. */
   *waveformTable(): Generator<string> {
     const pulses = Array.from(this.program.clocks, ([input, resting]) => {
       const [rest, pulse] = resting ? "UD" : "DU";
@@ -87,7 +93,13 @@ class StilWriter {
     yield "Period '100ns';";
     yield* block("Waveforms", [
       ...(this.inputs.length > 0 ? [`"_pi" { 01N { '0ns' D/U/N; } }`] : []),
-      `"_po" { LHX { '0ns' X; '40ns' L/H/X; } }`,
+      ...(this.pads.size < this.outputs.length
+        ? [`"${this.pads.size > 0 ? PLAIN_OUTPUTS : "_po"}" { LHX { '0ns' X; '40ns' L/H/X; } }`]
+        : []),
+      ...this.program.pads.map(
+        (pad) =>
+          `${this.outputs[pad]} { 01N { '0ns' Z; '10ns' D/U/N; '90ns' Z; } LHX { '0ns' Z; '0ns' X; '40ns' L/H/X; } }`,
+      ),
       ...pulses,
     ]);
   }
@@ -145,13 +157,14 @@ class StilWriter {
         yield* block(`"${step.label}": Call "${step.procedure.name}"`, this.scanData(step));
         continue;
       }
-      const inputs = Array.from(driven(step.inputs), (bit, input) => (clocks.has(input) ? "P" : bit)).join(
-        "",
+      const inputs = driven(step.inputs);
+      const outputs = Array.from(expected(step.outputs), (bit, at) =>
+        step.driven[at] === "Z" ? bit : driven(step.driven[at]),
       );
       const label = clocks.size > 0 ? "" : `"pattern ${step.pattern}": `;
       yield* block(`${label}Call "allclock_capture"`, [
         ...(inputs ? [`"_pi" = ${inputs};`] : []),
-        `"_po" = ${expected(step.outputs)};`,
+        `"_po" = ${outputs.join("")};`,
       ]);
     }
   }

@@ -1,10 +1,16 @@
-import type { Circuit } from "../../circuit/circuit.js";
 import { evaluate, X, type Bit, type Ternary } from "../../circuit/expression.js";
 import type { PatternRow } from "./pattern-file.js";
 import { InputError } from "../../circuit/io/input-error.js";
 import { Random } from "../../circuit/data/random.js";
 import { Encoder } from "./encoding.js";
-import { longestChain, scanInputsOf, type ScanMode } from "../../circuit/scan-access.js";
+import {
+  chainTestBit,
+  isShiftHeldOff,
+  longestChain,
+  scanInputsOf,
+  shiftValueOf,
+  type ScanMode,
+} from "../../circuit/scan-access.js";
 import type { TestModel } from "../scan/test-model.js";
 
 // What a tester does, cycle by cycle. Bits are the characters 0, 1 and X.
@@ -18,31 +24,50 @@ export interface ShiftProcedure {
   /** The scan inputs and outputs, by their places among the design's. */
   readonly inputs: readonly number[];
   readonly outputs: readonly number[];
-  /** A bit for every input of the design: X where it does not matter. */
+  /** A bit for every input of the design. */
   readonly steady: string;
 }
 
 export interface ShiftStep {
   readonly procedure: ShiftProcedure;
   readonly label: string;
+  /** The pattern whose response is shifted out; 0 for a chain test. */
+  readonly unloaded: number;
   /** For each scan input and each scan output, its bits in time order. */
   readonly loads: readonly string[];
   readonly unloads: readonly string[];
 }
 
+/** Compares the flip-flops and sets them, without shifting. Only a simulator can do that. */
+export interface ParallelStep {
+  /** The pattern whose response is compared. */
+  readonly unloaded: number;
+  readonly state: string;
+  readonly expected: string;
+}
+
 /** Sets the inputs, compares the outputs, then pulses the clocks. */
 export interface CaptureStep {
   readonly pattern: number;
+  /** P for a clock that is pulsed. */
   readonly inputs: string;
   readonly outputs: string;
+  /** For each output, what the tester drives on it: Z unless it is a pad. */
+  readonly driven: string;
 }
+
+export type Step = ShiftStep | ParallelStep | CaptureStep;
 
 export interface TesterProgram {
   readonly model: TestModel;
   /** By place among the inputs, with their resting values. */
   readonly clocks: ReadonlyMap<number, Bit>;
+  /** The outputs that the tester may drive, by their places. */
+  readonly pads: readonly number[];
   readonly procedures: readonly ShiftProcedure[];
   steps(): Iterable<ShiftStep | CaptureStep>;
+  /** The same test, in which only the chain tests shift. */
+  parallelSteps(): Iterable<Step>;
 }
 
 const DIGITS = "01X";
@@ -55,13 +80,15 @@ function inverted(value: Ternary, isInverted: boolean): Ternary {
   return value === X || !isInverted ? value : value ? 0 : 1;
 }
 
-export function requireScanAccess({ flipFlopCount, scan }: Circuit, file: string): void {
-  if (flipFlopCount > 0 && !scan)
-    throw new InputError(
-      "no scan chain was found, so a tester cannot reach the flip-flops",
-      'Add chains with "faultmesh dft scan", or name the input that enables them with --scan-enable',
-      { file },
-    );
+export function requireScanAccess({ circuit, setup: { failedScan, wiring } }: TestModel): void {
+  if (circuit.flipFlopCount === 0 || circuit.scan) return;
+  throw new InputError(
+    `no scan chain was found, so a tester cannot reach the flip-flops${failedScan ? `: ${failedScan.reason}` : ""}`,
+    failedScan
+      ? 'Mend that; "faultmesh dft check" lists all that stops the chains'
+      : 'Add chains with "faultmesh dft scan", or name the input that enables them with --scan-enable',
+    { file: wiring.design.file },
+  );
 }
 
 /** The first `compressedCount` rows go through the decompressor. Each mode begins with a test of its chains. */
@@ -70,10 +97,10 @@ export function programOf(
   rows: readonly Required<PatternRow>[],
   compressedCount: number,
 ): TesterProgram {
-  const { circuit, setup } = model;
-  const { inputs, outputs, design } = setup.wiring;
+  const { circuit, setup, testerBits } = model;
+  const { inputs, outputs } = setup.wiring;
   const { scan, heldInputs } = circuit;
-  requireScanAccess(circuit, design.file);
+  requireScanAccess(model);
   const clocks = new Map(
     scan ? Array.from(setup.clocks, ([net, value]) => [setup.wiring.inputIndexOf(net) ?? 0, value]) : [],
   );
@@ -85,64 +112,104 @@ export function programOf(
     inputs: scanInputsOf(mode),
     outputs: mode.outputs.map(({ output }) => output),
     steady: inputs
-      .map((_, input) => DIGITS[clocks.get(input) ?? mode.steady.get(input) ?? heldInputs?.get(input) ?? X])
+      .map((_, input) => DIGITS[clocks.get(input) ?? shiftValueOf(mode, heldInputs, input)])
       .join(""),
   });
   const plain = scan && procedureOf("load_unload", scan.plain);
   const compressed = scan?.compressed && procedureOf("load_unload_compressed", scan.compressed);
   const split = compressed ? Math.min(compressedCount, rows.length) : 0;
   const portCount = circuit.inputCount - circuit.flipFlopCount;
-  const captureOf = (pattern: number): CaptureStep => ({
-    pattern: pattern + 1,
-    inputs: inputs
-      .map((_, input) => DIGITS[clocks.get(input) ?? ternaryOf(rows[pattern].inputs[input])])
-      .join(""),
-    outputs: rows[pattern].response.slice(0, outputs.length),
-  });
+  const pads = outputs.map(({ net, port }) =>
+    port.direction === "inout" ? testerBits?.pads.get(net) : undefined,
+  );
+  const captureOf = (pattern: number): CaptureStep => {
+    const { inputs: bits, response } = rows[pattern];
+    const inputAt = (net: number, input: number): string => {
+      const resting = clocks.get(input);
+      if (resting === undefined) return DIGITS[ternaryOf(bits[input])];
+      return bits[testerBits?.skips.get(net) ?? -1] === "1" ? DIGITS[resting] : "P";
+    };
+    return {
+      pattern: pattern + 1,
+      inputs: inputs.map(({ net }, input) => inputAt(net, input)).join(""),
+      outputs: response.slice(0, outputs.length),
+      driven: pads.map((pad) => (pad && bits[pad.drive] === "1" ? bits[pad.value] : "Z")).join(""),
+    };
+  };
+  // A pattern in which drivers fight has no known response, and is not applied.
+  const applied = [...rows.keys()].filter((pattern) => /[01]/.test(rows[pattern].response));
 
-  function* stepsOf(procedure: ShiftProcedure, from: number, to: number): Generator<ShiftStep | CaptureStep> {
+  function* chainTests(shifter: Shifter): Generator<ShiftStep> {
+    yield shifter.loadChainTest(0);
+    // With a second load the chains shift from a known state, which the faults that only shifting detects need.
+    if (scan && !shifter.procedure.isCompressed && isShiftHeldOff(scan, heldInputs))
+      yield shifter.loadChainTest(1);
+  }
+
+  function* stepsOf(procedure: ShiftProcedure): Generator<ShiftStep | CaptureStep> {
     const shifter = new Shifter(procedure);
-    yield shifter.loadChainTest();
-    for (let pattern = from; pattern < to; pattern++) {
+    yield* chainTests(shifter);
+    for (const pattern of applied.filter((at) => at < split === procedure.isCompressed)) {
       yield shifter.load(`pattern ${pattern + 1}`, rows[pattern].inputs.slice(portCount));
       yield captureOf(pattern);
-      shifter.state = rows[pattern].response.slice(outputs.length);
+      shifter.capture(pattern + 1, rows[pattern].response.slice(outputs.length));
     }
     yield shifter.load(procedure.isCompressed ? "last compressed unload" : "last unload", "");
   }
 
+  const procedures = [compressed, plain].filter((procedure) => procedure !== undefined);
   return {
     model,
     clocks,
-    procedures: [compressed, plain].filter((procedure) => procedure !== undefined),
+    pads: [...pads.keys()].filter((output) => pads[output]),
+    procedures,
     *steps() {
-      if (compressed) yield* stepsOf(compressed, 0, split);
-      if (plain) yield* stepsOf(plain, split, rows.length);
-      else for (let pattern = 0; pattern < rows.length; pattern++) yield captureOf(pattern);
+      for (const procedure of procedures) yield* stepsOf(procedure);
+      if (!plain) for (const pattern of applied) yield captureOf(pattern);
+    },
+    *parallelSteps() {
+      for (const shifter of procedures.map((procedure) => new Shifter(procedure)))
+        yield* [...chainTests(shifter), shifter.load("unload of the chain test", "")];
+      let last = { unloaded: 0, expected: "X".repeat(circuit.flipFlopCount) };
+      for (const pattern of applied) {
+        if (plain) yield { ...last, state: rows[pattern].inputs.slice(portCount) };
+        yield captureOf(pattern);
+        last = { unloaded: pattern + 1, expected: rows[pattern].response.slice(outputs.length) };
+      }
+      if (plain) yield { ...last, state: "0".repeat(circuit.flipFlopCount) };
     },
   };
 }
 
 class Shifter {
   /** What the flip-flops hold, as far as is known. */
-  state = "";
+  private state = "";
+  private pattern = 0;
   private readonly encoder: Encoder;
 
-  constructor(private readonly procedure: ShiftProcedure) {
+  constructor(readonly procedure: ShiftProcedure) {
     this.encoder = new Encoder(
       procedure.inputs,
       procedure.mode.chains.map(({ source }) => source),
     );
   }
 
-  /** 0011 makes every flip-flop hold and change both values. A decompressor needs bits that differ between its inputs. */
-  loadChainTest(): ShiftStep {
+  capture(pattern: number, state: string): void {
+    this.pattern = pattern;
+    this.state = state;
+  }
+
+  /** A decompressor needs bits that differ between its inputs. Each round goes on where the last has stopped. */
+  loadChainTest(round: number): ShiftStep {
     const { inputs, cycles, isCompressed, mode } = this.procedure;
     const random = new Random(0);
     const shifted = Array.from({ length: cycles }, (_, cycle) =>
-      inputs.map(() => ((isCompressed ? random.word() : cycle >> 1) & 1) as Bit),
+      inputs.map(() => (isCompressed ? ((random.word() & 1) as Bit) : chainTestBit(round * cycles + cycle))),
     );
-    const step = this.shift(isCompressed ? "compressed chain test" : "chain test", shifted);
+    const step = this.shift(
+      `${isCompressed ? "compressed " : ""}chain test${round > 0 ? ` ${round + 1}` : ""}`,
+      shifted,
+    );
     const state: string[] = [];
     mode.chains.forEach(({ cells, inversions }, chain) =>
       cells.forEach((cell, place) => {
@@ -189,6 +256,7 @@ class Shifter {
     return {
       procedure,
       label,
+      unloaded: this.pattern,
       loads: procedure.inputs.map((_, input) => bitsOver((cycle) => shifted[cycle][input])),
       unloads: procedure.mode.outputs.map(({ value }) =>
         bitsOver((cycle) => evaluate(value, (chain) => tailAt(cycle, chain))),

@@ -208,12 +208,12 @@ export class BitBlaster {
           operands.map((operand) => combine("or", this.bitsOf(operand))),
         ),
       ];
-    if ((operator === "==" || operator === "!=") && operands.length === 2) {
+    if (/^[=!]==?$/.test(operator) && operands.length === 2) {
       const common = Math.max(...operands.map((operand) => this.widthOf(operand)));
       const [a, b] = operands.map((operand) => this.bitsOf(operand, common));
       return [
         invertedIf(
-          operator === "==",
+          operator.startsWith("="),
           combine(
             "or",
             a.map((bit, at) => xor(bit, b[at])),

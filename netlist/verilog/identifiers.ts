@@ -23,9 +23,12 @@ const KEYWORDS = new Set(
 
 /** A name as Verilog must spell it. */
 export function identifier(name: string): string {
-  return /^[A-Za-z_][\w$]*$/.test(name) && !KEYWORDS.has(name)
-    ? name
-    : `\\${name.replace(NOT_IN_NAMES, "_") || "_"} `;
+  return /^[A-Za-z_][\w$]*$/.test(name) && !KEYWORDS.has(name) ? name : `\\${writtenName(name)} `;
+}
+
+/** What is left of a name in Verilog. */
+export function writtenName(name: string): string {
+  return name.replace(NOT_IN_NAMES, "_") || "_";
 }
 
 /** The distinct identifiers of one module. */

@@ -2,6 +2,7 @@ import { quote } from "../../circuit/io/input-error.js";
 import type { Direction } from "../design/cell-type.js";
 import { Behavioural, behaviourError } from "./behaviour.js";
 import { parseExpression, parseOperand, parseRange } from "./expression-parser.js";
+import { parseSpecify } from "./specify.js";
 import type { VerilogArgument, VerilogModule, VerilogRange } from "./syntax.js";
 import { Tokens, type Include, type Macros } from "./tokens.js";
 
@@ -12,7 +13,7 @@ const PRIMITIVES = wordsOf("and nand or nor xor xnor buf not bufif0 bufif1 notif
 const STRENGTH = /^(supply|strong|pull|weak|highz)[01]$/;
 const BEHAVIOURAL = wordsOf(
   "always always_ff always_comb always_latch initial generate genvar for if case function task integer real time " +
-    "event int bit byte typedef enum struct import assert begin table " +
+    "event int bit byte typedef enum struct import assert begin " +
     "wand wor triand trior tri0 tri1 trireg nmos pmos cmos rnmos rpmos rcmos tran tranif0 tranif1 rtran",
 );
 
@@ -26,8 +27,8 @@ export function parseVerilog(
   const modules: VerilogModule[] = [];
   while (tokens.kind !== "end") {
     if (tokens.accept("module") || tokens.accept("macromodule"))
-      modules.push(new ModuleParser(tokens).parse("endmodule"));
-    else if (tokens.accept("primitive")) modules.push(new ModuleParser(tokens).parse("endprimitive"));
+      modules.push(new ModuleParser(tokens).parse());
+    else if (tokens.accept("primitive")) modules.push(new ModuleParser(tokens, true).parse());
     else if (["package", "interface", "import", "typedef"].some((word) => tokens.is(word)))
       throw behaviourError(quote(tokens.text), tokens.location);
     else if (!tokens.accept(";")) throw tokens.unexpected('"module"');
@@ -45,12 +46,23 @@ interface NetStyle {
 class ModuleParser {
   private readonly module: VerilogModule;
 
-  constructor(private readonly tokens: Tokens) {
+  constructor(
+    private readonly tokens: Tokens,
+    private readonly isPrimitive = false,
+  ) {
     const lists = { ports: [], nets: [], parameters: [], assigns: [], instances: [], registers: [] };
-    this.module = { ...tokens.location, name: tokens.name(), portValues: new Map(), ...lists };
+    this.module = {
+      ...tokens.location,
+      name: tokens.name(),
+      isCell: tokens.isInCell,
+      portValues: new Map(),
+      delayed: new Map(),
+      ...lists,
+    };
   }
 
-  parse(end: string): VerilogModule {
+  parse(): VerilogModule {
+    const end = this.isPrimitive ? "endprimitive" : "endmodule";
     const { tokens, module } = this;
     try {
       this.parseHeader();
@@ -107,7 +119,13 @@ class ModuleParser {
   private parseItem(): void {
     const { tokens } = this;
     if (tokens.accept(";")) return;
-    if (tokens.accept("specify")) return this.skipPast("endspecify");
+    if (tokens.accept("specify")) {
+      this.module.isCell = true;
+      return parseSpecify(tokens, this.module.delayed);
+    }
+    if (this.isPrimitive && tokens.accept("table")) return this.parseTable();
+    // A primitive's first state, which scan overwrites.
+    if (this.isPrimitive && tokens.accept("initial")) return this.skipPast(";");
     if (tokens.accept("defparam") || tokens.accept("specparam")) return this.skipPast(";");
     if (tokens.is("always")) return this.parseRegister();
     if (this.isAt(BEHAVIOURAL)) throw new Behavioural(quote(tokens.text));
@@ -117,6 +135,14 @@ class ModuleParser {
     else if (tokens.accept("assign")) this.parseAssigns();
     else this.parseInstances();
     tokens.expect(";");
+  }
+
+  private parseTable(): void {
+    const { tokens } = this;
+    let text = "";
+    while (!tokens.is("endtable") && tokens.kind !== "end") text += tokens.take();
+    tokens.expect("endtable");
+    this.module.table = text.split(";").filter((row) => row !== "");
   }
 
   private parseParameters(): void {
@@ -203,7 +229,7 @@ class ModuleParser {
     const parameters = tokens.accept("#") ? this.parseOverrides() : [];
     do {
       const { line } = tokens;
-      const name = isInList || (isPrimitive && tokens.is("(")) ? undefined : tokens.name();
+      const name = isInList || tokens.is("(") ? undefined : tokens.name();
       const range = isInList ? undefined : parseRange(tokens);
       if (!isInList) tokens.expect("(");
       isInList = false;

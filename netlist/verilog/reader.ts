@@ -10,6 +10,8 @@ import { BitBlaster } from "./bit-blaster.js";
 import { constantOf, rangeOf } from "./constants.js";
 import { behaviourError } from "./behaviour.js";
 import { BitBudget, Scope } from "./scope.js";
+import { delayedAssigns } from "./specify.js";
+import { primitiveType } from "./user-primitives.js";
 import type { VerilogExpression, VerilogInstance, VerilogModule } from "./syntax.js";
 
 type Overrides = Instance["parameters"];
@@ -19,15 +21,16 @@ export function defineVerilogModules(modules: readonly VerilogModule[]): ModuleD
   const budget = new BitBudget();
   const formulas = new FormulaCells();
   return modules.map((module) => {
-    const { name, file, line, instances, assigns, registers, behaviour } = module;
+    const { name, file, line, instances, assigns, registers, behaviour, table, isCell } = module;
     const declare = once(module, (overrides) => declareNets(module, overrides, budget));
     return {
       name,
       at: { file, line },
       uses: instances.map(({ type }) => type),
-      isEmpty: !behaviour && instances.length + assigns.length + registers.length === 0,
+      isCell,
+      isEmpty: !behaviour && !table && instances.length + assigns.length + registers.length === 0,
       isBehavioural: behaviour !== undefined,
-      cellType: flipFlopType(module),
+      cellType: table ? primitiveType(module, table) : flipFlopType(module),
       portsFor: (overrides) => declare(overrides).body.ports,
       bodyFor: once(module, (overrides) => fillBody(module, declare(overrides), formulas)),
     };
@@ -150,11 +153,28 @@ function fillBody(module: VerilogModule, scope: Scope, formulas: FormulaCells): 
     const at = { file, line: instance.line };
     if (instance.name !== undefined && names.size === names.add(instance.name).size)
       throw new InputError(`two instances are named ${quote(instance.name)}`, "Rename one", at);
-    addInstances(instance, scope, formulas, at);
+    if (module.isCell && instance.isPrimitive && instance.type.startsWith("pull"))
+      addTie(instance, scope, formulas, at);
+    else addInstances(instance, scope, formulas, at);
   }
-  for (const { target, value, line } of module.assigns)
+  for (const { target, value, line } of [...module.assigns, ...(module.isCell ? delayedAssigns(module) : [])])
     new BitBlaster(scope, formulas, { file, line }).assign(target, value);
   return scope.body;
+}
+
+/** A tie cell's model drives its output by a pull alone. */
+function addTie(
+  { type, connections }: VerilogInstance,
+  scope: Scope,
+  formulas: FormulaCells,
+  at: SourceLocation,
+): void {
+  for (const { value: target } of connections)
+    if (target)
+      new BitBlaster(scope, formulas, at).assign(target, {
+        kind: "number",
+        bits: type === "pullup" ? "1" : "0",
+      });
 }
 
 function addInstances(
@@ -180,7 +200,13 @@ function addInstances(
       const nets = connections.map((connection) => connection.nets[0] ?? OPEN);
       addPrimitive(instance.type, name, nets, scope.body, formulas, at);
     } else {
-      scope.body.contents.push({ name: name ?? "", type: instance.type, connections, parameters, at });
+      scope.body.contents.push({
+        name: name ?? `${instance.type}$${scope.body.contents.length}`,
+        type: instance.type,
+        connections,
+        parameters,
+        at,
+      });
     }
   });
 }

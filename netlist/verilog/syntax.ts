@@ -53,7 +53,7 @@ export interface VerilogInstance {
   /** A module, a cell, or with `isPrimitive` a keyword such as `nand`. */
   readonly type: string;
   readonly isPrimitive: boolean;
-  /** Only a primitive may have none. */
+  /** Only a primitive, built in or the user's, may have none. */
   readonly name?: string;
   /** Of an array of instances. */
   readonly range?: VerilogRange;
@@ -98,6 +98,12 @@ export interface VerilogModule {
   readonly assigns: VerilogAssign[];
   readonly instances: VerilogInstance[];
   readonly registers: VerilogRegister[];
+  /** Whether it is marked as a cell's model, by `celldefine or by a specify block. */
+  isCell: boolean;
+  /** The nets that its timing checks drive, with those that they copy. */
+  readonly delayed: Map<string, string>;
+  /** The rows of a user-defined primitive, without spaces. */
+  table?: string[];
   /** The first construct that is not structural. What follows it in the module was skipped. */
   behaviour?: { readonly construct: string; readonly line: number };
 }

@@ -24,7 +24,7 @@ const REST_OF_LINE = /[^\r\n]*/y;
 const ATTRIBUTE_START = /\(\*(?!\s*\))/y;
 
 const WITHOUT_ARGUMENTS =
-  /^(celldefine|endcelldefine|resetall|nounconnected_drive|(no)?suppress_faults|(en|dis)able_portfaults|delay_mode_\w+)$/;
+  /^(resetall|nounconnected_drive|(no)?suppress_faults|(en|dis)able_portfaults|delay_mode_\w+)$/;
 const WITH_ARGUMENTS =
   /^(timescale|default_nettype|line|pragma|unconnected_drive|begin_keywords|end_keywords|default_\w+)$/;
 /** Macros and included files may add so many characters, which is far above real use. */
@@ -43,6 +43,8 @@ export class Tokens {
   kind: TokenKind = "end";
   /** Without the backslash of an escaped name. */
   text = "";
+  /** Between `celldefine and `endcelldefine. */
+  isInCell = false;
   private source: Source;
   private readonly outerSources: Source[] = [];
   /** For each open `ifdef: whether its current branch counts, and whether a later one still may. */
@@ -181,6 +183,7 @@ export class Tokens {
     if (/^(ifdef|ifndef|elsif|else|endif)$/.test(directive)) this.branch(directive);
     else if (directive === "define") this.define();
     else if (!this.isActive || WITHOUT_ARGUMENTS.test(directive)) return;
+    else if (/^(end)?celldefine$/.test(directive)) this.isInCell = directive === "celldefine";
     else if (directive === "undef") this.macros.delete(this.argument());
     else if (directive === "include") this.enterFile(this.argument());
     else if (WITH_ARGUMENTS.test(directive)) this.match(REST_OF_LINE);

@@ -163,15 +163,18 @@ class ModuleWriter {
     }
     // An undeclared black box that was connected by position has numbers for port names.
     const isByPosition =
-      type.origin === "black box" && type.ports.every((port, at) => port.name === `${at + 1}`);
+      type.isByPosition ??
+      (type.origin === "black box" && type.ports.every((port, at) => port.name === `${at + 1}`));
     // Models for a netlist without supplies have no such ports.
     const isWritten = ({ pins: [pin] }: CellPort): boolean =>
       type.pins[pin].supply === undefined || nets[pin] !== OPEN;
-    const connections = type.ports.filter(isWritten).map((port) => {
-      const bits = port.pins.every((pin) => nets[pin] === OPEN) ? [] : port.pins.map(netAt).reverse();
-      const value = bits.length > 1 ? `{${bits.join(", ")}}` : bits.join();
-      return isByPosition ? value : `.${identifier(port.name)}(${value})`;
-    });
+    const connections = type.ports
+      .filter((port) => isByPosition || isWritten(port))
+      .map((port) => {
+        const bits = port.pins.every((pin) => nets[pin] === OPEN) ? [] : port.pins.map(netAt).reverse();
+        const value = bits.length > 1 ? `{${bits.join(", ")}}` : bits.join();
+        return isByPosition ? value : `.${identifier(port.name)}(${value})`;
+      });
     yield `  ${identifier(type.name)}${overridesText(type)} ${this.names.claim(name ?? `${labelOf(this.design, cell)}_reg`)} (${connections.join(", ")});`;
   }
 }
