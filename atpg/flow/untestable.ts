@@ -1,12 +1,6 @@
 import { NO_PATTERN } from "../../circuit/data/cubes.js";
 import { gather, range, select } from "../../circuit/data/grouping.js";
-import {
-  CAUSES,
-  codeOf,
-  RESTRICTIONS,
-  type Cause,
-  type RestrictionCause,
-} from "../../circuit/causes.js";
+import { CAUSES, codeOf, RESTRICTIONS, type Cause, type RestrictionCause } from "../../circuit/causes.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import { RedundancyCauses } from "../../circuit/faults/redundancy-causes.js";
 import { isShiftHeldOff } from "../../circuit/scan-access.js";
