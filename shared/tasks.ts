@@ -90,6 +90,17 @@ export type Additions = Int32Array;
 export const FILL = -1;
 export const ADDITION_HEADER = 3;
 
+/** Calls `visit` for each addition. Its signals are those of `additions` from `from` to `to`. */
+export function forEachAddition(
+  additions: Additions,
+  visit: (place: number, cube: number, from: number, to: number) => void,
+): void {
+  for (let at = 0, to: number; at < additions.length; at = to) {
+    to = at + ADDITION_HEADER + additions[at + 2];
+    visit(additions[at], additions[at + 1], at + ADDITION_HEADER, to);
+  }
+}
+
 export interface PlaceResult {
   readonly statuses: Uint8Array;
   readonly additions: Additions;
@@ -109,7 +120,54 @@ export interface RelaxResult {
   readonly additions: Additions;
 }
 
-export type Task = SimulateTask | RespondTask | PlaceTask | RelaxTask;
+/**
+ * Changes patterns that have no care bits, so that they detect the faults that have NO_PATTERN as well as their own. Each
+ * addition is the values that a fault's new pattern has to change.
+ */
+export interface MergeTask {
+  readonly kind: "merge";
+  readonly faults: Int32Array;
+  readonly patterns: Int32Array;
+  /** Patterns to try for one fault, out of every 128, and the conflicts for each. */
+  readonly tries: number;
+  readonly conflicts: number;
+}
+
+/**
+ * Looks for tests by simulating mutants of the set's patterns, and of those that it finds. Each find is a new cube,
+ * with its fill and with care bits for the first few of the faults that it detects.
+ */
+export interface BreedTask {
+  readonly kind: "breed";
+  readonly faults: Int32Array;
+  readonly seed: number;
+  /** It ends after so much work without a find. */
+  readonly patience: number;
+  /** Whether every fault is to get care bits, and all patterns are to be tried in the end if the inputs are few. */
+  readonly isThorough: boolean;
+}
+
+export interface BreedResult {
+  /** Redundant where all patterns have been tried in vain, and else Waiting. */
+  readonly statuses: Uint8Array;
+  readonly additions: Additions;
+}
+
+/** Compares each fault with the 128 from `first` on. All must have tests. */
+export interface CompareTask {
+  readonly kind: "compare";
+  readonly faults: Int32Array;
+  readonly first: number;
+  /** For searches. Without any, it compares only the faults' necessary values. */
+  readonly work: number;
+}
+
+export interface CompareResult {
+  /** For each fault four words, with a bit for each of those with which it is proven to share no test. */
+  readonly rivals: Int32Array;
+}
+
+export type Task = SimulateTask | RespondTask | PlaceTask | RelaxTask | MergeTask | BreedTask | CompareTask;
 
 export interface TaskCost {
   /** Without loading the subcircuit. */
@@ -125,6 +183,9 @@ interface Results {
   respond: RespondResult;
   place: PlaceResult;
   relax: RelaxResult;
+  merge: RelaxResult;
+  breed: BreedResult;
+  compare: CompareResult;
 }
 
 export type ResultOf<T extends Task> = Results[T["kind"]] & { readonly cost: TaskCost };

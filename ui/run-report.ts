@@ -176,7 +176,7 @@ function timeline({ tasks, summary }: RunReport): Element {
       ticks: parts <= 16 ? [...summary.parts.keys()] : 16,
       tickFormat: "d",
     },
-    color: { legend: true, domain: ["place", "simulate", "relax", "respond"] },
+    color: { legend: true, domain: ["place", "simulate", "relax", "respond", "breed", "merge", "compare"] },
     marks: [bars],
   });
 }

@@ -31,6 +31,9 @@ interface KernelExports {
   beginTrace(mostEntries: number): void;
   traceLength(): number;
   traceAt(index: number): number;
+  breedTests(statuses: Address, seed: number, patience: number, isThorough: boolean): void;
+  mergeFaults(patterns: Address, tries: number, conflicts: number): void;
+  compareFaults(first: number, mostWork: number, rivals: Address): void;
   relaxPatterns(patterns: Address): void;
   simulateFaults(
     hasUnknownBits: boolean,

@@ -2,6 +2,11 @@ import { NO_PATTERN } from "../circuit/data/cubes.js";
 import { contentOf, type Subcircuit } from "../shared/subcircuit.js";
 import {
   SEARCH_ENGINES,
+  type BreedResult,
+  type BreedTask,
+  type CompareResult,
+  type CompareTask,
+  type MergeTask,
   type PlaceResult,
   type PlaceTask,
   type RelaxResult,
@@ -64,6 +69,11 @@ export class TaskRunner {
   }
 }
 
+const PERFORMERS = { simulate, respond, place, relax, merge, breed, compare } satisfies Record<
+  Task["kind"],
+  unknown
+>;
+
 export function runOn<T extends Task>(
   kernel: KernelInstance,
   set: TestSet,
@@ -72,9 +82,8 @@ export function runOn<T extends Task>(
 export function runOn(kernel: KernelInstance, set: TestSet, task: Task): object {
   kernel.set = set;
   try {
-    if (task.kind === "simulate") return simulate(kernel, task);
-    if (task.kind === "respond") return respond(kernel, task);
-    return task.kind === "place" ? place(kernel, task) : relax(kernel, task);
+    const perform = PERFORMERS[task.kind] as (kernel: KernelInstance, task: Task) => object;
+    return perform(kernel, task);
   } finally {
     // A cached kernel must not keep a finished job's patterns in memory.
     kernel.set = emptySet(0, 0);
@@ -135,6 +144,32 @@ function place(
     kernel.exports.placeFaults(at.statuses, at.work, primaryPercent, needsCareBits);
   });
   return { statuses, work, additions: kernel.additions() };
+}
+
+function breed(kernel: KernelInstance, { faults, seed, patience, isThorough }: BreedTask): BreedResult {
+  const statuses = new Uint8Array(faults.length);
+  kernel.call({ faults, statuses }, ["statuses"], (at) => {
+    kernel.exports.setArguments(at.faults, faults.length, kernel.set.count);
+    kernel.exports.breedTests(at.statuses, seed, patience, isThorough);
+  });
+  return { statuses, additions: kernel.additions() };
+}
+
+function merge(kernel: KernelInstance, { faults, patterns, tries, conflicts }: MergeTask): RelaxResult {
+  kernel.call({ faults, patterns }, [], (at) => {
+    kernel.exports.setArguments(at.faults, faults.length, kernel.set.count);
+    kernel.exports.mergeFaults(at.patterns, tries, conflicts);
+  });
+  return { additions: kernel.additions() };
+}
+
+function compare(kernel: KernelInstance, { faults, first, work }: CompareTask): CompareResult {
+  const rivals = new Int32Array(PLANE_WORDS * faults.length);
+  kernel.call({ faults, rivals }, ["rivals"], (at) => {
+    kernel.exports.setArguments(at.faults, faults.length, kernel.set.count);
+    kernel.exports.compareFaults(first, work, at.rivals);
+  });
+  return { rivals };
 }
 
 function relax(kernel: KernelInstance, { faults, patterns }: RelaxTask): RelaxResult {

@@ -2,6 +2,7 @@ import { concatenate, inversePermutation } from "../../circuit/data/grouping.js"
 import { IntBuffer } from "../../circuit/data/int-buffer.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import type { LogEntry } from "../../shared/test-set-log.js";
+import type { BreedingState } from "./breeding.js";
 import type { PartWork } from "./distributor.js";
 import type { HardFaultState } from "./hard-faults.js";
 import type { BestSet, Rounds } from "./rounds.js";
@@ -10,7 +11,7 @@ import type { TargetingState } from "./targeting.js";
 // The log is the checkpoint: after each round it gets an entry with what the flow needs besides the test set.
 
 /** Goes up whenever the same state would lead to other rounds. A log of another version still gives its patterns. */
-const FLOW_VERSION = 1;
+const FLOW_VERSION = 2;
 const STATUS_BITS = 3;
 
 /** The JSON of a RoundEntry. */
@@ -29,7 +30,10 @@ interface FlowState {
   readonly bestPatterns?: number;
   readonly targeting: TargetingState;
   readonly costs: number[];
+  readonly sliceWork: number;
+  readonly workMarks: Rounds["workMarks"];
   readonly hardFaults: HardFaultState;
+  readonly breeding: BreedingState;
   readonly faultsWithCubes: readonly number[];
 }
 
@@ -85,7 +89,10 @@ export class Checkpoints {
       bestPatterns: best?.patterns,
       targeting: targeting.state,
       costs: slicer.costs,
+      sliceWork: slicer.work,
+      workMarks: this.rounds.workMarks,
       hardFaults: hardFaults.save(),
+      breeding: this.rounds.breeding.state,
       faultsWithCubes: [...hardFaults.cubes.keys()],
     };
     const newCubes = [...hardFaults.cubes].filter(([fault, cube]) => this.hardCubes.get(fault) !== cube);
@@ -129,7 +136,10 @@ export class Checkpoints {
     if (flow.bestPatterns !== undefined)
       rounds.best = this.best = { statuses: this.savedStatuses.slice(), patterns: flow.bestPatterns };
     rounds.targeting.state = flow.targeting;
+    rounds.breeding.state = flow.breeding;
     rounds.slicer.costs = flow.costs;
+    rounds.slicer.work = flow.sliceWork;
+    rounds.workMarks = flow.workMarks;
     const withCubes = new Set(flow.faultsWithCubes);
     for (const [fault, cube] of this.hardCubes)
       if (withCubes.has(fault)) rounds.hardFaults.cubes.set(fault, cube);

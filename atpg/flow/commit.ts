@@ -1,5 +1,5 @@
 import { concatenate } from "../../circuit/data/grouping.js";
-import { ADDITION_HEADER, FILL, type Additions } from "../../shared/tasks.js";
+import { FILL, forEachAddition, type Additions } from "../../shared/tasks.js";
 import type { TestSetLog } from "../../shared/test-set-log.js";
 import { agrees, firstAgreeing } from "../../shared/test-set.js";
 import { FaultStates } from "./fault-states.js";
@@ -12,6 +12,8 @@ export interface Speculation {
   readonly additions: Additions;
   /** For each fault, what its search took. */
   readonly work?: Int32Array;
+  /** Whether all of its tests were costly to find. */
+  readonly isCostly?: boolean;
 }
 
 /** A cube that a slice has opened. */
@@ -73,20 +75,16 @@ function hardestFirst(opened: readonly NewCube[][]): NewCube[] {
 /** Keeps each addition that agrees with those before it, and returns the slice's new cubes. */
 function commitToOldCubes(
   log: TestSetLog,
-  { faults, additions, work }: Speculation,
+  { faults, additions, work, isCostly = false }: Speculation,
   states: FaultStates,
 ): NewCube[] {
   const { set } = log;
   const opened = new Map<number, NewCube>();
   // The slice's later additions to such a cube may rely on the one that it has refused.
   const hasRefused = new Uint8Array(set.count);
-  for (let at = 0, end: number; at < additions.length; at = end) {
-    const place = additions[at];
-    const cube = additions[at + 1];
-    const from = at + ADDITION_HEADER;
-    end = from + additions[at + 2];
+  forEachAddition(additions, (place, cube, from, end) => {
     if (cube >= set.count) {
-      const own = opened.get(cube) ?? { faults: [], tests: [], isCostly: false };
+      const own = opened.get(cube) ?? { faults: [], tests: [], isCostly };
       opened.set(cube, own);
       if (place === FILL) {
         own.fill = additions.subarray(from, end);
@@ -101,6 +99,6 @@ function commitToOldCubes(
     } else {
       hasRefused[cube] = 1;
     }
-  }
+  });
   return [...opened.values()];
 }

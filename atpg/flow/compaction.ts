@@ -6,16 +6,16 @@ import { TestSetLog } from "../../shared/test-set-log.js";
 import { DetectionTable } from "./detection-table.js";
 import type { Distributor } from "./distributor.js";
 import { FaultStates } from "./fault-states.js";
+import { mergeLostFaults } from "./merging.js";
 import { relax, type Relaxing } from "./relaxation.js";
-import { listDetected } from "./statuses.js";
+import { listDetected, withStatus } from "./statuses.js";
 
 // Static compaction.
 
 /** The detections that are looked up for each fault. A fault with more is seldom what keeps a pattern. */
 const LISTED = 4;
 /** The share of the patterns that a pass removes, for their faults to find other places. */
-const REMOVED_SHARE = 0.4;
-const MOST_REMOVED_SHARE = 0.6;
+const REMOVED_SHARES = { plain: { usual: 0.4, most: 0.6 }, merging: { usual: 0.1, most: 0.2 } };
 
 /** Removes the patterns that no fault needs. */
 export async function removeRedundantPatterns(
@@ -36,25 +36,33 @@ export async function removeAndRelax(
   parts: Relaxing & { readonly faults: FaultStates },
   pass: number,
   random: Random,
+  merges: boolean,
 ): Promise<void> {
   const { distributor, log, faults: states } = parts;
   const { statuses, detectingPatterns } = states;
   const { faults, table } = await tabulate(distributor, log, states);
   table.removeRedundant();
   // The weakest patterns are often those that no other can stand in for, so every second pass chooses more freely.
-  if (pass % 2 === 1) table.removeWeakest(REMOVED_SHARE, 1, random);
-  else table.removeWeakest(MOST_REMOVED_SHARE * random.fraction(), 0, random);
+  const shares = merges ? REMOVED_SHARES.merging : REMOVED_SHARES.plain;
+  if (pass % 2 === 1) table.removeWeakest(shares.usual, 1, random);
+  else table.removeWeakest(shares.most * random.fraction(), 0, random);
   log.append({ kind: "keep", cubes: table.keptPatterns() });
   const { firstPatterns, essential } = table.detectionsLeft();
   for (let at = 0; at < faults.length; at++) {
     detectingPatterns[faults[at]] = firstPatterns[at];
     statuses[faults[at]] = firstPatterns[at] === NO_PATTERN ? FaultStatus.Waiting : FaultStatus.Detected;
   }
-  for (const fault of await relax(parts, gather(faults, essential), detectingPatterns))
+  let kept = gather(faults, essential);
+  if (merges) {
+    const lost = withStatus(faults, statuses, FaultStatus.Waiting);
+    kept = await mergeLostFaults(parts, kept, lost, detectingPatterns);
+    states.noteAllChanged();
+  }
+  for (const fault of await relax(parts, kept, detectingPatterns))
     statuses[fault] = FaultStatus.DetectedByCube;
 }
 
-async function tabulate(
+export async function tabulate(
   distributor: Distributor,
   log: TestSetLog,
   { statuses }: FaultStates,

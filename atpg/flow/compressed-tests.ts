@@ -115,6 +115,8 @@ export async function generateCompressedTests(
     ...bypass.summary,
     ...summarizeFaults(faults, false, bypass.summary.stopped),
     patterns: cubeCount(patterns),
+    // That of the last stage would say little.
+    patternBound: undefined,
     scan: summarizeScan(circuit, cubeCount(patterns), compressed),
     rounds: sum(stages.map((stage) => stage.summary.rounds)),
     parts: stages[0].summary.parts,

@@ -161,7 +161,7 @@ export class Distributor {
   }
 
   private async executeBatch<T extends Task>(log: TestSetLog, tasks: readonly T[]): Promise<ResultOf<T>[]> {
-    const { subcircuit, codes, owners } = this.workload;
+    const { subcircuit, taskCodes, owners } = this.workload;
     const { stop } = this;
     stop?.throwIfAborted();
     // A task counts for the part of its middle fault.
@@ -170,7 +170,7 @@ export class Distributor {
     );
     const spans = tasks.map(({ kind }, at) => this.timeline.noteSent(parts[at], kind));
     const sent = tasks.map((task) =>
-      task.kind === "respond" ? task : { ...task, faults: gather(codes, task.faults) },
+      task.kind === "respond" ? task : { ...task, faults: gather(taskCodes, task.faults) },
     );
     const results = await this.executor.execute(subcircuit, log, sent).catch((error: unknown) => {
       stop?.throwIfAborted();

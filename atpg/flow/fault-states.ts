@@ -12,6 +12,7 @@ export class FaultStates {
   readonly detectingPatterns: Int32Array;
   /** For each cube, whether it has got new bits since the Detected faults were last checked. */
   private isChanged = new Uint8Array(BLOCK_CUBES);
+  private haveAllChanged = false;
   private readonly unsure: Int32Array;
 
   constructor(private readonly distributor: Distributor) {
@@ -19,6 +20,11 @@ export class FaultStates {
     this.statuses = new Uint8Array(codes.length).fill(FaultStatus.Redundant, firstUnobservable);
     this.detectingPatterns = new Int32Array(codes.length).fill(NO_PATTERN);
     this.unsure = new Int32Array(codes.length);
+  }
+
+  /** Makes the next recheck take all faults that were detected by chance. */
+  noteAllChanged(): void {
+    this.haveAllChanged = true;
   }
 
   noteAddition(fault: number, cube: number): void {
@@ -61,13 +67,18 @@ export class FaultStates {
     for (let fault = 0, next = 0; fault < statuses.length; fault++) {
       if (statuses[fault] === FaultStatus.Detected) {
         const pattern = detectingPatterns[fault];
-        if (pattern === NO_PATTERN || (pattern < isChanged.length && isChanged[pattern]))
+        if (
+          this.haveAllChanged ||
+          pattern === NO_PATTERN ||
+          (pattern < isChanged.length && isChanged[pattern])
+        )
           unsure[count++] = fault;
       } else if (next < open.length && open[next] === fault) {
         unsure[count++] = open[next++];
       }
     }
     isChanged.fill(0);
+    this.haveAllChanged = false;
     return unsure.subarray(0, count);
   }
 }

@@ -12,6 +12,7 @@ import { QUICK_SCHEDULE } from "../partition/schedule.js";
 import { Checkpoints, lastStateOf, wholeRoundsOf } from "./checkpoint.js";
 import { Distributor } from "./distributor.js";
 import { randomlyFilled, refill, type FillOrder } from "./fill.js";
+import { findPatternBound } from "./pattern-bound.js";
 import { PhaseClock } from "./phase-clock.js";
 import { prepare } from "./preparation.js";
 import { progressOf, type Progress } from "./progress.js";
@@ -99,7 +100,10 @@ export async function generateTests(
   const distributor = new Distributor(workload, executor, timeline);
 
   enter("rank");
-  const ranking = await rankFaults(distributor, grades, seed);
+  const ranked = rankFaults(distributor, grades, seed);
+  // While the tasks run.
+  const header = summaryHeader(circuit);
+  const ranking = await ranked;
   executor.expectHardFaults?.(ranking.resistant);
   const log = distributor.openLog(seed, persistence?.openSink);
   const rounds = new Rounds(distributor, log, ranking, settings);
@@ -116,6 +120,8 @@ export async function generateTests(
     });
 
     enter("verify", rounds);
+    const patternBound =
+      settings.effort === "max" && !stopped ? await findPatternBound(rounds, stop) : undefined;
     if (stopped) settleFor(rounds, stopped);
     // Another fill keeps only the detections that are known.
     if (stopped && settings.fill !== "random") await verify(rounds, false);
@@ -131,10 +137,11 @@ export async function generateTests(
       firstPatterns: inListOrder(workload, firstPatterns),
     };
     const summary: RunSummary = {
-      ...summaryHeader(circuit),
+      ...header,
       options: job.partition ? { ...settings, partitioner: "file" } : settings,
       ...summarizeFaults(faults, false, stopped?.reason),
       patterns: cubeCount(patterns),
+      ...(patternBound !== undefined && { patternBound }),
       scan: summarizeScan(circuit, cubeCount(patterns)),
       cuts,
       ...(simulated && { simulated: simulated.summary }),

@@ -3,10 +3,8 @@ import { cubeCount, NO_PATTERN, type Cubes } from "../../circuit/data/cubes.js";
 import { range, select } from "../../circuit/data/grouping.js";
 import { collapseFaults } from "../../circuit/faults/fault-list.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
-import { computeScoap } from "../../circuit/scoap.js";
 import type { FaultOutcomes } from "../../netlist/lists/fault-table.js";
 import { countWrongResponses, cubesOfRows, type PatternRow } from "../../netlist/tester/pattern-file.js";
-import { packSubcircuit } from "../../shared/subcircuit.js";
 import type { Executor } from "../../shared/tasks.js";
 import { Distributor } from "./distributor.js";
 import type { Supervision } from "./generate-tests.js";
@@ -29,10 +27,7 @@ const PATTERNS_PER_ROUND = 2048;
 /** Simulation needs no parts: the faults lie cone by cone. */
 function simulationDistributor(circuit: Circuit, faults: Int32Array, executor: Executor): Distributor {
   const whole = { partOf: new Int32Array(circuit.kinds.length), k: 1 };
-  return new Distributor(
-    workloadOf(circuit, packSubcircuit(circuit, computeScoap(circuit)), whole, faults),
-    executor,
-  );
+  return new Distributor(workloadOf(circuit, whole, faults), executor);
 }
 
 export function simulateResponses(circuit: Circuit, patterns: Cubes, executor: Executor): Promise<Cubes> {

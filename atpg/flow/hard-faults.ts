@@ -1,12 +1,20 @@
 import { fanoutCount } from "../../circuit/circuit.js";
-import { concatenate } from "../../circuit/data/grouping.js";
+import { concatenate, sum } from "../../circuit/data/grouping.js";
 import { siteOf } from "../../circuit/faults/fault-list.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
-import { ADDITION_HEADER, searchEngineOf, UNLIMITED_WORK, type PlaceTask } from "../../shared/tasks.js";
+import {
+  FILL,
+  forEachAddition,
+  type Additions,
+  searchEngineOf,
+  type PlaceResult,
+  type PlaceTask,
+} from "../../shared/tasks.js";
 import { TestSetLog } from "../../shared/test-set-log.js";
 import type { Speculation } from "./commit.js";
 import type { BackgroundTask, Distributor } from "./distributor.js";
-import { planEffort, type Settings } from "./settings.js";
+import { DEFAULT_CONFLICTS, mostTasksFor, planEffort, type Settings } from "./settings.js";
+import { restate } from "./statuses.js";
 
 // One hard fault would set the length of a whole round. So a slice defers it after a small budget, and it is searched
 // for in a task of its own, which needs no cubes and runs beside the later rounds.
@@ -16,33 +24,44 @@ const QUICK_TRY = 128;
 const FULL_TRY = 1000;
 /** A full try in a task of its own is committed so many rounds after it began. The last one is when nothing else is left to do. */
 const ROUNDS_FOR_FULL_TRY = 2;
-/** More faults than these wait for their last try until the end, since patterns may yet detect most of them. */
-const MOST_EARLY_LAST_TRIES = 32;
+const MANY_HARDEST = 32;
 const MOST_FAULTS_PER_TASK = 16;
+/** Last tries go in waves of so many tasks, or of as many as a round has. A task that has done much work leaves its other faults for a later one. */
+const SMALLEST_WAVE = 2;
+const WORK_PER_TASK = 50_000_000;
+/**
+ * Some arithmetic has hundreds of redundancies whose proofs are beyond any such solver, and each would take the whole limit. So under
+ * the default limit there is no further wave once so many faults of a wave, and at least half of them, have been aborted.
+ */
+const ABORTS_TO_GIVE_UP = 2;
 
-export interface HardSearch {
+export interface FullTry {
   /** Of one fan-out-free region, so that the solver can keep what it has learnt. */
   readonly faults: readonly number[];
-  readonly limit: number;
-  /** The round that commits it. None for a last try. */
-  readonly due?: number;
+  /** The round that commits it. */
+  readonly due: number;
 }
 
 /** What a checkpoint holds of the hard faults, besides their cubes. */
 export interface HardFaultState {
-  readonly running: readonly HardSearch[];
+  readonly running: readonly FullTry[];
   /** The faults that have outlasted their full try. */
   readonly hardest: readonly number[];
+  readonly hasGivenUp: boolean;
+  readonly work: number;
 }
 
-interface Running extends HardSearch {
+interface Running extends FullTry {
   readonly task: BackgroundTask<PlaceTask>;
 }
 
 export class HardFaults {
   /** The tests found. The hardest faults keep theirs for the whole run, and the others until they are placed. */
   readonly cubes = new Map<number, Int32Array>();
+  /** Of the searches that have been committed. */
+  work = 0;
   private running: Running[] = [];
+  private hasGivenUp = false;
   private hardest = new Set<number>();
   /** It stays empty. */
   private readonly log: TestSetLog;
@@ -63,9 +82,10 @@ export class HardFaults {
     return this.running.length > 0;
   }
 
-  /** What a slice may spend on one fault. A quick try pays only while later rounds can hide the fault's own task. */
+  /** What a slice may spend on one fault. A quick try pays only while later rounds can hide the fault's own task, or where many fail. */
   limitInSlice(isEarly: boolean): number {
-    return Math.min(this.settings.limit, isEarly && this.isSplit ? QUICK_TRY : FULL_TRY);
+    const isQuick = (isEarly && this.isSplit) || this.hardest.size > MANY_HARDEST;
+    return Math.min(this.settings.limit, isQuick ? QUICK_TRY : FULL_TRY);
   }
 
   /** Takes note that a search within this limit has given the fault up. */
@@ -74,27 +94,41 @@ export class HardFaults {
     this.statuses[fault] = limit < this.settings.limit ? FaultStatus.Deferred : FaultStatus.Aborted;
   }
 
-  /** Starts searches for those of the deferred faults that have none under way. */
-  search(deferred: Int32Array, round: number, isLastChance: boolean): void {
-    const { limit } = this.settings;
+  /** For those of the deferred faults that have not had theirs, and have none under way. */
+  startFullTries(deferred: Int32Array, round: number): void {
     const underWay = new Set(this.running.flatMap(({ faults }) => faults));
-    const idle = [...deferred].filter((fault) => !underWay.has(fault));
-    const [full, last] = [false, true].map((is) => idle.filter((fault) => this.hardest.has(fault) === is));
-    for (const faults of this.byRegion(full))
-      this.start({ faults, limit: Math.min(limit, FULL_TRY), due: round + ROUNDS_FOR_FULL_TRY });
-    if (isLastChance || (this.isSplit && this.hardest.size <= MOST_EARLY_LAST_TRIES))
-      for (const faults of this.byRegion(last)) this.start({ faults, limit });
+    const idle = [...deferred].filter((fault) => !underWay.has(fault) && !this.hardest.has(fault));
+    for (const faults of this.byRegion(idle)) this.start({ faults, due: round + ROUNDS_FOR_FULL_TRY });
   }
 
-  /** Takes the outcomes of the searches that are due in this round. */
-  commitDue(round: number): Promise<void> {
-    return this.commit(({ due = Infinity }) => due <= round);
+  /** Takes the outcomes of the full tries that are due in this round. */
+  async commitDue(round: number): Promise<void> {
+    const due = this.running.filter((search) => search.due <= round);
+    this.running = this.running.filter((search) => search.due > round);
+    const results = await this.distributor.join(due.map(({ task }) => task));
+    due.forEach(({ faults }, at) => this.takeResult(faults, results[at], this.fullLimit));
   }
 
-  /** When the rounds have nothing else to do: takes the outcomes of the full tries, or else of the last ones. */
-  commitNext(): Promise<void> {
-    const hasFullTries = this.running.some(({ due }) => due !== undefined);
-    return this.commit(({ due }) => due !== undefined || !hasFullTries);
+  commitAll(): Promise<void> {
+    return this.commitDue(Infinity);
+  }
+
+  /** One wave of searches with the whole limit. */
+  async makeLastTries(deferred: Int32Array): Promise<void> {
+    const { limit, k } = this.settings;
+    if (this.hasGivenUp) return restate(this.statuses, deferred, FaultStatus.Deferred, FaultStatus.Aborted);
+    const wave = this.byRegion([...deferred]).slice(0, Math.max(SMALLEST_WAVE, mostTasksFor(k)));
+    const results = await this.distributor.step(
+      this.log,
+      wave.map((faults) => this.taskOf(faults, limit)),
+    );
+    wave.forEach((faults, at) => this.takeResult(faults, results[at], limit));
+    const outcomes = results
+      .flatMap(({ statuses }) => [...statuses])
+      .filter((status) => status !== FaultStatus.Waiting);
+    const aborted = outcomes.filter((status) => status === FaultStatus.Aborted).length;
+    this.hasGivenUp =
+      limit === DEFAULT_CONFLICTS && aborted >= Math.max(ABORTS_TO_GIVE_UP, outcomes.length / 2);
   }
 
   /** The faults' own tests, as if a slice had opened a cube for each. */
@@ -113,12 +147,16 @@ export class HardFaults {
 
   save(): HardFaultState {
     return {
-      running: this.running.map(({ faults, limit, due }) => ({ faults, limit, due })),
+      running: this.running.map(({ faults, due }) => ({ faults, due })),
       hardest: [...this.hardest],
+      hasGivenUp: this.hasGivenUp,
+      work: this.work,
     };
   }
 
-  restore({ running, hardest }: HardFaultState): void {
+  restore({ running, hardest, hasGivenUp, work }: HardFaultState): void {
+    this.hasGivenUp = hasGivenUp;
+    this.work = work;
     this.hardest = new Set(hardest);
     for (const search of running) this.start(search);
   }
@@ -127,47 +165,50 @@ export class HardFaults {
     this.log.close();
   }
 
-  private start(search: HardSearch): void {
-    const task = this.distributor.startInBackground(this.log, {
-      kind: "place",
-      faults: Int32Array.from(search.faults),
-      primaryPercent: 100,
-      needsCareBits: true,
-      engine: searchEngineOf(this.settings.engine),
-      budget: {
-        ...planEffort(this.settings.effort, Infinity).budget,
-        decide: search.limit,
-        work: UNLIMITED_WORK,
-      },
+  keepCubes(faults: ArrayLike<number>, additions: Additions): void {
+    const cubes = new Map<number, Int32Array>();
+    forEachAddition(additions, (place, cube, from, to) => {
+      if (place === FILL) return;
+      // A test may rely on those before it in its cube.
+      const signals = concatenate([cubes.get(cube) ?? new Int32Array(), additions.subarray(from, to)]);
+      cubes.set(cube, signals);
+      this.cubes.set(faults[place], signals);
     });
+  }
+
+  private get fullLimit(): number {
+    return Math.min(this.settings.limit, FULL_TRY);
+  }
+
+  private start(search: FullTry): void {
+    const task = this.distributor.startInBackground(this.log, this.taskOf(search.faults, this.fullLimit));
     this.running.push({ ...search, task });
   }
 
-  private async commit(isDue: (search: HardSearch) => boolean): Promise<void> {
-    const due = this.running.filter(isDue);
-    this.running = this.running.filter((search) => !isDue(search));
-    const results = await this.distributor.join(due.map(({ task }) => task));
-    due.forEach(({ faults, limit }, index) => {
-      const { statuses, additions } = results[index];
-      const cubes = new Map<number, Int32Array>();
-      for (let at = 0, end: number; at < additions.length; at = end) {
-        const [place, cube, length] = additions.subarray(at, at + ADDITION_HEADER);
-        end = at + ADDITION_HEADER + length;
-        // A test may rely on those before it in its cube.
-        const signals = concatenate([
-          cubes.get(cube) ?? new Int32Array(),
-          additions.subarray(end - length, end),
-        ]);
-        cubes.set(cube, signals);
-        this.cubes.set(faults[place], signals);
-      }
-      faults.forEach((fault, at) => this.noteOutcome(fault, statuses[at], limit));
-    });
+  private taskOf(faults: readonly number[], limit: number): PlaceTask {
+    return {
+      kind: "place",
+      faults: Int32Array.from(faults),
+      primaryPercent: 100,
+      needsCareBits: true,
+      engine: searchEngineOf(this.settings.engine),
+      budget: { ...planEffort(this.settings.effort, Infinity).budget, decide: limit, work: WORK_PER_TASK },
+    };
+  }
+
+  private takeResult(
+    faults: readonly number[],
+    { statuses, additions, work }: PlaceResult,
+    limit: number,
+  ): void {
+    this.keepCubes(faults, additions);
+    this.work += sum(work);
+    faults.forEach((fault, at) => this.noteOutcome(fault, statuses[at], limit));
   }
 
   private noteOutcome(fault: number, outcome: FaultStatus, limit: number): void {
     // A pattern may have detected it meanwhile.
-    if (this.statuses[fault] !== FaultStatus.Deferred) return;
+    if (this.statuses[fault] !== FaultStatus.Deferred || outcome === FaultStatus.Waiting) return;
     if (outcome === FaultStatus.Aborted) this.giveUp(fault, limit);
     else this.statuses[fault] = outcome === FaultStatus.Redundant ? outcome : FaultStatus.Waiting;
   }
@@ -184,6 +225,7 @@ export class HardFaults {
       groups[groups.length - 1].push(fault);
       regions.set(stem, groups);
     }
-    return [...regions.values()].flat();
+    // The regions nearest to the inputs have the least logic before them, and are the likeliest to be decided.
+    return [...regions].sort(([a], [b]) => a - b).flatMap(([, groups]) => groups);
   }
 }

@@ -1,6 +1,5 @@
 import type { Circuit } from "../../circuit/circuit.js";
-import { computeScoap } from "../../circuit/scoap.js";
-import { packSubcircuit } from "../../shared/subcircuit.js";
+import { contentOf } from "../../shared/subcircuit.js";
 import { countCutNets, measureClosures, partsOfNodes } from "../partition/closure.js";
 import type { Partition } from "../partition/partition.js";
 import type { PartWork } from "./distributor.js";
@@ -19,17 +18,11 @@ export interface Prepared {
 }
 
 export function prepare(circuit: Circuit, partition: Partition, faults: Int32Array): Prepared {
-  const scoap = computeScoap(circuit);
   const partOf = partsOfNodes(circuit, partition);
-  const workload = workloadOf(
-    circuit,
-    packSubcircuit(circuit, scoap),
-    { partOf, k: partition.sizes.length },
-    faults,
-  );
+  const workload = workloadOf(circuit, { partOf, k: partition.sizes.length }, faults);
   return {
     workload,
-    grades: gradeFaults(circuit, scoap, workload.codes),
+    grades: gradeFaults(contentOf(workload.subcircuit.bytes), workload.taskCodes),
     parts: describeParts(workload, partition, partOf),
   };
 }

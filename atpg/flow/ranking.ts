@@ -1,7 +1,6 @@
-import type { Circuit } from "../../circuit/circuit.js";
 import { groupIndices, range } from "../../circuit/data/grouping.js";
-import { siteOf, sourceOf } from "../../circuit/faults/fault-list.js";
-import type { Scoap } from "../../circuit/scoap.js";
+import { pinOf } from "../../circuit/faults/fault-list.js";
+import type { SubcircuitContent } from "../../shared/subcircuit.js";
 import type { Distributor } from "./distributor.js";
 
 const RANDOM_PATTERNS = 512;
@@ -20,15 +19,16 @@ export interface Ranking {
 }
 
 /** For each fault, the SCOAP effort of exciting and observing it, on a logarithmic scale below GRADES. */
-export function gradeFaults(
-  circuit: Circuit,
-  { controllability, observability }: Scoap,
-  faults: Int32Array,
-): Int32Array {
+export function gradeFaults(logic: SubcircuitContent, faults: Int32Array): Int32Array {
+  const { controllability, observability, faninStart, fanins } = logic;
+  const readers = new Int32Array(fanins.length);
+  for (let node = 0; node < observability.length; node++)
+    for (let pin = faninStart[node]; pin < faninStart[node + 1]; pin++) readers[pin] = node;
   const grades = new Int32Array(faults.length);
   for (let at = 0; at < faults.length; at++) {
-    const site = siteOf(circuit, faults[at]);
-    const source = sourceOf(circuit, faults[at]);
+    const pin = pinOf(logic, faults[at]);
+    const site = pin < 0 ? faults[at] >> 1 : readers[pin];
+    const source = pin < 0 ? site : fanins[pin];
     const effort = controllability[2 * source + 1 - (faults[at] & 1)] + observability[site];
     grades[at] = Math.min(Math.floor(GRADES_PER_DOUBLING * Math.log2(effort)), GRADES - 1);
   }

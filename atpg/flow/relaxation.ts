@@ -1,6 +1,6 @@
 import { gather, groupIndices } from "../../circuit/data/grouping.js";
 import { IntBuffer } from "../../circuit/data/int-buffer.js";
-import { ADDITION_HEADER } from "../../shared/tasks.js";
+import { forEachAddition } from "../../shared/tasks.js";
 import { TestSetLog } from "../../shared/test-set-log.js";
 import type { Distributor } from "./distributor.js";
 import { Slicer } from "./slicer.js";
@@ -30,11 +30,10 @@ export async function relax(parts: Relaxing, faults: Int32Array, patternOf: Int3
   );
   const relaxed = new IntBuffer();
   results.forEach(({ additions }, slice) => {
-    for (let at = 0, end: number; at < additions.length; at = end) {
-      end = at + ADDITION_HEADER + additions[at + 2];
-      log.addSignals(additions[at + 1], additions, at + ADDITION_HEADER, end, true);
-      relaxed.push(slices[slice][additions[at]]);
-    }
+    forEachAddition(additions, (place, cube, from, to) => {
+      log.addSignals(cube, additions, from, to, true);
+      relaxed.push(slices[slice][place]);
+    });
   });
   log.commit();
   return relaxed.take();

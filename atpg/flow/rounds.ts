@@ -3,6 +3,7 @@ import { Random } from "../../circuit/data/random.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import { searchEngineOf, type PlaceTask } from "../../shared/tasks.js";
 import { TestSetLog } from "../../shared/test-set-log.js";
+import { Breeding } from "./breeding.js";
 import { commit } from "./commit.js";
 import { removeAndRelax, removeRedundantPatterns } from "./compaction.js";
 import type { Distributor } from "./distributor.js";
@@ -18,6 +19,7 @@ import { Targeting } from "./targeting.js";
 const PRIMARY_PERCENT = 40;
 /** Of the hard faults whose tests are known, a round takes that share too, or so many. */
 const FEWEST_SOLVED = 32;
+const LEAST_PASS_WORK = 10_000_000;
 
 /** A complete test set. The log remembers its cubes. */
 export interface BestSet {
@@ -32,10 +34,13 @@ export class Rounds {
   passes = 0;
   isDone = false;
   best?: BestSet;
+  /** The work of all searches up to the end of generation, and up to the start of the latest pass. */
+  workMarks = { generation: 0, pass: 0 };
   readonly faults: FaultStates;
   readonly targeting: Targeting;
   readonly slicer: Slicer;
   readonly hardFaults: HardFaults;
+  readonly breeding: Breeding;
 
   constructor(
     readonly distributor: Distributor,
@@ -47,6 +52,7 @@ export class Rounds {
     this.targeting = new Targeting(ranking, this.faults);
     this.slicer = new Slicer(distributor.workload);
     this.hardFaults = new HardFaults(distributor, this.faults.statuses, settings);
+    this.breeding = new Breeding(this, settings);
   }
 
   get plannedPasses(): number {
@@ -58,19 +64,52 @@ export class Rounds {
 
   /** Places the next target faults; or, when none is left, moves on to the next stage. */
   async next(): Promise<void> {
-    const { hardFaults, targeting } = this;
+    const { hardFaults, targeting, breeding } = this;
     const round = this.round++;
+    if (this.hasPassOverrun) return this.finishWithBest();
     await hardFaults.commitDue(round);
     const { targets, deferred } = await targeting.next(this.log, this.settledCount());
-    const isIdle = targets.length === 0 && targeting.hasAdmittedAll;
+    if (breeding.state.isCalledFor) return breeding.breedAround(deferred);
     const placed = targets.length > 0 ? this.place(targets) : undefined;
     // Behind the round's own tasks, so that these fill the slots while the round ends.
-    hardFaults.search(deferred, round, isIdle);
+    hardFaults.startFullTries(deferred, round);
     await placed;
-    if (isIdle)
-      await (hardFaults.isSearching
-        ? hardFaults.commitNext()
-        : this.compact(new Random(this.settings.seed, round)));
+    if (placed || !targeting.hasAdmittedAll) return;
+    if (hardFaults.isSearching) return hardFaults.commitAll();
+    // What is still deferred has outlasted its full try.
+    const unbred = breeding.untried(deferred);
+    if (unbred.length > 0) await breeding.breedHardest(unbred);
+    else if (deferred.length > 0) await hardFaults.makeLastTries(deferred);
+    else await this.compact(new Random(this.settings.seed, round));
+  }
+
+  private get work(): number {
+    return this.slicer.work + this.hardFaults.work;
+  }
+
+  /** A pass that costs more than generation did is solving hard faults anew, and would gain little. */
+  private get hasPassOverrun(): boolean {
+    const { generation, pass } = this.workMarks;
+    return this.best !== undefined && this.work - pass > Math.max(generation, LEAST_PASS_WORK);
+  }
+
+  private async finishWithBest(): Promise<void> {
+    this.returnToBest();
+    this.isDone = true;
+    await removeRedundantPatterns(this.distributor, this.log, this.faults);
+  }
+
+  /** Drops what the pass under way has done, if there is one. */
+  returnToBest(): void {
+    if (!this.best) return;
+    this.faults.statuses.set(this.best.statuses);
+    this.log.append({ kind: "revert" });
+  }
+
+  /** Merging needs the solver. The first pass does without, since it gains more for its time. */
+  private get merges(): boolean {
+    const { effort, engine } = this.settings;
+    return effort === "max" && (engine === "auto" || engine === "sat") && this.passes > 1;
   }
 
   private settledCount(): number {
@@ -87,6 +126,7 @@ export class Rounds {
     const results = await this.distributor.step(log, tasks);
     const outcomes = tasks.map((task, at) => ({ ...task, ...results[at] }));
     this.slicer.learn(outcomes);
+    this.breeding.learn(outcomes);
     for (const { faults, budget, statuses: found } of outcomes) {
       for (let at = 0; at < faults.length; at++) {
         if (found[at] === FaultStatus.Redundant) statuses[faults[at]] = FaultStatus.Redundant;
@@ -122,11 +162,12 @@ export class Rounds {
 
   private async compact(random: Random): Promise<void> {
     const { distributor, log, faults } = this;
+    this.workMarks = { generation: this.best ? this.workMarks.generation : this.work, pass: this.work };
     this.keepBetterSet();
     this.hardFaults.forgetCheapCubes();
     this.isDone = this.passes >= this.plannedPasses;
     if (this.isDone) await removeRedundantPatterns(distributor, log, faults);
-    else await removeAndRelax(this, ++this.passes, random);
+    else await removeAndRelax(this, ++this.passes, random, this.merges);
   }
 
   /** Coverage first: a fault once detected by chance may outlast the limit when it is searched for. */
@@ -138,8 +179,7 @@ export class Rounds {
       this.best = { statuses: statuses.slice(), patterns: log.set.count };
       log.append({ kind: "save" });
     } else {
-      statuses.set(best.statuses);
-      log.append({ kind: "revert" });
+      this.returnToBest();
     }
   }
 }

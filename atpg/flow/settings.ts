@@ -31,7 +31,7 @@ export interface Settings extends StopLimits {
   readonly powerLimit?: number;
 }
 
-const DEFAULT_CONFLICTS = 100_000;
+export const DEFAULT_CONFLICTS = 100_000;
 const DEFAULT_BACKTRACKS = 10_000;
 
 /** The gate counts from which K doubles, after its first step from 1 to 4. */

@@ -2,7 +2,7 @@ import { strideOf, zeroMatrix, type BitMatrix } from "../../circuit/data/bit-mat
 import { range } from "../../circuit/data/grouping.js";
 import { Random } from "../../circuit/data/random.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
-import { ADDITION_HEADER, searchEngineOf, UNLIMITED_WORK } from "../../shared/tasks.js";
+import { forEachAddition, searchEngineOf, UNLIMITED_WORK } from "../../shared/tasks.js";
 import type { Distributor } from "./distributor.js";
 import { exhaustCones } from "./exhaustive.js";
 import { PatternFilter, type SimulatedTests } from "./pattern-filter.js";
@@ -104,10 +104,9 @@ async function weightsFor(
     if (outcomes[at] === FaultStatus.Redundant) statuses[fault] = FaultStatus.Redundant;
   });
   const votes = Array.from({ length: distributor.workload.circuit.inputCount }, () => [0, 0]);
-  for (let at = 0; at < additions.length; at += ADDITION_HEADER + additions[at + 2]) {
-    for (const signal of additions.subarray(at + ADDITION_HEADER, at + ADDITION_HEADER + additions[at + 2]))
-      votes[signal >> 1][signal & 1]++;
-  }
+  forEachAddition(additions, (_place, _cube, from, to) => {
+    for (const signal of additions.subarray(from, to)) votes[signal >> 1][signal & 1]++;
+  });
   if (votes.every(([zeros, ones]) => zeros + ones === 0)) return undefined;
   return Uint8Array.from(votes, ([zeros, ones]) =>
     zeros + ones === 0 ? WHOLE / 2 : 1 + Math.round(((WHOLE - 2) * ones) / (zeros + ones)),

@@ -26,6 +26,8 @@ export interface Slice {
 /** Cuts faults into slices of about equal cost, by what the faults in each region of the line have cost so far. */
 export class Slicer {
   costs = new Array<number>(REGIONS).fill(FIRST_COST);
+  /** Of all slices so far. */
+  work = 0;
   private readonly regionsPerFault: number;
 
   constructor(private readonly workload: Workload) {
@@ -60,6 +62,7 @@ export class Slicer {
         counts[this.regionOf(faults[at])]++;
       }
     }
+    this.work += sum(sums);
     const mean = sum(sums) / sum(counts) || FIRST_COST;
     this.costs = this.costs.map((cost, region) =>
       Math.ceil(

@@ -28,7 +28,7 @@ export async function runRounds(
       await doRound();
     }
   });
-  if (hardFaults.isSearching) await distributor.executor.abandonTasks?.();
+  if (reached && hardFaults.isSearching) await distributor.executor.abandonTasks?.();
   return hasEnded ? reached : { reason: reasonOf(stop), patterns: goal.mostPatterns };
 }
 
@@ -72,11 +72,10 @@ class GoalWatch {
 }
 
 /** Leaves the best set so far. What it detects is for simulation to say, since a round may have been cut short. */
-export function settleFor({ log, best, faults: { statuses } }: Rounds, { patterns = Infinity }: Stop): void {
-  if (best) {
-    statuses.set(best.statuses);
-    log.append({ kind: "revert" });
-  }
+export function settleFor(rounds: Rounds, { patterns = Infinity }: Stop): void {
+  const { log } = rounds;
+  const { statuses } = rounds.faults;
+  rounds.returnToBest();
   if (patterns < log.set.count) log.append({ kind: "keep", cubes: range(patterns) });
   statuses.forEach((status, fault) => {
     if (status !== FaultStatus.Redundant && status !== FaultStatus.Aborted)

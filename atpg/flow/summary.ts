@@ -101,6 +101,8 @@ export interface RunSummary extends SummaryHeader, Scheduled {
     readonly uncollapsedTestCoverage: number;
   };
   readonly patterns: number;
+  /** At effort `max`: no set that detects the same faults has fewer patterns than this. */
+  readonly patternBound?: number;
   /** Only for a design with scan chains. */
   readonly scan?: ScanSummary;
   readonly cuts: number;

@@ -105,10 +105,14 @@ export class Targeting {
     return added;
   }
 
-  private listOpen(): Int32Array {
+  /** The open faults that are in play, and those that random patterns have missed. */
+  listOpenAndResistant(): Int32Array {
+    return this.listOpen(Math.max(this.state.admitted, this.ranking.resistant));
+  }
+
+  private listOpen(admitted = this.state.admitted): Int32Array {
     const { open, rankOf } = this;
     const { statuses } = this.faults;
-    const { admitted } = this.state;
     for (let fault = 0; fault < statuses.length; fault++) {
       const status = statuses[fault];
       if ((status === FaultStatus.Waiting || status > FaultStatus.Redundant) && rankOf[fault] < admitted)

@@ -1,7 +1,9 @@
 import { fanoutCount, firstOutput, type Circuit } from "../../circuit/circuit.js";
 import { gather, groupIndices, inversePermutation } from "../../circuit/data/grouping.js";
 import { siteOf } from "../../circuit/faults/fault-list.js";
-import type { Subcircuit } from "../../shared/subcircuit.js";
+import { computeScoap } from "../../circuit/scoap.js";
+import { FoldedLogic } from "../../circuit/views/folded-logic.js";
+import { packSubcircuit, type Subcircuit } from "../../shared/subcircuit.js";
 
 /**
  * A circuit and its faults, as tasks see them. The faults lie in a line such that neighbours share most of their
@@ -9,7 +11,9 @@ import type { Subcircuit } from "../../shared/subcircuit.js";
  */
 export interface Workload {
   readonly circuit: Circuit;
+  /** What the workers get, and each fault's number in that. */
   readonly subcircuit: Subcircuit;
+  readonly taskCodes: Int32Array;
   readonly k: number;
   /** For each fault: its number in the circuit, its index in the list that was given, and the part of its gate. */
   readonly codes: Int32Array;
@@ -35,12 +39,7 @@ const MOST_NARROW_GROUPS = 4;
  * Lines the faults up part by part, and within a part by node. A few nets of wide fan-out would bring most of the
  * circuit into every slice's closure, so the wide faults come after all the others.
  */
-export function workloadOf(
-  circuit: Circuit,
-  subcircuit: Subcircuit,
-  { partOf, k }: Parts,
-  list: Int32Array,
-): Workload {
+export function workloadOf(circuit: Circuit, { partOf, k }: Parts, list: Int32Array): Workload {
   const reach = outputGroupsReached(circuit);
   const classes = new Int32Array(partOf.length);
   for (let node = 0; node < classes.length; node++) {
@@ -53,11 +52,14 @@ export function workloadOf(
   const sites = new Int32Array(list.length);
   for (let at = 0; at < list.length; at++) sites[at] = siteOf(circuit, list[at]);
   const { start, members: listIndices } = groupIndices(gather(places, sites), places.length);
+  const codes = gather(list, listIndices);
+  const folded = new FoldedLogic(circuit);
   return {
     circuit,
-    subcircuit,
+    subcircuit: packSubcircuit(folded, computeScoap(folded)),
+    taskCodes: folded.translate(codes),
     k,
-    codes: gather(list, listIndices),
+    codes,
     listIndices,
     owners: gather(partOf, gather(sites, listIndices)),
     firstWide: start[nodes.start[k]],

@@ -47,8 +47,10 @@ export function inversePermutation(permutation: Int32Array): Int32Array {
   return places;
 }
 
-export function sum(values: readonly number[]): number {
-  return values.reduce((total, value) => total + value, 0);
+export function sum(values: ArrayLike<number>): number {
+  let total = 0;
+  for (let at = 0; at < values.length; at++) total += values[at];
+  return total;
 }
 
 /** Views of so many stretches of about equal length. None is empty. */

@@ -5,6 +5,7 @@ import type {
   ScanModeSummary,
   ScanSummary,
 } from "../../atpg/flow/summary.js";
+import { DEFAULT_CONFLICTS } from "../../atpg/flow/settings.js";
 import { oneLine } from "../../circuit/io/text.js";
 import { reportScheduleError, scheduleRows } from "./schedule-summary.js";
 
@@ -77,7 +78,12 @@ export function reportRun(
   const { faults, coverage, options } = summary;
   if (faults.aborted > 0) {
     const remedy = options.engine === "auto" ? "Raise --limit" : "Raise --limit or use --engine auto";
-    warn(`${counted(faults.aborted, "fault")} outlasted the limit of ${options.limit}. ${remedy}.`);
+    // Under the default limit, not every one of them has had all of it.
+    const cause =
+      options.limit === DEFAULT_CONFLICTS
+        ? "proved too hard for the default limit"
+        : `outlasted the limit of ${options.limit}`;
+    warn(`${counted(faults.aborted, "fault")} ${cause}. ${remedy}.`);
   }
   reportScheduleError(summary);
   if (json) return printJson(summary);
@@ -92,7 +98,10 @@ export function reportRun(
     ],
     ["Coverage", `${percent(coverage.test)} test coverage, ${percent(coverage.fault)} fault coverage`],
     ...causeRows(summary),
-    ["Patterns", `${summary.patterns}`],
+    [
+      "Patterns",
+      `${summary.patterns}${summary.patternBound ? ` (at least ${summary.patternBound} are needed)` : ""}`,
+    ],
     ...(summary.simulated
       ? [
           [

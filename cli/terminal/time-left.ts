@@ -30,9 +30,12 @@ export class TimeLeft {
   }
 
   /** The easy faults go much faster than the rest, so only the later half of the run tells the pace. */
-  private generationLeft(undecided: number, now: number): number | undefined {
+  private generationLeft(undecidedNow: number, now: number): number | undefined {
     const { history } = this;
-    if (history.at(-1)?.undecided !== undecided) history.push({ at: now, undecided });
+    // Detections by chance come and go, and only the headway counts.
+    if (undecidedNow < (history.at(-1)?.undecided ?? Infinity))
+      history.push({ at: now, undecided: undecidedNow });
+    const { undecided } = history[history.length - 1];
     const earlier =
       history.findLast((then) => then.at <= now / 2 && then.undecided > undecided) ?? history[0];
     if (earlier.undecided <= undecided) return undefined;

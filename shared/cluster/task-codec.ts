@@ -6,6 +6,8 @@ import {
   FILL,
   SEARCH_ENGINES,
   type Additions,
+  type BreedResult,
+  type CompareResult,
   type NamedBytes,
   type PlaceResult,
   type RelaxResult,
@@ -50,8 +52,12 @@ function taskToWire(task: Task): wire.Task {
   if (task.kind === "respond") return { faults: Buffer.alloc(0), work: { $case: "respond", respond: task } };
   const faults = bytesOf(task.faults);
   if (task.kind === "place") return { faults, work: { $case: "place", place: task } };
+  if (task.kind === "compare") return { faults, work: { $case: "compare", compare: task } };
+  if (task.kind === "breed") return { faults, work: { $case: "breed", breed: task } };
   if (task.kind === "simulate") return { faults, work: { $case: "simulate", simulate: task } };
-  return { faults, work: { $case: "relax", relax: { patterns: bytesOf(task.patterns) } } };
+  const patterns = bytesOf(task.patterns);
+  if (task.kind === "merge") return { faults, work: { $case: "merge", merge: { ...task, patterns } } };
+  return { faults, work: { $case: "relax", relax: { patterns } } };
 }
 
 /** Checks every number that the kernel will use as an index. */
@@ -65,6 +71,25 @@ export function taskFromWire({ faults: faultBytes, work }: wire.Task, { logic, c
     expectThat(engine && primaryPercent <= 100, "place task");
     expectThat(budget && Math.max(...Object.values(budget), 128 * budget.cubes) <= MOST_INT32, "budget");
     return { ...work.place, kind: "place", faults, engine, budget };
+  }
+  if (work.$case === "breed") {
+    expectThat(Math.max(work.breed.seed, work.breed.patience) <= MOST_INT32, "breed task");
+    return { ...work.breed, kind: "breed", faults };
+  }
+  if (work.$case === "compare") {
+    expectThat(work.compare.first < faults.length && work.compare.work <= MOST_INT32, "compare task");
+    return { ...work.compare, kind: "compare", faults };
+  }
+  if (work.$case === "merge") {
+    expectThat(Math.max(work.merge.tries, work.merge.conflicts) <= MOST_INT32, "merge task");
+    const patterns = numbersFromWire(
+      work.merge.patterns,
+      faults.length,
+      NO_PATTERN,
+      cubeCount - 1,
+      "patterns",
+    );
+    return { ...work.merge, kind: "merge", faults, patterns };
   }
   if (work.$case === "relax")
     return {
@@ -94,12 +119,12 @@ function outcomeToWire(result: ResultOf<Task> | WholeResult): wire.TaskResult["o
     return { $case: "simulate", simulate: { detections: bytesOf(result.detections) } };
   if ("values" in result)
     return { $case: "respond", respond: { values: bytesOf(result.values), known: bytesOf(result.known) } };
+  if ("rivals" in result) return { $case: "compare", compare: { rivals: bytesOf(result.rivals) } };
   const additions = bytesOf(result.additions);
   if (!("statuses" in result)) return { $case: "relax", relax: { additions } };
-  return {
-    $case: "place",
-    place: { statuses: bytesOf(result.statuses), additions, work: bytesOf(result.work) },
-  };
+  const statuses = bytesOf(result.statuses);
+  if (!("work" in result)) return { $case: "breed", breed: { statuses, additions } };
+  return { $case: "place", place: { statuses, additions, work: bytesOf(result.work) } };
 }
 
 export function encodeFailure(failure: string): Uint8Array {
@@ -143,7 +168,7 @@ function resultFromWire(
   outcome: wire.TaskResult["outcome"],
   task: Task,
   bounds: Bounds,
-): SimulateResult | RespondResult | PlaceResult | RelaxResult {
+): SimulateResult | RespondResult | PlaceResult | RelaxResult | BreedResult | CompareResult {
   const { logic, cubeCount } = bounds;
   if (task.kind === "respond") {
     expectThat(outcome?.$case === "respond", "result");
@@ -168,24 +193,35 @@ function resultFromWire(
       ),
     };
   }
-  if (task.kind === "relax") {
+  if (task.kind === "relax" || task.kind === "merge") {
     expectThat(outcome?.$case === "relax", "result");
     return { additions: additionsFromWire(outcome.relax.additions, 0, count, bounds) };
   }
+  if (task.kind === "compare") {
+    expectThat(outcome?.$case === "compare", "result");
+    return { rivals: wordsFromWire(outcome.compare.rivals, PLANE_WORDS * count, "rivals") };
+  }
+  if (task.kind === "breed") {
+    expectThat(outcome?.$case === "breed", "result");
+    return findingsFromWire(outcome.breed, count, bounds);
+  }
   expectThat(outcome?.$case === "place", "result");
-  const { statuses, additions, work } = outcome.place;
+  const work = numbersFromWire(outcome.place.work, count, 0, MOST_INT32, "work");
+  return { ...findingsFromWire(outcome.place, count, bounds), work };
+}
+
+/** What a task that may open cubes has found for so many faults. */
+function findingsFromWire(
+  { statuses, additions }: wire.BreedResult,
+  count: number,
+  { logic, cubeCount }: Bounds,
+): BreedResult {
   expectThat(
     statuses.length === count && statuses.every((status) => status <= FaultStatus.HardToFit),
     "statuses",
   );
-  return {
-    statuses,
-    additions: additionsFromWire(additions, FILL, count, {
-      logic,
-      cubeCount: cubeCount + 2 * (count + BLOCK_CUBES),
-    }),
-    work: numbersFromWire(work, count, 0, MOST_INT32, "work"),
-  };
+  const withNewCubes = { logic, cubeCount: cubeCount + 2 * (count + BLOCK_CUBES) };
+  return { statuses, additions: additionsFromWire(additions, FILL, count, withNewCubes) };
 }
 
 function additionsFromWire(

@@ -103,7 +103,7 @@ describe("the patterns", () => {
 it("reports a fault that outlasts the limit as aborted, never as redundant", async () => {
   const circuit = await parseCircuit(commutedMultipliers(6));
   const faultsWith = async (limit) =>
-    (await run(circuit, { faults: ["y /0", "y /1"], limit })).summary.faults;
+    (await run(circuit, { faults: ["y /0", "y /1"], limit, engine: "sat" })).summary.faults;
   expect(await faultsWith(1500)).toEqual({ total: 2, collapsed: 2, detected: 1, redundant: 0, aborted: 1 });
   expect(await faultsWith(1_000_000)).toEqual({
     total: 2,

@@ -8,8 +8,6 @@ import { wholePatterns } from "../../circuit/data/cubes.js";
 import { range } from "../../circuit/data/grouping.js";
 import { Random } from "../../circuit/data/random.js";
 import { collapseFaults } from "../../circuit/faults/fault-list.js";
-import { computeScoap } from "../../circuit/scoap.js";
-import { packSubcircuit } from "../../shared/subcircuit.js";
 import { compileText } from "../support/designs.js";
 import { inlineExecutor } from "../support/executor.js";
 
@@ -37,7 +35,7 @@ it.each([[{ enough: 1, listed: 1 }], [{ enough: 4, listed: 4 }], [{ enough: 24, 
   async (request) => {
     const { collapsed } = collapseFaults(circuit);
     const whole = { partOf: new Int32Array(circuit.kinds.length), k: 1 };
-    const workload = workloadOf(circuit, packSubcircuit(circuit, computeScoap(circuit)), whole, collapsed);
+    const workload = workloadOf(circuit, whole, collapsed);
     const patterns = wholePatterns(randomMatrix(circuit.inputCount, 1000, new Random(1)));
     const firstBlocks = new Set();
     const answerOn = async (slots, faults) => {

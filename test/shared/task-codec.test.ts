@@ -12,16 +12,18 @@ import { TaskRunner } from "../../worker/task-runner.js";
 import { compileText, generatedText } from "../support/designs.js";
 import { inlineExecutor } from "../support/executor.js";
 
-const circuit = compileText(generatedText("random", 300));
-const job = { circuit, settings: resolveSettings(circuit, { k: 3 }) };
+const circuit = compileText(generatedText("random", 60));
+const job = { circuit, settings: resolveSettings(circuit, { k: 3, effort: "max" }) };
 const runner = new TaskRunner();
 const sent = [];
 const onTask = ({ set, ...rest }) =>
   sent.push({ ...rest, set: { ...set, blocks: set.blocks.map((words) => words.slice()) } });
 const expected = await generateTests(job, inlineExecutor({ onTask }), {});
-const samples = ["simulate", "place", "relax", "respond"].map((kind) =>
+const samples = ["simulate", "place", "relax", "respond", "merge", "compare"].map((kind) =>
   sent.findLast(({ task }) => task.kind === kind),
 );
+const breed = { kind: "breed", faults: samples[1].task.faults, seed: 1, patience: 1000, isThorough: true };
+samples.push({ ...samples[1], task: breed });
 
 const NO_LOG = { subcircuit: "", log: "", logLength: 0 };
 const boundsOf = ({ bytes }, { count }) => ({ logic: contentOf(bytes), cubeCount: count });

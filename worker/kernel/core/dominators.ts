@@ -39,3 +39,25 @@ export const stems = table<i32>(nodeCount);
 for (let node = nodeCount - 1; node >= 0; node--) {
   stems[node] = fanoutCount(node) === 1 && !isObserved[node] ? stems[fanouts[fanoutStart[node]]] : node;
 }
+
+// The tree of dominators in pre-order, so that the nodes which one dominates have the numbers right after its own.
+const dominatedCounts = table<i32>(nodeCount + 1);
+const treePlaces = table<i32>(nodeCount + 1);
+
+function numberTree(): void {
+  for (let node = 0; node < nodeCount; node++)
+    if (dominators[node] !== NONE) dominatedCounts[dominators[node]] += dominatedCounts[node] + 1;
+  const taken = table<i32>(nodeCount + 1);
+  for (let node = nodeCount - 1; node >= 0; node--) {
+    const dominator = dominators[node];
+    if (dominator === NONE) continue;
+    treePlaces[node] = treePlaces[dominator] + 1 + taken[dominator];
+    taken[dominator] += dominatedCounts[node] + 1;
+  }
+}
+numberTree();
+
+/** Whether every path from `node` to an output goes through `dominator`, which may be the node itself. Both have such a path. */
+export function dominates(dominator: i32, node: i32): bool {
+  return u32(treePlaces[node] - treePlaces[dominator]) <= u32(dominatedCounts[dominator]);
+}

@@ -21,45 +21,51 @@ export class Fault {
   }
 }
 
-/** The nodes that a root reaches, itself included. They are found on the first question that needs them. */
+/** The nodes that a root reaches, itself included. They are found only about as far as questions go. */
 export class FanoutCone {
   private readonly members: Marks = new Marks(nodeCount);
   private readonly stack: IntList = new IntList();
+  /** Members from the horizon on, whose readers have not been looked at. */
+  private readonly frontier: IntList = new IntList();
   private root: i32 = NONE;
-  private bound: i32 = NONE;
-  private isMarked: bool = false;
+  /** All members below it are marked. */
+  private horizon: i32 = 0;
 
-  /** Only nodes below `bound` will be asked about. */
-  moveTo(root: i32, bound: i32): void {
-    if (root === this.root && bound === this.bound) return;
+  moveTo(root: i32): void {
+    if (root === this.root) return;
     this.root = root;
-    this.bound = bound;
-    this.isMarked = false;
+    this.horizon = root;
+    this.members.clear();
+    this.frontier.clear();
+    this.frontier.push(root);
   }
 
   @inline
   has(node: i32): bool {
     if (node <= this.root) return node === this.root;
-    if (!this.isMarked) this.mark();
+    if (node >= this.horizon) this.markUpTo(2 * node - this.root);
     return this.members.has(node);
   }
 
-  private mark(): void {
+  private markUpTo(horizon: i32): void {
     const members = this.members;
     const stack = this.stack;
-    const bound = this.bound;
-    members.clear();
-    stack.push(this.root);
+    const frontier = this.frontier;
+    this.horizon = horizon;
+    while (frontier.length > 0) stack.push(frontier.pop());
     while (stack.length > 0) {
       const node = stack.pop();
+      if (node >= horizon) {
+        frontier.push(node);
+        continue;
+      }
       for (let at = fanoutStart[node], end = fanoutStart[node + 1]; at < end; at++) {
         const reader = fanouts[at];
-        if (reader >= bound || members.has(reader)) continue;
+        if (members.has(reader)) continue;
         members.add(reader);
         stack.push(reader);
       }
     }
-    this.isMarked = true;
   }
 }
 
@@ -69,5 +75,5 @@ export const targetCone = new FanoutCone();
 
 export function aimAt(code: i32): void {
   target.decode(code);
-  targetCone.moveTo(target.site, nodeCount);
+  targetCone.moveTo(target.site);
 }

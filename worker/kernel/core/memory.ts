@@ -45,6 +45,15 @@ export class IntList {
     this.set(length, value);
   }
 
+  /** Makes room for so many more items, at most a list's first capacity, and returns where they start. */
+  @inline
+  extend(count: i32): i32 {
+    const length = this.length;
+    if (length + count > this.capacity) this.grow();
+    this.length = length + count;
+    return length;
+  }
+
   @inline
   pop(): i32 {
     const last = this.last();

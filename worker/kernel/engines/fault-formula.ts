@@ -18,10 +18,10 @@ import {
   readers,
   signalOf,
 } from "../core/circuit";
-import { dominators, stems } from "../core/dominators";
+import { dominates, dominators, stems } from "../core/dominators";
 import { FanoutCone, target } from "../core/fault";
 import { inputCount, nodeCount, pinCount } from "../core/host";
-import { NONE, table } from "../core/memory";
+import { IntList, NONE, table } from "../core/memory";
 import { variableCount, variableOf } from "../sat/assignment";
 import { Formula } from "../sat/formula";
 import {
@@ -39,6 +39,8 @@ import { filled, implied } from "../simulation/signals";
 import { NO_CUBE } from "./engine";
 import { effortOf, effortToObserve, reshuffle, scatterOf } from "./guidance";
 import { necessary } from "./necessary";
+import { isSensitized } from "./sensitized";
+import { isOutsideWindow, leavesWindow } from "./window";
 
 // One formula serves all faults of a fan-out-free region, since to be seen they must all flip the region's stem.
 // Each fault adds just a root. Other variables are of three kinds, told apart by the range of their tags:
@@ -116,11 +118,22 @@ export function signalOfLiteral(code: i32): i32 {
   return tag >= 0 && tag < FAULTY ? signalOf(tag, code & 1) : NONE;
 }
 
+/** If the literal says that an error passes a dominator of the target: that node with its good value. Else NONE. */
+export function dominatorOfLiteral(code: i32): i32 {
+  const tag = variableOf(code).tag;
+  if (tag < ERROR || (code & 1) === 0) return NONE;
+  const line = (tag - ERROR) >> 1;
+  const node = line < nodeCount ? line : fanins[line - nodeCount];
+  const isWholeNet = line < nodeCount || fanoutCount(node) === 1;
+  return isWholeNet && dominates(node, target.site) ? signalOf(node, tag & 1) : NONE;
+}
+
 function easiestValueOf(node: i32): f32 {
   return min(controllability[signalOf(node, 0)], controllability[signalOf(node, 1)]);
 }
 
 function defineGate(gate: i32, value: i32, isFaulty: bool): void {
+  if (isOutsideWindow(gate)) return;
   const first = faninStart[gate];
   const end = faninStart[gate + 1];
   if (isParity(gate)) {
@@ -156,7 +169,7 @@ function defineKnown(signal: i32): void {
 function defineErrorOnNode(node: i32, goodValue: i32): void {
   addConsequence(goodLiteral(node, goodValue));
   addConsequence(faultyLiteral(node, goodValue ^ 1));
-  if (isObserved[node]) return;
+  if (isObserved[node] || leavesWindow(node)) return;
   beginGoal();
   for (let at = fanoutStart[node]; at < fanoutStart[node + 1]; at++) {
     if (dominators[fanouts[at]] !== NONE && isInClosure(fanouts[at]))
@@ -207,13 +220,18 @@ export class FaultFormula extends Formula {
   /** Whether the lane's whole pattern is fixed, so that all there is to find is which bits matter. */
   keepsFill: bool = false;
 
+  /** Whether the good circuit's values need no justification. */
+  takesGoodValues: bool = false;
+  /** Signals that must hold besides, if any. */
+  companions: IntList | null = null;
+
   /** The literal that says that the target is detected. */
   root: i32 = NONE;
 
   /** Starts the formula of the target's region, in a solver that has been reset. */
   beginRegion(): void {
     stem = stems[target.site];
-    stemCone.moveTo(stem, nodeCount);
+    stemCone.moveTo(stem);
   }
 
   define(code: i32): void {
@@ -225,6 +243,11 @@ export class FaultFormula extends Formula {
       const excited = target.stuck ^ 1;
       addGoal(goodLiteral(target.source, excited));
       addGoal(target.pin === NONE ? errorOnNode(target.site, excited) : errorOnPin(target.pin, excited));
+      const companions = this.companions;
+      for (let at = 0; companions && at < companions.length; at++)
+        addGoal(goodLiteral(companions[at] >> 1, companions[at] & 1));
+    } else if (this.takesGoodValues && signalOfLiteral(code) !== NONE) {
+      return;
     } else if (tag < FAULTY) {
       if (tag >= inputCount) defineGate(tag, code & 1, false);
     } else if (tag < KNOWN) {
@@ -239,9 +262,15 @@ export class FaultFormula extends Formula {
   }
 
   assumeContext(code: i32): void {
-    const signal = this.lane === NO_CUBE ? NONE : signalOfLiteral(code | 1);
-    if (signal === NONE) return;
-    if (implied.holds(signal, this.lane)) assume(code | 1, true);
+    if (this.lane === NO_CUBE) return;
+    const signal = signalOfLiteral(code | 1);
+    if (signal === NONE) {
+      const dominator = dominatorOfLiteral(code | 1);
+      if (dominator !== NONE && isSensitized(dominator, this.lane)) assume(code | 1, true);
+      return;
+    }
+    if (this.takesGoodValues) assume(code | i32(filled.holds(signal, this.lane)), false);
+    else if (implied.holds(signal, this.lane)) assume(code | 1, true);
     else if (implied.holds(signal ^ 1, this.lane)) assume(code, true);
     else if (this.keepsFill) assume(code | i32(filled.holds(signal, this.lane)), false);
   }

@@ -21,7 +21,7 @@ let hasLearnt: bool = false;
 export function learnImplications(): void {
   if (hasLearnt) return;
   hasLearnt = true;
-  targetCone.moveTo(nodeCount, nodeCount);
+  targetCone.moveTo(nodeCount);
   beginBlank();
   useLearntEdges(true);
   for (let node = 0; node < nodeCount; node++) {

@@ -82,7 +82,7 @@ function requireUnreachedSides(stem: i32, dominator: i32): void {
   const first = faninStart[dominator];
   const count = min(faninCount(dominator), PINS_REMEMBERED);
   if (unreachedPins[stem] === 0) {
-    region.moveTo(stem, dominator);
+    region.moveTo(stem);
     unreachedPins[stem] = IS_REMEMBERED;
     for (let at = 0; at < count; at++) if (!region.has(fanins[first + at])) unreachedPins[stem] |= 1 << at;
   }

@@ -28,12 +28,22 @@ export function clearClauses(): void {
 
 /** Starts a clause at the end of the store. Add its literals, then call `watchClause`. */
 export function beginClause(glue: i32): i32 {
-  if (arena.length & 1) arena.push(0);
-  const clause = arena.length;
-  arena.push(NONE);
-  arena.push(NONE);
-  arena.push(0);
-  arena.push(glue);
+  const padding = arena.length & 1;
+  const clause = arena.extend(padding + LITERALS) + padding;
+  arena[clause + GLUE] = glue;
+  return clause;
+}
+
+/** Most clauses of a circuit have two literals, and then there is no choice of watches to make. */
+export function addBinaryClause(first: i32, second: i32): i32 {
+  const padding = arena.length & 1;
+  const clause = arena.extend(padding + LITERALS + 2) + padding;
+  arena[clause + SIZE] = 2;
+  arena[clause + GLUE] = PERMANENT;
+  arena[clause + LITERALS] = first;
+  arena[clause + LITERALS + 1] = second;
+  link(clause, first);
+  link(clause + 1, second);
   return clause;
 }
 

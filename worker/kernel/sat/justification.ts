@@ -38,6 +38,12 @@ export function recordGoal(): void {
   goals.push(0);
 }
 
+export function recordSingleGoal(code: i32): void {
+  const goal = goals.extend(2);
+  goals[goal] = 1;
+  goals[goal + 1] = code;
+}
+
 export function recordChoice(code: i32): void {
   goals.push(code);
   goals[openGoal]++;
@@ -50,6 +56,7 @@ export function hasOpenGoal(): bool {
 /** The literal by which to meet the first open goal: a true one if there is any, else the cheapest free one. */
 export function chooseLiteral(formula: Formula): i32 {
   const goal = agenda[settled];
+  if (goals[goal] === 1) return goals[goal + 1];
   const end = goal + goals[goal];
   let trueCount = 0;
   let freeCount = 0;

@@ -20,6 +20,7 @@ import {
   variableOf,
 } from "./assignment";
 import {
+  addBinaryClause,
   addLiteral,
   beginClause,
   clearClauses,
@@ -41,8 +42,12 @@ import * as justification from "./justification";
 
 /** Conflicts in the shortest run between restarts. */
 const RESTART_UNIT = 64;
-/** Circuits are best solved by following the justification. If that takes long, every other run uses VSIDS. */
-const CONFLICTS_BEFORE_ACTIVITY = 4000;
+/**
+ * Circuits are mostly best solved by following the justification. If that takes long, runs with VSIDS get a share of the work.
+ * It goes by work, since either way can take a hundred times as long for a conflict as the other.
+ */
+const CONFLICTS_BEFORE_ACTIVITY = 1000;
+const ACTIVITY_SHARE = 0.7;
 const FIRST_REDUCTION = 2000;
 const REDUCTION_GROWTH = 300;
 
@@ -127,9 +132,8 @@ export function endGoal(): void {
 }
 
 export function addGoal(code: i32): void {
-  beginGoal();
-  addChoice(code);
-  endGoal();
+  justification.recordSingleGoal(code);
+  addConsequence(code);
 }
 
 export function addEitherGoal(a: i32, b: i32): void {
@@ -141,10 +145,14 @@ export function addEitherGoal(a: i32, b: i32): void {
 
 /** A consequence of the literal that helps the search, but is no part of its justification. */
 export function addConsequence(code: i32): void {
-  const clause = beginClause(PERMANENT);
-  addLiteral(defined ^ 1);
-  addLiteral(code);
-  attach(clause);
+  const clause = addBinaryClause(code, defined ^ 1);
+  if (!isTrue(defined)) {
+    if (isFalse(code) && !isFalse(defined)) assign(defined ^ 1, variableOf(code).level, clause);
+  } else if (isFalse(code)) {
+    if (conflict === NONE) conflict = clause;
+  } else if (!isTrue(code)) {
+    assign(code, variableOf(defined).level, clause);
+  }
 }
 
 function attach(clause: i32): void {
@@ -176,13 +184,18 @@ export function solve(conflictBudget: i32): Verdict {
   let conflicts = 0;
   let restarts = 0;
   let restartAt = RESTART_UNIT;
+  const start = propagationCount;
+  let runStart = start;
+  let activityWork: f64 = 0;
   while (!isImpossible) {
     propagate();
     if (conflict !== NONE) {
       if (!learnFromConflict()) break;
       if (++conflicts > conflictBudget) return Verdict.GaveUp;
     } else if (conflicts >= restartAt) {
-      restart(conflicts >= CONFLICTS_BEFORE_ACTIVITY && (restarts & 1) === 1);
+      if (usesActivity) activityWork += propagationCount - runStart;
+      runStart = propagationCount;
+      restart(conflicts >= CONFLICTS_BEFORE_ACTIVITY && activityWork < ACTIVITY_SHARE * (runStart - start));
       restartAt = conflicts + RESTART_UNIT * luby(++restarts);
     } else if (lacksDefinition(root)) {
       define(root);

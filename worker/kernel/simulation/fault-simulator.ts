@@ -33,6 +33,8 @@ const visited = new IntList();
 const events = new NodeQueue();
 const changed = new IntList();
 const goodValues = new Signals();
+/** The nodes that flips and faulty values have reached, as a measure of work. */
+export let eventCount: f64 = 0;
 
 /** Announces a fault whose detections will be wanted after `propagateFlips`. */
 export function askAbout(code: i32, lanes: v128): void {
@@ -64,6 +66,7 @@ export function whereDetected(code: i32): v128 {
 }
 
 export function forgetFlips(): void {
+  eventCount += visited.length;
   while (visited.length > 0) flips[visited.pop()] = noLanes();
 }
 
@@ -139,6 +142,7 @@ function keepGoodValue(node: i32, zeros: v128, ones: v128): void {
 }
 
 function restoreGoodValues(): void {
+  eventCount += changed.length;
   for (let at = 0; at < changed.length; at++) {
     filled.put(signalOf(changed[at], 0), goodValues.where(signalOf(at, 0)));
     filled.put(signalOf(changed[at], 1), goodValues.where(signalOf(at, 1)));

@@ -8,10 +8,11 @@ import {
   signalOf,
   X,
 } from "../core/circuit";
+import { IntList } from "../core/memory";
 import { ALWAYS, ands, andStart, slotCount } from "./and-graph";
 import { careOf, onesOf } from "./block";
 import { closureInputs, closureRanges } from "./closure";
-import { allLanes, LANES, noLanes, VECTOR_BYTES } from "./lanes";
+import { allLanes, LANES, noLanes, onlyLane, VECTOR_BYTES } from "./lanes";
 
 /** Three-valued logic for a block of patterns: for each signal, the lanes in which it holds. */
 export class Signals {
@@ -37,6 +38,12 @@ export class Signals {
   @inline
   whereKnown(node: i32): v128 {
     return v128.or(this.where(signalOf(node, 0)), this.where(signalOf(node, 1)));
+  }
+
+  /** Notes that the signals hold in this lane. */
+  addAll(signals: IntList, lane: i32): void {
+    for (let at = 0; at < signals.length; at++)
+      this.put(signals[at], v128.or(this.where(signals[at]), onlyLane(lane)));
   }
 
   valueOf(node: i32, lane: i32): i32 {

@@ -1,26 +1,24 @@
 import { signalOf } from "../core/circuit";
 import { inputCount } from "../core/host";
-import { IntList } from "../core/memory";
 import { testSignals } from "../engines/engine";
+import { forgetSensitized, noteSensitized } from "../engines/sensitized";
 import { fetchBlock, isCareBit, setCareBit, setValue } from "../simulation/block";
 import { closureInputs, closureSize, isInClosure } from "../simulation/closure";
 import { LANES, onlyLane } from "../simulation/lanes";
 import { findOpenPaths } from "../simulation/open-paths";
 import { filled, implied } from "../simulation/signals";
+import { additions, addPattern, beginAddition, endAddition, FILL } from "./additions";
 
 // The block of the task's cubes that is in the simulator, a cube to a lane. Adding a test does not simulate it:
 // one sweep for several tests is far cheaper. Until then `implied` is true but incomplete, and `filled` is a guess.
 
 /** A sweep costs about as much as searches that find one signal for each this many nodes. */
 const NODES_PER_STALE_SIGNAL = 8;
+/** Past the first so many nodes a closure no longer fits the processor's cache, and each costs several times as much. */
+const CACHED_NODES = 4096;
+const UNCACHED_NODES_PER_STALE_SIGNAL = 2;
 /** What a search costs besides, counted in signals. */
 const SEARCH_OVERHEAD = 32;
-
-/** As FILL in shared/tasks.ts. */
-const FILL = -1;
-
-/** See Additions in shared/tasks.ts. */
-export const additions = new IntList();
 
 let firstCube = 0;
 let staleSignals = 0;
@@ -28,6 +26,7 @@ let isFillStale: bool = false;
 
 export function loadBlock(first: i32): void {
   firstCube = first;
+  forgetSensitized();
   fetchBlock(first / LANES);
   implied.simulate(true);
   findOpenPaths();
@@ -47,7 +46,11 @@ export function refresh(): void {
 }
 
 export function refreshIfDue(): void {
-  if (staleSignals > closureSize / NODES_PER_STALE_SIGNAL) refresh();
+  const sweepCost = max(
+    closureSize / NODES_PER_STALE_SIGNAL,
+    (closureSize - CACHED_NODES) / UNCACHED_NODES_PER_STALE_SIGNAL,
+  );
+  if (staleSignals > sweepCost) refresh();
 }
 
 /** Replaces the fill of a blank cube. */
@@ -64,15 +67,12 @@ export function restoreFill(): void {
 
 /** Makes the lane's fill part of the result, for a blank cube whose fill was chosen and not just drawn. */
 export function addFill(lane: i32): void {
-  const start = beginAddition(FILL, lane);
-  for (let at = 0; at < closureInputs.length; at++)
-    additions.push(signalOf(closureInputs[at], filled.valueOf(closureInputs[at], lane)));
-  additions[start - 1] = additions.length - start;
+  addPattern(FILL, firstCube + lane, lane);
 }
 
 /** Makes the engine's test, for the fault at this place in the task, part of the cube in this lane. */
 export function addTest(place: i32, lane: i32): void {
-  const start = beginAddition(place, lane);
+  const start = beginAddition(place, firstCube + lane);
   for (let at = 0; at < testSignals.length; at++) {
     const signal = testSignals[at];
     implied.put(signal, v128.or(implied.where(signal), onlyLane(lane)));
@@ -81,22 +81,7 @@ export function addTest(place: i32, lane: i32): void {
     setCareBit(signal, lane);
     additions.push(signal);
   }
-  additions[start - 1] = additions.length - start;
+  endAddition(start);
+  noteSensitized(lane);
   staleSignals += SEARCH_OVERHEAD + testSignals.length;
-}
-
-/** Returns where its signals will start. */
-function beginAddition(place: i32, lane: i32): i32 {
-  additions.push(place);
-  additions.push(firstCube + lane);
-  additions.push(0);
-  return additions.length;
-}
-
-export function additionsAddress(): usize {
-  return additions.data;
-}
-
-export function additionsLength(): i32 {
-  return additions.length;
 }

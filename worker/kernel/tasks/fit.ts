@@ -31,14 +31,14 @@ export function fitIntoCubes(place: i32, candidates: v128, usedLanes: i32): Verd
 }
 
 /** The cubes that share what blocked the last search. */
-function whereBlocked(): v128 {
+export function whereBlocked(): v128 {
   let lanes = blockers.length > 0 ? allLanes() : noLanes();
   for (let at = 0; at < blockers.length; at++) lanes = v128.and(lanes, implied.where(blockers[at]));
   return lanes;
 }
 
 /** A point for each necessary signal that a cube's fill has, and another if its care bits imply it. */
-function scoreCubes(): void {
+export function scoreCubes(): void {
   clearScores();
   for (let at = 0; at < necessary.length; at++) {
     addPoint(implied.where(necessary[at]));

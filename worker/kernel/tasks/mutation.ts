@@ -1,6 +1,7 @@
 import { signalOf } from "../core/circuit";
 import { inputCount } from "../core/host";
 import { IntList, table } from "../core/memory";
+import { randomLanes, seedNoise } from "../core/noise";
 import { testSignals } from "../engines/engine";
 import { closureInputs } from "../simulation/closure";
 import {
@@ -19,22 +20,6 @@ import { filled } from "../simulation/signals";
 /** The pattern so far, a value for each input. */
 export const pattern = table<u8>(inputCount);
 
-let noise: u64 = 0;
-
-function randomWord(): u64 {
-  noise += 0x9e3779b97f4a7c15;
-  const mixed = (noise ^ (noise >> 30)) * 0xbf58476d1ce4e5b9;
-  return mixed ^ (mixed >> 27);
-}
-
-/** Each lane with a chance of 2^-halvings. */
-function randomLanes(halvings: i32): v128 {
-  let lanes = allLanes();
-  for (let step = 0; step < halvings; step++)
-    lanes = v128.and(lanes, i64x2(i64(randomWord()), i64(randomWord())));
-  return lanes;
-}
-
 /** A test that fixes most inputs leaves no room for other faults, so all that can be gained is a better test. */
 export function isTestDense(): bool {
   let inputs = 0;
@@ -44,12 +29,13 @@ export function isTestDense(): bool {
 
 /** Hill climbing: from the engine's test over the lane's fill, finds a test of the fault that detects more of the others. Spoils `filled`. */
 export function climb(fault: i32, others: IntList, lane: i32, steps: i32): void {
-  noise = u64(fault);
+  let seed = u64(fault);
   for (let at = 0; at < closureInputs.length; at++) {
     const input = closureInputs[at];
     pattern[input] = u8(filled.valueOf(input, lane));
-    noise = 31 * noise + pattern[input];
+    seed = 31 * seed + pattern[input];
   }
+  seedNoise(seed);
   for (let at = 0; at < testSignals.length; at++) {
     if (testSignals[at] >> 1 < inputCount) pattern[testSignals[at] >> 1] = u8(testSignals[at] & 1);
   }
@@ -81,7 +67,7 @@ function simulateMutants(halvings: i32): void {
  * Spoils `filled`.
  */
 export function tryRandomFills(fault: i32, attempt: i32): bool {
-  noise = (u64(attempt) << 32) | u64(fault);
+  seedNoise((u64(attempt) << 32) | u64(fault));
   for (let at = 0; at < closureInputs.length; at++) putInput(closureInputs[at], 1, randomLanes(1));
   for (let at = 0; at < testSignals.length; at++) {
     const signal = testSignals[at];

@@ -5,6 +5,7 @@ import { NO_CUBE, testSignals } from "../engines/engine";
 import { fan } from "../engines/fan";
 import { podem } from "../engines/podem";
 import { sat } from "../engines/sat-engine";
+import { pathSignals } from "../engines/sensitized";
 import { closureInputs, isPartial } from "../simulation/closure";
 import { askAbout, forgetFlips, propagateFlips, whereDetected } from "../simulation/fault-simulator";
 import { isAny, lanesBelow } from "../simulation/lanes";
@@ -20,6 +21,10 @@ const FAN_BACKTRACKS = 8;
 const FAN_STEPS = 50_000;
 const FILL_ATTEMPTS = 4;
 const CONFLICTS_PER_ATTEMPT = 64;
+/** Each window gets one in so many of the conflicts, up to a bound. */
+const WINDOW_SHARE = 4;
+const MOST_WINDOW_CONFLICTS = 3000;
+const ATTEMPT_BEFORE_WINDOWS = 2;
 const RELAXING_CONFLICTS = 30;
 
 /**
@@ -28,15 +33,27 @@ const RELAXING_CONFLICTS = 30;
  */
 export function searchEveryWay(fault: i32, lane: i32, budget: i32, podemSteps: i32): Verdict {
   const mayUseStructure = !hasUnknowns && !isPartial;
+  const windowBudget = min(budget / WINDOW_SHARE, MOST_WINDOW_CONFLICTS);
+  if (sat.refuteInSameWindow(windowBudget)) return Verdict.Impossible;
   // Most redundancies are local, and the solver sees them in less time than PODEM takes to start.
   let verdict = sat.search(NO_CUBE, min(budget, SCREENING_CONFLICTS));
-  if (verdict === Verdict.Found && podemSteps > 0 && mayUseStructure && !sat.hasGivenUp && !sat.keepsRegion)
+  if (verdict === Verdict.Found && podemSteps > 0 && mayUseStructure && !sat.hasGivenUp && !sat.keepsRegion) {
+    // PODEM's test may take another path.
+    pathSignals.clear();
     verdict = podem.searchBriefly(NO_CUBE, min(budget, PODEM_BACKTRACKS), podemSteps);
+  }
   for (let attempt = 0; attempt < FILL_ATTEMPTS && verdict === Verdict.GaveUp; attempt++) {
     if (attempt > 0 && CONFLICTS_PER_ATTEMPT << attempt > budget) break;
     verdict = sat.search(NO_CUBE, min(budget, CONFLICTS_PER_ATTEMPT << attempt));
     if (verdict === Verdict.GaveUp && completeByRandomFill(fault, lane, attempt, budget))
       verdict = Verdict.Found;
+    if (
+      verdict === Verdict.GaveUp &&
+      attempt === ATTEMPT_BEFORE_WINDOWS &&
+      !sat.keepsRegion &&
+      sat.refuteInWindows(windowBudget)
+    )
+      verdict = Verdict.Impossible;
   }
   if (verdict === Verdict.GaveUp && mayUseStructure)
     verdict = fan.searchBriefly(NO_CUBE, min(budget, FAN_BACKTRACKS), FAN_STEPS);

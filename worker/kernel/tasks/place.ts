@@ -1,4 +1,5 @@
 import { FaultStatus } from "../../../circuit/faults/fault-status";
+import { isSearchHopeless } from "../../../shared/hopeless-search";
 import { stems } from "../core/dominators";
 import { aimAt, target } from "../core/fault";
 import { checkIn } from "../core/host";
@@ -11,17 +12,25 @@ import { findNecessary } from "../engines/necessary";
 import { sat } from "../engines/sat-engine";
 import { engineOf, Strategy } from "../engines/strategy";
 import { conflictCount, propagationCount } from "../sat/solver";
-import { isPartial, takeWholeCircuit } from "../simulation/closure";
-import { simulateFault } from "../simulation/fault-simulator";
+import { closureSize, isPartial, takeWholeCircuit } from "../simulation/closure";
+import {
+  askAbout,
+  eventCount,
+  forgetFlips,
+  propagateFlips,
+  simulateFault,
+  whereDetected,
+} from "../simulation/fault-simulator";
 import { firstLane, isAny, LANES, lanesBelow, onlyLane } from "../simulation/lanes";
 import { openPaths } from "../simulation/open-paths";
+import { additions } from "./additions";
 import { cubeCount, faultCount, faults, listAllFaults } from "./arguments";
 import { climbSteps, decideBudget, podemSteps, strategy, usesSolver, workBudget } from "./budget";
-import { additions, addTest, loadBlock, refresh, refreshIfDue } from "./cube-block";
+import { addTest, loadBlock, refresh, refreshIfDue } from "./cube-block";
 import { fitIntoCubes } from "./fit";
 import { isTestDense } from "./mutation";
 import { improveTest, searchEveryWay } from "./new-cube";
-import { relaxPattern } from "./relax";
+import { relaxTarget } from "./relax";
 import { closeOver, closeOverOrNarrow } from "./subcircuit";
 
 // Dynamic compaction: block by block, each fault goes into a cube that it fits, or else into a blank one.
@@ -31,6 +40,8 @@ const MOST_SECONDARY_TARGETS = 512;
 const BLOCKS_WORTH_CONES = 2;
 const BLOCKS_BETWEEN_CHANCES = 2;
 const HARD_CONFLICTS = 20;
+/** For each node of the closure and each waiting fault. */
+const EVENTS_BETWEEN_DROPS = 16;
 /** Work is counted in the solver's propagations. Looking at a fault in one block takes about as long as so many. */
 const WORK_PER_TRY = 8;
 
@@ -48,6 +59,8 @@ let usedLanes = 0;
 let lastPrimary = 0;
 let needsCareBits: bool = false;
 let hasSettledAny: bool = false;
+let abortCount = 0;
+let testCount = 0;
 
 /** See PlaceTask in shared/tasks.ts. */
 export function placeFaults(
@@ -60,6 +73,7 @@ export function placeFaults(
   work = spent;
   needsCareBits = wantsCareBits;
   hasSettledAny = false;
+  abortCount = testCount = 0;
   workLeft = workBudget === i32.MAX_VALUE ? Infinity : workBudget;
   additions.clear();
   listAllFaults(waiting);
@@ -116,9 +130,14 @@ function giveAnotherChance(): void {
 }
 
 function placeInBlock(): void {
+  let dropAt = eventCount + EVENTS_BETWEEN_DROPS * f64(closureSize + waiting.length);
   let kept = 0;
   for (let at = 0; at < waiting.length && mayGoOn(); at++) {
     const place = waiting[at];
+    if (!needsCareBits && eventCount > dropAt) {
+      dropDetected(at);
+      dropAt = eventCount + EVENTS_BETWEEN_DROPS * f64(closureSize + waiting.length);
+    }
     if (!isWaiting(place)) continue;
     const conflictsBefore = conflictCount;
     tryFault(place);
@@ -129,9 +148,23 @@ function placeInBlock(): void {
   waiting.length = kept;
 }
 
-/** Past its budget a task goes on until it has settled a fault, so that every round gets somewhere. */
+/** Simulates the faults from this one on all at once. One by one, those along a deep path would each go down the rest of it. */
+function dropDetected(from: i32): void {
+  refresh();
+  for (let at = from; at < waiting.length; at++)
+    if (isWaiting(waiting[at])) askAbout(faults[waiting[at]], lanesBelow(usedLanes));
+  propagateFlips();
+  for (let at = from; at < waiting.length; at++) {
+    if (!isWaiting(waiting[at]) || !isAny(whereDetected(faults[waiting[at]]))) continue;
+    statuses[waiting[at]] = u8(FaultStatus.Detected);
+    hasSettledAny = true;
+  }
+  forgetFlips();
+}
+
+/** Past its budget, or when its searches are hopeless, a task goes on until it has settled a fault, so that every round gets somewhere. */
 function mayGoOn(): bool {
-  return workLeft > 0 || !hasSettledAny;
+  return (workLeft > 0 && !isSearchHopeless(abortCount, testCount)) || !hasSettledAny;
 }
 
 function isWaiting(place: i32): bool {
@@ -171,6 +204,8 @@ function tryFault(place: i32): void {
     status = FaultStatus.Deferred;
   }
   statuses[place] = u8(status);
+  if (status === FaultStatus.Aborted && strategy === Strategy.Auto) abortCount++;
+  if (status === FaultStatus.DetectedByCube) testCount++;
   const spent = WORK_PER_TRY + propagationCount - before;
   work[place] = i32(min(f64(work[place]) + spent, f64(i32.MAX_VALUE)));
   workLeft -= spent;
@@ -191,7 +226,10 @@ function placeFault(place: i32): FaultStatus {
   if (isAny(candidates)) {
     const detecting = simulateFault(code, candidates);
     if (isAny(detecting) && !needsCareBits) return FaultStatus.Detected;
-    if (isAny(detecting) && relaxPattern(place, firstLane(detecting))) return FaultStatus.DetectedByCube;
+    if (isAny(detecting) && relaxTarget(firstLane(detecting))) {
+      addTest(place, firstLane(detecting));
+      return FaultStatus.DetectedByCube;
+    }
     const verdict = fitIntoCubes(place, candidates, usedLanes);
     if (verdict === Verdict.Found) return FaultStatus.DetectedByCube;
     if (verdict === Verdict.Impossible) return FaultStatus.Redundant;

@@ -5,8 +5,9 @@ import { guideBy } from "../engines/guidance";
 import { necessary } from "../engines/necessary";
 import { sat } from "../engines/sat-engine";
 import { LANES } from "../simulation/lanes";
+import { additions } from "./additions";
 import { cubeCount, faultCount, faults, listAllFaults } from "./arguments";
-import { additions, addTest, loadBlock, refreshIfDue } from "./cube-block";
+import { addTest, loadBlock, refreshIfDue } from "./cube-block";
 import { closeOver } from "./subcircuit";
 
 /** With every input fixed the solver only looks for the error's path, which takes few conflicts. */
@@ -16,7 +17,6 @@ const places = new IntList();
 
 /** See RelaxTask in shared/tasks.ts. */
 export function relaxPatterns(patterns: StaticArray<i32>): void {
-  necessary.clear();
   additions.clear();
   listAllFaults(places);
   closeOver(places);
@@ -28,17 +28,21 @@ export function relaxPatterns(patterns: StaticArray<i32>): void {
       if (isLoaded) refreshIfDue();
       else loadBlock(first);
       isLoaded = true;
-      aimAt(faults[index]);
-      sat.forgetTarget();
-      relaxPattern(index, lane);
+      if (findCareBits(faults[index], lane)) addTest(index, lane);
     }
   }
 }
 
-/** Adds the care bits by which the lane's pattern detects the target, if they are found within a small budget. */
-export function relaxPattern(place: i32, lane: i32): bool {
+/** Leaves in `testSignals` the bits by which the lane's pattern detects the fault, if they are found within a small budget. */
+export function findCareBits(fault: i32, lane: i32): bool {
+  aimAt(fault);
+  necessary.clear();
+  sat.forgetTarget();
+  return relaxTarget(lane);
+}
+
+/** The same for the fault that is the target already. */
+export function relaxTarget(lane: i32): bool {
   guideBy(lane);
-  const isFound = sat.relax(lane, CONFLICT_BUDGET) === Verdict.Found;
-  if (isFound) addTest(place, lane);
-  return isFound;
+  return sat.relax(lane, CONFLICT_BUDGET) === Verdict.Found;
 }

@@ -1,0 +1,53 @@
+import { fanins, faninStart, fanouts, fanoutStart } from "../core/circuit";
+import { dominators, stems } from "../core/dominators";
+import { target } from "../core/fault";
+import { nodeCount } from "../core/host";
+import { IntList, Marks, NONE } from "../core/memory";
+
+// The gates round a fault. Within a window, an error that leaves it counts as observed, and what enters it is free.
+// So a test found there means nothing, but a proof that there is none holds for the whole circuit.
+
+/** Each window takes so many of the nodes nearest after the region's stem, and then so many of those nearest before all these. */
+const AFTER: StaticArray<i32> = [1, 8, 128, 1000, 4000, 1, 16];
+const BEFORE: StaticArray<i32> = [1000, 2000, 4000, 2000, 4000, 100_000, 100_000];
+/** The number after the last window's stands for none. */
+export const WHOLE: i32 = AFTER.length;
+
+let hasWindow: bool = false;
+/** The nodes whose readers an error must get through. */
+const passed = new Marks(nodeCount);
+const members = new Marks(nodeCount);
+const queue = new IntList();
+
+/** Round the target's region. */
+export function openWindow(window: i32): void {
+  hasWindow = window !== WHOLE;
+  if (!hasWindow) return;
+  passed.clear();
+  members.clear();
+  queue.clear();
+  include(stems[target.site]);
+  for (let next = 0; next < queue.length && queue.length < AFTER[window]; next++) {
+    const node = queue[next];
+    passed.add(node);
+    for (let at = fanoutStart[node]; at < fanoutStart[node + 1]; at++)
+      if (dominators[fanouts[at]] !== NONE) include(fanouts[at]);
+  }
+  const most = queue.length + BEFORE[window];
+  for (let next = 0; next < queue.length && queue.length < most; next++)
+    for (let pin = faninStart[queue[next]]; pin < faninStart[queue[next] + 1]; pin++) include(fanins[pin]);
+}
+
+function include(node: i32): void {
+  if (members.has(node)) return;
+  members.add(node);
+  queue.push(node);
+}
+
+export function isOutsideWindow(node: i32): bool {
+  return hasWindow && !members.has(node);
+}
+
+export function leavesWindow(node: i32): bool {
+  return hasWindow && !passed.has(node);
+}
