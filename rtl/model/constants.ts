@@ -13,7 +13,7 @@ import { portsRead } from "./expression.js";
 export const isTied = ({ bits }: RtlPort): boolean => bits.every((bit) => bit < FIRST_NET_BIT);
 
 /** Of a port's constant bits, with the others at 0. */
-export function tiedValue({ bits }: RtlPort): bigint {
+export function tiedValue({ bits }: Pick<RtlPort, "bits">): bigint {
   return bits.reduce((value, bit, at) => (bit === 1 ? value | (1n << BigInt(at)) : value), 0n);
 }
 

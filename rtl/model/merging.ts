@@ -13,11 +13,11 @@ import { concat, constant, portValue, slice, type WordExpression } from "./expre
 
 /**
  * `hosts` is one element of any kind, or several functions. The result has their outputs, and computes within
- * itself what they read from the functions `inlined`, which must form no cycle. The units among
- * those are conditions, so their inputs become control ports.
+ * itself what they read from the functions `inlined`, which must form no cycle. Unless the host
+ * is a unit, the units among those are its conditions, so their inputs become control ports.
  */
 export function merged(hosts: readonly Element[], drivers: Drivers, inlined: ReadonlySet<Element>): Element {
-  const merger = new Merger(drivers, inlined);
+  const merger = new Merger(drivers, inlined, hosts[0].kind !== "unit");
   const behaviour = merger.behaviourOf(hosts);
   return { ...hosts[0], ports: merger.portList(), behaviour };
 }
@@ -37,6 +37,7 @@ class Merger {
   constructor(
     private readonly drivers: Drivers,
     private readonly inlined: ReadonlySet<Element>,
+    private readonly unitsAreConditions: boolean,
   ) {}
 
   portList(): RtlPort[] {
@@ -127,7 +128,11 @@ class Merger {
       const inner = element && this.inlined.has(element) && valueAt(element, port);
       if (inner || role === "control") inputUpTo(toOffset);
       if (inner) {
-        const value = this.rewritten(element, inner, role === "control" || element.kind === "unit");
+        const value = this.rewritten(
+          element,
+          inner,
+          role === "control" || (this.unitsAreConditions && element.kind === "unit"),
+        );
         pieces.push({ low, value: slice(value, fromOffset, width) });
         low += width;
       } else if (role === "control") inputUpTo(toOffset + width);

@@ -55,7 +55,7 @@ function offerOf(element: Element, expression: WordExpression): Offer {
   if (expression.operator === "constant") return cut([~expression.value, expression.value]);
   if (expression.operator === "port") {
     const port = portNamed(element, expression.port);
-    const inverse = { ...port, bits: port.bits.map((bit) => (bit === ZERO ? ONE : ZERO)) };
+    const inverse = { bits: port.bits.map((bit) => (bit === ZERO ? ONE : ZERO)) };
     return cut([tiedValue(inverse), tiedValue(port)], BigInt(expression.low));
   }
   const { operator, operands } = expression;

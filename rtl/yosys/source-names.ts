@@ -1,7 +1,8 @@
 // Gives the cells that Yosys has named the designer's names. docs/rtl.md has the rules.
 import type { SourceLocation } from "../../circuit/io/input-error.js";
 import { Drivers, readersOf, type ElementPort } from "../model/connections.js";
-import { ONE, outputsOf, type Element, type NetBit, type RtlDesign, type RtlPort } from "../model/design.js";
+import { tiedValue } from "../model/constants.js";
+import { outputsOf, type Element, type NetBit, type RtlDesign, type RtlPort } from "../model/design.js";
 import { portsRead } from "../model/expression.js";
 import { isDesignersName, partName, type NetPart } from "./net-index.js";
 import { scopeOf, type YosysDesign } from "./yosys-reader.js";
@@ -177,13 +178,7 @@ class Namer {
       return local(part ? partName(part) : ((element && this.names.get(element)) ?? port.name));
     });
     const distinct = [...new Set(texts)].reverse();
-    if (distinct.length === 0)
-      return `${BigInt(
-        `0b${bits
-          .map((bit) => Number(bit === ONE))
-          .reverse()
-          .join("")}`,
-      )}`;
+    if (distinct.length === 0) return `${tiedValue({ bits })}`;
     const shown =
       distinct.length > MOST_PARTS ? [distinct[0], "...", distinct[distinct.length - 1]] : distinct;
     return shown.length === 1 ? shown[0] : `{${shown.join(",")}}`;
@@ -208,8 +203,8 @@ class UniqueNames {
   }
 }
 
-function spelledType({ type, behaviour, isTable }: Element): string {
-  if (isTable) return "case";
+function spelledType({ name, type, behaviour, isTable }: Element): string {
+  if (isTable && !isDesignersName(name)) return "case";
   if (behaviour && behaviour.kind !== "function") return "reg";
   return SPELLINGS.get(type) ?? type.replace(/^\$/, "");
 }
