@@ -13,7 +13,7 @@ import {
 import { TestSetLog } from "../../shared/test-set-log.js";
 import type { Speculation } from "./commit.js";
 import type { BackgroundTask, Distributor } from "./distributor.js";
-import { DEFAULT_CONFLICTS, mostTasksFor, planEffort, type Settings } from "./settings.js";
+import { DEFAULT_CONFLICTS, planEffort, type Settings } from "./settings.js";
 import { restate } from "./statuses.js";
 
 // One hard fault would set the length of a whole round. So a slice defers it after a small budget, and it is searched
@@ -26,13 +26,14 @@ const FULL_TRY = 1000;
 const ROUNDS_FOR_FULL_TRY = 2;
 const MANY_HARDEST = 32;
 const MOST_FAULTS_PER_TASK = 16;
-/** Last tries go in waves of so many tasks, or of as many as a round has. A task that has done much work leaves its other faults for a later one. */
-const SMALLEST_WAVE = 2;
+/** A task that has done so much work leaves its other faults for a later one. */
 const WORK_PER_TASK = 50_000_000;
 /**
- * Some arithmetic has hundreds of redundancies whose proofs are beyond any such solver, and each would take the whole limit. So under
- * the default limit there is no further wave once so many faults of a wave, and at least half of them, have been aborted.
+ * Some arithmetic has hundreds of redundancies whose proofs are beyond any such solver, and each would take the whole limit. So
+ * under the default limit, last tries go in waves that grow while they succeed. There is no further wave once so many faults
+ * of a wave, and at least half of them, have been aborted.
  */
+const SMALLEST_WAVE = 2;
 const ABORTS_TO_GIVE_UP = 2;
 
 export interface FullTry {
@@ -47,7 +48,7 @@ export interface HardFaultState {
   readonly running: readonly FullTry[];
   /** The faults that have outlasted their full try. */
   readonly hardest: readonly number[];
-  readonly hasGivenUp: boolean;
+  readonly waveSize: number;
   readonly work: number;
 }
 
@@ -61,7 +62,8 @@ export class HardFaults {
   /** Of the searches that have been committed. */
   work = 0;
   private running: Running[] = [];
-  private hasGivenUp = false;
+  /** 0 once the last tries have been given up. */
+  private waveSize = SMALLEST_WAVE;
   private hardest = new Set<number>();
   /** It stays empty. */
   private readonly log: TestSetLog;
@@ -115,9 +117,13 @@ export class HardFaults {
 
   /** One wave of searches with the whole limit. */
   async makeLastTries(deferred: Int32Array): Promise<void> {
-    const { limit, k } = this.settings;
-    if (this.hasGivenUp) return restate(this.statuses, deferred, FaultStatus.Deferred, FaultStatus.Aborted);
-    const wave = this.byRegion([...deferred]).slice(0, Math.max(SMALLEST_WAVE, mostTasksFor(k)));
+    const { limit } = this.settings;
+    if (this.waveSize === 0)
+      return restate(this.statuses, deferred, FaultStatus.Deferred, FaultStatus.Aborted);
+    const wave = this.byRegion([...deferred]).slice(
+      0,
+      limit === DEFAULT_CONFLICTS ? this.waveSize : undefined,
+    );
     const results = await this.distributor.step(
       this.log,
       wave.map((faults) => this.taskOf(faults, limit)),
@@ -127,8 +133,9 @@ export class HardFaults {
       .flatMap(({ statuses }) => [...statuses])
       .filter((status) => status !== FaultStatus.Waiting);
     const aborted = outcomes.filter((status) => status === FaultStatus.Aborted).length;
-    this.hasGivenUp =
+    const isFutile =
       limit === DEFAULT_CONFLICTS && aborted >= Math.max(ABORTS_TO_GIVE_UP, outcomes.length / 2);
+    this.waveSize = isFutile ? 0 : SMALLEST_WAVE + (aborted > 0 ? 0 : wave.length);
   }
 
   /** The faults' own tests, as if a slice had opened a cube for each. */
@@ -149,13 +156,13 @@ export class HardFaults {
     return {
       running: this.running.map(({ faults, due }) => ({ faults, due })),
       hardest: [...this.hardest],
-      hasGivenUp: this.hasGivenUp,
+      waveSize: this.waveSize,
       work: this.work,
     };
   }
 
-  restore({ running, hardest, hasGivenUp, work }: HardFaultState): void {
-    this.hasGivenUp = hasGivenUp;
+  restore({ running, hardest, waveSize, work }: HardFaultState): void {
+    this.waveSize = waveSize;
     this.work = work;
     this.hardest = new Set(hardest);
     for (const search of running) this.start(search);

@@ -48,6 +48,8 @@ const RESTART_UNIT = 64;
  */
 const CONFLICTS_BEFORE_ACTIVITY = 1000;
 const ACTIVITY_SHARE = 0.7;
+/** In very deep logic a conflict takes thousands of propagations, so the budget bounds those too. */
+const WORK_PER_ALLOWED_CONFLICT: f64 = 1000;
 const FIRST_REDUCTION = 2000;
 const REDUCTION_GROWTH = 300;
 
@@ -193,6 +195,7 @@ export function solve(conflictBudget: i32): Verdict {
       if (!learnFromConflict()) break;
       if (++conflicts > conflictBudget) return Verdict.GaveUp;
     } else if (conflicts >= restartAt) {
+      if (propagationCount - start > WORK_PER_ALLOWED_CONFLICT * conflictBudget) return Verdict.GaveUp;
       if (usesActivity) activityWork += propagationCount - runStart;
       runStart = propagationCount;
       restart(conflicts >= CONFLICTS_BEFORE_ACTIVITY && activityWork < ACTIVITY_SHARE * (runStart - start));
