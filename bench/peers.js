@@ -16,7 +16,7 @@ import {
 
 const USAGE = `usage: node bench/peers.js [--atalanta EXE] [--fan EXE --fan-library FILE.mdt]
          [--effort LEVEL]... [--threads N]... [--repeats N] [CIRCUIT...]
-A circuit is a .bench file or the name of one in the corpus folder (FAULTMESH_CORPUS).`;
+A circuit is a .bench or .aig file, or the name of one in the corpus folder (FAULTMESH_CORPUS).`;
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
@@ -106,8 +106,17 @@ const ours = flags.effort.flatMap((effort) =>
 );
 const tools = [...peers, ...ours];
 
+/** All tools get an AIGER circuit as the same .bench file. */
+function benchFileOf(name) {
+  const path = circuitPath(name);
+  if (!path.endsWith(".aig")) return path;
+  const converted = join(cwd, "converted.bench");
+  writeFileSync(converted, timed(process.execPath, [join(CORPUS, "tools/aig-to-bench"), path]).stdout);
+  return converted;
+}
+
 function measure(name) {
-  const circuit = circuitPath(name);
+  const circuit = benchFileOf(name);
   for (const peer of peers) peer.prepare(circuit);
   // Taking turns spreads any drift in the machine's speed over all tools alike.
   const turns = Array.from({ length: Number(flags.repeats) }, () => tools.map((tool) => tool.run(circuit)));
