@@ -41,8 +41,11 @@ function measure(name) {
   const { seconds, stdout } = timed(process.execPath, runArguments(FAULTMESH, file));
   const { faults, patterns } = JSON.parse(stdout);
   if (flags.grade) {
-    const graded = JSON.parse(timed("bash", [join(CORPUS, "tools/grade"), file, join(folder, "patterns.test")]).stdout);
-    if (graded.detected !== faults.detected || graded.wrongResponses > 0) throw new Error(`the grader disagrees on ${name}`);
+    const graded = JSON.parse(
+      timed("bash", [join(CORPUS, "tools/grade"), file, join(folder, "patterns.test")]).stdout,
+    );
+    if (graded.detected !== faults.detected || graded.wrongResponses > 0)
+      throw new Error(`the grader disagrees on ${name}`);
   }
   const row = [name, faults.detected, faults.redundant, faults.aborted, patterns, seconds.toFixed(0)];
   console.error(row.join(" "));
@@ -53,7 +56,10 @@ try {
   const rows = (positionals.length > 0 ? positionals : ["sin", "voter", "sqrt"]).map(measure);
   const baselineHeads = flags.baseline ? ["speedup over the baseline", "its patterns"] : [];
   console.log(`${describeMachine()}.\n`);
-  printTable([["circuit", "detected", "redundant", "aborted", "patterns", "seconds", ...baselineHeads], ...rows]);
+  printTable([
+    ["circuit", "detected", "redundant", "aborted", "patterns", "seconds", ...baselineHeads],
+    ...rows,
+  ]);
 } finally {
   rmSync(folder, { recursive: true });
 }

@@ -5,6 +5,7 @@ import type { LogEntry } from "../../shared/test-set-log.js";
 import type { BreedingState } from "./breeding.js";
 import type { PartWork } from "./distributor.js";
 import type { HardFaultState } from "./hard-faults.js";
+import type { PassAccount } from "./pass-account.js";
 import type { BestSet, Rounds } from "./rounds.js";
 import type { TargetingState } from "./targeting.js";
 
@@ -31,7 +32,7 @@ interface FlowState {
   readonly targeting: TargetingState;
   readonly costs: number[];
   readonly sliceWork: number;
-  readonly workMarks: Rounds["workMarks"];
+  readonly account: PassAccount;
   readonly hardFaults: HardFaultState;
   readonly breeding: BreedingState;
   readonly faultsWithCubes: readonly number[];
@@ -90,7 +91,7 @@ export class Checkpoints {
       targeting: targeting.state,
       costs: slicer.costs,
       sliceWork: slicer.work,
-      workMarks: this.rounds.workMarks,
+      account: this.rounds.account,
       hardFaults: hardFaults.save(),
       breeding: this.rounds.breeding.state,
       faultsWithCubes: [...hardFaults.cubes.keys()],
@@ -139,7 +140,7 @@ export class Checkpoints {
     rounds.breeding.state = flow.breeding;
     rounds.slicer.costs = flow.costs;
     rounds.slicer.work = flow.sliceWork;
-    rounds.workMarks = flow.workMarks;
+    rounds.account = flow.account;
     const withCubes = new Set(flow.faultsWithCubes);
     for (const [fault, cube] of this.hardCubes)
       if (withCubes.has(fault)) rounds.hardFaults.cubes.set(fault, cube);

@@ -9,6 +9,7 @@ import { removeAndRelax, removeRedundantPatterns } from "./compaction.js";
 import type { Distributor } from "./distributor.js";
 import { FaultStates } from "./fault-states.js";
 import { HardFaults } from "./hard-faults.js";
+import { hasEarnedAnother, hasOverrun, NO_PASS } from "./pass-account.js";
 import type { Ranking } from "./ranking.js";
 import { planEffort, type Settings } from "./settings.js";
 import { Slicer } from "./slicer.js";
@@ -19,7 +20,6 @@ import { Targeting } from "./targeting.js";
 const PRIMARY_PERCENT = 40;
 /** Of the hard faults whose tests are known, a round takes that share too, or so many. */
 const FEWEST_SOLVED = 32;
-const LEAST_PASS_WORK = 10_000_000;
 
 /** A complete test set. The log remembers its cubes. */
 export interface BestSet {
@@ -34,8 +34,7 @@ export class Rounds {
   passes = 0;
   isDone = false;
   best?: BestSet;
-  /** The work of all searches up to the end of generation, and up to the start of the latest pass. */
-  workMarks = { generation: 0, pass: 0 };
+  account = NO_PASS;
   readonly faults: FaultStates;
   readonly targeting: Targeting;
   readonly slicer: Slicer;
@@ -59,14 +58,16 @@ export class Rounds {
     const { effort, engine } = this.settings;
     // Compaction would rewrite the very patterns that an engine without search is asked for.
     if (searchEngineOf(engine) !== engine) return 0;
-    return planEffort(effort, this.faults.statuses.length, this.best?.patterns).passes;
+    return (
+      planEffort(effort, this.faults.statuses.length, this.best?.patterns).passes + this.account.extraPasses
+    );
   }
 
   /** Places the next target faults; or, when none is left, moves on to the next stage. */
   async next(): Promise<void> {
     const { hardFaults, targeting, breeding } = this;
     const round = this.round++;
-    if (this.hasPassOverrun) return this.finishWithBest();
+    if (this.best && hasOverrun(this.account, this.work)) return this.finishWithBest();
     await hardFaults.commitDue(round);
     const { targets, deferred } = await targeting.next(this.log, this.settledCount());
     if (breeding.state.isCalledFor) return breeding.breedAround(deferred);
@@ -85,12 +86,6 @@ export class Rounds {
 
   private get work(): number {
     return this.slicer.work + this.hardFaults.work;
-  }
-
-  /** A pass that costs more than generation did is solving hard faults anew, and would gain little. */
-  private get hasPassOverrun(): boolean {
-    const { generation, pass } = this.workMarks;
-    return this.best !== undefined && this.work - pass > Math.max(generation, LEAST_PASS_WORK);
   }
 
   private async finishWithBest(): Promise<void> {
@@ -162,12 +157,24 @@ export class Rounds {
 
   private async compact(random: Random): Promise<void> {
     const { distributor, log, faults } = this;
-    this.workMarks = { generation: this.best ? this.workMarks.generation : this.work, pass: this.work };
+    this.settleAccount();
     this.keepBetterSet();
     this.hardFaults.forgetCheapCubes();
     this.isDone = this.passes >= this.plannedPasses;
     if (this.isDone) await removeRedundantPatterns(distributor, log, faults);
     else await removeAndRelax(this, ++this.passes, random, this.merges);
+  }
+
+  /** At the end of generation or of a pass. */
+  private settleAccount(): void {
+    const { best, account, work } = this;
+    const isLastPass = best !== undefined && this.passes >= this.plannedPasses;
+    const hasEarned = isLastPass && hasEarnedAnother(account, work, 1 - this.log.set.count / best.patterns);
+    this.account = {
+      generationWork: best ? account.generationWork : work,
+      workBefore: work,
+      extraPasses: account.extraPasses + Number(hasEarned),
+    };
   }
 
   /** Coverage first: a fault once detected by chance may outlast the limit when it is searched for. */

@@ -11,7 +11,7 @@ import { packSubcircuit } from "../../shared/subcircuit.js";
 import { FILL, forEachAddition } from "../../shared/tasks.js";
 import { emptySet } from "../../shared/test-set.js";
 import { TaskRunner } from "../../worker/task-runner.js";
-import { commutedMultipliers, compileText, designs } from "../support/designs.js";
+import { commutedMultipliers, compileText, designs, generatedText } from "../support/designs.js";
 import { inlineExecutor } from "../support/executor.js";
 import { allPatterns, detects, firstDetections, listFaults, toBench } from "../support/oracle.js";
 
@@ -122,4 +122,52 @@ it("finds the redundant fault at each stage of a deep chain", async () => {
   ).summary;
   // Each AND stuck at 0, and its input from b stuck at 1; and both faults on b itself.
   expect(faults).toMatchObject({ redundant: 2 * depth + 2, aborted: 0 });
+});
+
+/** Runs the job with each task and result passed through `tamper`. */
+async function runTampered(text, options, tamper) {
+  const circuit = compileText(text);
+  const inner = inlineExecutor();
+  const execute = (subcircuit, log, tasks) =>
+    Promise.all(
+      tasks.map((task) =>
+        tamper(task, async (changed) => (await inner.execute(subcircuit, log, [changed]))[0]),
+      ),
+    );
+  return (
+    await generateTests({ circuit, settings: resolveSettings(circuit, options) }, { ...inner, execute }, {})
+  ).summary;
+}
+
+it("gives up on the last tries only under the default limit", async () => {
+  const runWith = async (limit) => {
+    const tried = new Set();
+    // Searches that give up at once stand in for ones that take the whole limit.
+    const { faults } = await runTampered(
+      commutedMultipliers(6),
+      { engine: "sat", effort: "fast", limit },
+      (task, perform) => {
+        if (task.budget?.decide === limit) for (const fault of task.faults) tried.add(fault);
+        return perform(task.budget ? { ...task, budget: { ...task.budget, decide: 20 } } : task);
+      },
+    );
+    return { aborted: faults.aborted, tried: tried.size };
+  };
+  const [byDefault, raised] = [await runWith(100_000), await runWith(100_001)];
+  expect(byDefault.tried).toBeLessThan(byDefault.aborted);
+  expect(raised.tried).toBeGreaterThanOrEqual(raised.aborted);
+  expect(raised.aborted).toBeGreaterThan(0);
+});
+
+it("drops a pass of compaction that costs more than generation did, and keeps the coverage", async () => {
+  const text = generatedText("random", 300);
+  let passes = 0;
+  const summary = await runTampered(text, {}, async (task, perform) => {
+    const result = await perform(task);
+    if (task.kind === "relax") passes++;
+    if (passes > 0) result.work?.fill(1e9);
+    return result;
+  });
+  expect(passes).toBe(1);
+  expect(summary.faults).toEqual((await runTampered(text, {}, (task, perform) => perform(task))).faults);
 });
