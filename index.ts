@@ -13,7 +13,8 @@ import { partitionFiles, type PartitionPaths } from "./atpg/partition/saving.js"
 import { resolveSchedule, type Schedule } from "./atpg/partition/schedule.js";
 import type { SearchStep } from "./atpg/partition/search.js";
 import { circuitOf, handleOf, type CircuitHandle as Circuit } from "./circuit/handle.js";
-import { readText, writeFiles, writeFolder } from "./circuit/io/files.js";
+import { readText, writeFiles } from "./circuit/io/files.js";
+import { writeResults } from "./schedule/result-schedules.js";
 import { InputError } from "./circuit/io/input-error.js";
 import { parseFaultList } from "./netlist/lists/fault-file.js";
 import { faultRecords, type FaultRecord } from "./netlist/lists/fault-table.js";
@@ -173,7 +174,7 @@ export async function run(circuit: Circuit, options: RunOptions = {}): Promise<R
     faults: () => faultRecords(model, result.faults),
     async write(folder) {
       makeWayFor(result.summary, folder, onWarning);
-      writeFolder(folder, resultFiles(model, result));
+      writeResults(folder, resultFiles(model, result));
       if (!result.summary.stopped) log?.remove();
     },
   };
@@ -201,7 +202,7 @@ export async function faultsim(
   return {
     summary: result.summary,
     faults: () => faultRecords(model, result.faults),
-    write: async (folder) => writeFolder(folder, resultFiles(model, result)),
+    write: async (folder) => writeResults(folder, resultFiles(model, result)),
   };
 }
 

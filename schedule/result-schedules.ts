@@ -1,5 +1,7 @@
 // The schedule that the result of a run or a sweep holds.
-import type { OutputFile } from "../circuit/io/files.js";
+import { rmSync } from "node:fs";
+import { join } from "node:path";
+import { writeFolder, type OutputFile } from "../circuit/io/files.js";
 import { InputError } from "../circuit/io/input-error.js";
 import { ganttChart } from "./gantt.js";
 import type { Test } from "./problem.js";
@@ -29,4 +31,10 @@ export async function scheduleUnder(
 
 export function scheduleFiles({ schedule }: Scheduled): OutputFile[] {
   return schedule ? [{ path: SCHEDULE_FILE, content: [ganttChart(schedule)] }] : [];
+}
+
+/** Writes the files of a result, and removes the chart of an earlier one if this has none. */
+export function writeResults(folder: string, files: readonly OutputFile[]): void {
+  writeFolder(folder, files);
+  if (!files.some(({ path }) => path === SCHEDULE_FILE)) rmSync(join(folder, SCHEDULE_FILE), { force: true });
 }

@@ -7,7 +7,8 @@ import { resolveLimits } from "../../atpg/flow/stop-limits.js";
 import type { RunSummary } from "../../atpg/flow/summary.js";
 import type { Sweep } from "../../atpg/sweep/rows.js";
 import { contextHashOf } from "../../atpg/sweep/run-sweep.js";
-import { checkWritable, readBytes, writeFolder } from "../../circuit/io/files.js";
+import { checkWritable, readBytes } from "../../circuit/io/files.js";
+import { writeResults } from "../../schedule/result-schedules.js";
 import { EVALUATION_FILE, type Evaluation } from "../../dft/evaluation.js";
 import type { StoredSource } from "../../netlist/netlist-paths.js";
 import {
@@ -165,7 +166,7 @@ async function collect(client: JobClient, id: string, flags: FetchFlags): Promis
   const isSweep = job.sweep !== undefined;
   const summary = isSweep ? undefined : (JSON.parse(textOf(RESULT_FILES.summary)) as RunSummary);
   if (summary) makeWayFor(summary, flags.output, warn);
-  writeFolder(flags.output, files);
+  writeResults(flags.output, files);
   if (isSweep || flags.report)
     (await import("../files/report-page.js")).writeReport(flags.output, isSweep ? "sweep" : "run");
   if (summary) reportRun(summary, flags);

@@ -5,7 +5,8 @@ import { CheckpointWriter } from "../../atpg/flow/checkpoint-writer.js";
 import { planRows } from "../../atpg/sweep/plan.js";
 import { keyOf, parseSweep, SWEEP_FILES, sweepFiles, type Row, type Sweep } from "../../atpg/sweep/rows.js";
 import { progressOf, runSweep } from "../../atpg/sweep/run-sweep.js";
-import { readText, writeFolder } from "../../circuit/io/files.js";
+import { readText } from "../../circuit/io/files.js";
+import { writeResults } from "../../schedule/result-schedules.js";
 import { InputError, requireInteger } from "../../circuit/io/input-error.js";
 import { LIMITS } from "../../circuit/io/limits.js";
 import { ThreadPool } from "../../worker/thread-pool.js";
@@ -36,7 +37,7 @@ export async function sweepLocally(request: SweepRequest, flags: SweepFlags): Pr
       signal.addEventListener("abort", () => void pool.close());
       let latest: Sweep | undefined;
       const saver = new CheckpointWriter<Sweep>(
-        async (soFar) => writeFolder(flags.output, sweepFiles(soFar)),
+        async (soFar) => writeResults(flags.output, sweepFiles(soFar)),
         (error) => failure.abort(error),
       );
       try {
@@ -56,7 +57,7 @@ export async function sweepLocally(request: SweepRequest, flags: SweepFlags): Pr
       } finally {
         await Promise.all([saver.close(), pool.close()]);
         if (latest)
-          writeFolder(flags.output, [...sweepFiles(latest), reportFile({ kind: "sweep", sweep: latest })]);
+          writeResults(flags.output, [...sweepFiles(latest), reportFile({ kind: "sweep", sweep: latest })]);
       }
     },
   );

@@ -43,6 +43,9 @@ test("a run's parts are scheduled, with the run or afterwards, and a low limit l
   });
   const patternsIn = (folder) => readFileSync(join(cwd, folder, "patterns.test"), "utf8");
   expect([patternsIn("low"), patternsIn("limited")]).toEqual([patternsIn("plain"), patternsIn("plain")]);
+
+  await json(cwd, "run", "alu.bench", "-k", "4", "-o", "limited");
+  expect(existsSync(join(cwd, "limited/schedule.svg"))).toBe(false);
 });
 
 test("a sweep's circuits are scheduled as cores, and a new limit needs no row again", async () => {
