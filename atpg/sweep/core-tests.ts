@@ -6,7 +6,13 @@ import type { Row } from "./rows.js";
 /** Each circuit is a core, with the shortest test among its rows. */
 export function testsOfRows(rows: readonly Row[]): Test[] {
   const shortest = new Map<string, Test>();
-  for (const { file, circuit: name, testLength: length, testPower: power = 0, testPins: pins = 0 } of rows)
+  for (const {
+    file,
+    circuit: name,
+    testLength: length,
+    testPower: power = NaN,
+    testPins: pins = NaN,
+  } of rows)
     if (length && length < (shortest.get(file)?.length ?? Infinity))
       shortest.set(file, { name, length, power, pins });
   const names = [...shortest.values()].map(({ name }) => name);

@@ -157,7 +157,12 @@ export function parseRow(
   { inputCount, outputCount, flipFlopCount, testerBitCount = 0 }: Circuit,
   at: SourceLocation,
 ): PatternRow {
-  const groups = content.split(/[#*]|\/\//, 1)[0].split(/[\s,;]+/);
+  const [row] = content.split(/[#*]|\/\//, 1);
+  const groups = row.split(/[\s,;]+/);
+  // Else the bits after it would move up, and a response could pass for the last inputs.
+  const gap = /[01xX-]\s*[,;]\s*[,;]/.exec(row);
+  if (gap && row.slice(0, gap.index + 1).replace(/[\s,;]/g, "").length < inputCount - testerBitCount)
+    throw new InputError("an input's cell is empty", "Write X for an unknown bit", at);
   let bits = groups.join("");
   const character = NOT_A_BIT.exec(bits)?.[0];
   if (character !== undefined) throw new InputError(`${quote(character)} is not a bit`, "Use 0, 1 and X", at);

@@ -181,3 +181,9 @@ it("grades a run's own patterns as they are returned", async () => {
     wrongResponses: 0,
   });
 });
+
+it("refuses a row of patterns with an empty cell among its inputs", async () => {
+  const circuit = await parseCircuit("INPUT(a)\nINPUT(b)\nINPUT(c)\nOUTPUT(y)\ny = AND(a, b, c)");
+  await expect(faultsim(circuit, ["1,,1,1"])).rejects.toThrow("an input's cell is empty");
+  expect((await faultsim(circuit, ["1,1,1,,1"])).summary).toMatchObject({ patterns: 1, wrongResponses: 0 });
+});
