@@ -72,7 +72,7 @@ class Coordinator {
   private readonly token?: string;
   private readonly unrecorded = new Map<string, JobRecord>();
   private footing?: Footing;
-  private leadership?: Leadership;
+  private leadership?: Leadership & { readonly room: StoreRoom };
   private hasServed = false;
 
   constructor(

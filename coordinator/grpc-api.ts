@@ -21,7 +21,6 @@ import { hasEnded, jobToWire } from "./job-record.js";
 import type { JobStore } from "./job-store.js";
 import type { CoordinatorMetrics } from "./metrics.js";
 import { Refusal } from "./refusal.js";
-import type { StoreRoom } from "./store-room.js";
 import { receiveUpload } from "./upload.js";
 import type { WorkerRegistry } from "./worker-registry.js";
 
@@ -30,7 +29,6 @@ export interface Leadership {
   readonly queue: JobQueue;
   readonly store: JobStore;
   readonly dispatcher: Dispatcher;
-  readonly room: StoreRoom;
   readonly signal: AbortSignal;
 }
 

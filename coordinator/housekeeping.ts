@@ -8,7 +8,7 @@ import type { StreamKeeper } from "./stream-keeper.js";
 
 // The chores of the coordinator in charge. Each goes on until the signal is aborted.
 
-const STORE_CHECK_MILLISECONDS = 3000;
+const STORE_CHECK_MILLISECONDS = 5000;
 const CLEANING_MILLISECONDS = 60_000;
 /** Seldom, since each measuring leaves some warnings in the broker's log. */
 const LIMIT_MILLISECONDS = 3_600_000;

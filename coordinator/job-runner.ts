@@ -1,6 +1,5 @@
 import { CheckpointWriter } from "../atpg/flow/checkpoint-writer.js";
 import { RESULT_FILES } from "../atpg/flow/result-files.js";
-import { contentOfFile } from "../circuit/io/files.js";
 import type { Logger } from "../shared/cluster/log.js";
 import { allDone } from "../shared/cluster/message-rows.js";
 import { ClusterExecutor } from "./cluster-executor.js";
@@ -68,7 +67,7 @@ export class JobRun {
       const results = Object.fromEntries(files.map(({ path }) => [path, `result-${epoch}-${path}`]));
       await allDone(
         files.map((file) =>
-          store.putObject(id, results[file.path], contentOfFile(file), file.path === RESULT_FILES.patterns),
+          store.putObject(id, results[file.path], file.content, file.path === RESULT_FILES.patterns),
         ),
       );
       return results;
@@ -90,7 +89,7 @@ export class JobRun {
     let [saved, count] = [this.record.checkpoint, 0];
     return new CheckpointWriter(async (makeCheckpoint) => {
       const name = `checkpoint-${epoch}-${count++}`;
-      await store.putObject(id, name, makeCheckpoint());
+      await store.putObject(id, name, [makeCheckpoint()]);
       await update({ checkpoint: name });
       if (saved) await store.removeObject(id, saved);
       saved = name;

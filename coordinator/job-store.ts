@@ -1,6 +1,5 @@
-import { promisify } from "node:util";
-import { constants, gunzip, gzip } from "node:zlib";
 import { sum } from "../circuit/data/grouping.js";
+import type { OutputFile } from "../circuit/io/files.js";
 import { InputError } from "../circuit/io/input-error.js";
 import type { Broker } from "../shared/cluster/broker.js";
 import { LOG_STREAM, LOG_SUBJECTS, logRows, rowOf } from "../shared/cluster/log-stream.js";
@@ -9,13 +8,13 @@ import { MessageRows } from "../shared/cluster/message-rows.js";
 import { bucketStreamOf, jobsWithBuckets, readFromBucket } from "./buckets-v1.js";
 import { inputObject, JOB_FORMAT_VERSION, type JobRecord } from "./job-record.js";
 import { KeyValue, keyValueLayout } from "./key-value.js";
+import { pack, unpack } from "./packing.js";
 import { SHARE, type StoreRoom } from "./store-room.js";
 import type { StreamKeeper } from "./stream-keeper.js";
 
 const RECORD_BUCKET = "FAULTMESH_JOBS";
 const OBJECT_STREAM = "FAULTMESH_OBJECTS";
 const OBJECT_SUBJECTS = "faultmesh.objects";
-const ZLIB_CHUNK_BYTES = 1 << 20;
 /** For the progress and the results' names that a record gains. */
 const RECORD_GROWTH_BYTES = 2048;
 
@@ -29,12 +28,6 @@ export interface JobStoreParts {
   readonly epoch: number;
   /** Aborted when the epoch ends. */
   readonly signal: AbortSignal;
-}
-
-/** Bits as text have no repeats worth looking for, and pack several times as fast without that. */
-function pack(bytes: Uint8Array, isBits = false): Promise<Buffer> {
-  const strategy = isBits ? constants.Z_HUFFMAN_ONLY : constants.Z_DEFAULT_STRATEGY;
-  return promisify(gzip)(bytes, { level: 1, strategy, chunkSize: ZLIB_CHUNK_BYTES });
 }
 
 function objectRow(id: string, name: string): string {
@@ -92,7 +85,8 @@ export class JobStore {
         "the job's options and file names do not fit into one of the broker's messages",
         "Split the job, or raise nats-server's max_payload",
       );
-    const packed = await Promise.all(inputs.map((bytes) => pack(bytes)));
+    const packed: Buffer[] = [];
+    for (const bytes of inputs) packed.push(await pack([bytes]));
     await this.parts.room.use(sum(packed.map(({ length }) => length)), SHARE.newJob, async () => {
       for (const [index, bytes] of packed.entries())
         await this.objects.writeWhole(objectRow(id, inputObject(index)), bytes);
@@ -143,15 +137,15 @@ export class JobStore {
     };
   }
 
-  async putObject(id: string, name: string, bytes: Uint8Array, isBits = false): Promise<void> {
-    const packed = await pack(bytes, isBits);
+  async putObject(id: string, name: string, content: OutputFile["content"], isBits = false): Promise<void> {
+    const packed = await pack(content, isBits);
     await this.parts.room.use(packed.length, SHARE.runningJob, () =>
       this.objects.writeWhole(objectRow(id, name), packed),
     );
   }
 
   async getObject(id: string, name: string): Promise<Buffer> {
-    return promisify(gunzip)(await this.getGzipped(id, name), { chunkSize: ZLIB_CHUNK_BYTES });
+    return unpack(await this.getGzipped(id, name));
   }
 
   async getGzipped(id: string, name: string): Promise<Uint8Array> {

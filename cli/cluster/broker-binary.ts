@@ -58,7 +58,7 @@ export async function findBroker(named: string | undefined, say: (message: strin
 /** Older releases refuse a configuration that sets sync_interval. */
 export async function knowsSyncInterval(executable: string): Promise<boolean> {
   const { stdout } = await promisify(execFile)(executable, ["--version"]);
-  return isRelease(/\d+\.\d+\.\d+/.exec(stdout)?.[0], "2.10.0");
+  return isRelease(stdout, [2, 10, 0]);
 }
 
 /** Needs no root: apt keeps its lists in a scratch folder if the system's own are missing or out of date. */

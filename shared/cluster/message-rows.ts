@@ -8,7 +8,7 @@ import { FORGET_MILLISECONDS, type Broker } from "./broker.js";
 const MESSAGES_AT_ONCE = 64;
 const COUNT_BYTES = 4;
 /** Before this release, what is purged by subject goes on counting against the store's limit until the server restarts. */
-const FREES_PURGED_ROOM = "2.9.15";
+const FREES_PURGED_ROOM = [2, 9, 15] as const;
 
 export interface StoredMessage {
   readonly data: Uint8Array;
