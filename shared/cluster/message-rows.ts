@@ -1,3 +1,4 @@
+import { setTimeout } from "node:timers/promises";
 import { ApiError, unless } from "./broker-errors.js";
 import { isRelease } from "./broker-release.js";
 import { FORGET_MILLISECONDS, type Broker } from "./broker.js";
@@ -7,6 +8,7 @@ import { FORGET_MILLISECONDS, type Broker } from "./broker.js";
 
 const MESSAGES_AT_ONCE = 64;
 const COUNT_BYTES = 4;
+const SECOND_LOOK_MILLISECONDS = 2000;
 /** Before this release, what is purged by subject goes on counting against the store's limit until the server restarts. */
 const FREES_PURGED_ROOM = [2, 9, 15] as const;
 
@@ -123,11 +125,17 @@ export class MessageRows {
   }
 
   /** `bytes` is as for Broker.insist. */
-  lastOfLeader(subject: string, bytes = 0): Promise<StoredMessage | undefined> {
+  async lastOfLeader(subject: string, bytes = 0): Promise<StoredMessage | undefined> {
     const { broker, stream, signal } = this;
     const ask = (): Promise<StoredMessage> =>
       broker.manager.streams.getMessage(stream, { last_by_subj: subject });
-    return unless(broker.insist(signal, ask, bytes), ApiError.messageNotFound);
+    const look = (): Promise<StoredMessage | undefined> =>
+      unless(broker.insist(signal, ask, bytes), ApiError.messageNotFound);
+    const found = await look();
+    if (found || !broker.isClustered) return found;
+    // nats-server says "no message" for any failure to read, also of a new leader whose store is still catching up.
+    await setTimeout(SECOND_LOOK_MILLISECONDS, undefined, { signal });
+    return look();
   }
 }
 

@@ -19,7 +19,7 @@ export class WorkerMetrics {
   readonly sentBytes = this.counter("sent_bytes_total", "Bytes of results sent.");
   readonly tasks = new Counter({
     name: "faultmesh_worker_tasks_total",
-    help: "Tasks handled; dropped ones were no longer wanted.",
+    help: "Tasks handled; dropped ones were no longer wanted, or were given back.",
     labelNames: ["outcome"],
     registers: this.registers,
   });
