@@ -22,8 +22,6 @@ export interface Snapshot {
   readonly sweep?: SweepProgress;
 }
 
-const TASK_KINDS = ["simulate", "respond", "place", "relax", "whole"];
-
 /** No label holds a job's id or name, so the number of series is fixed. */
 export class CoordinatorMetrics {
   readonly registry = createRegistry();
@@ -58,8 +56,6 @@ export class CoordinatorMetrics {
   });
 
   constructor(private readonly read: () => Snapshot) {
-    // A series that first appears with a count of 1 hides that count from increase(), and one that is absent cannot alert.
-    for (const kind of TASK_KINDS) this.taskSeconds.zero({ kind });
     const sum = ({ progress }: Snapshot, field: Exclude<keyof Progress, "phase">): number =>
       progress.reduce((total, job) => total + job[field], 0);
     this.gauge("coordinator_active", "1 if this coordinator is in charge and reaches NATS.", (now) =>
