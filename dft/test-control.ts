@@ -2,7 +2,7 @@ import { constant, literalOf, supportOf, type Bit, type Literal } from "../circu
 import { InputError, quote } from "../circuit/io/input-error.js";
 import { FIRST_NET, flipFlopsOf, labelOf, type Cell } from "../netlist/design/design.js";
 import { pinAt, Wiring, type Terminal } from "../netlist/design/wiring.js";
-import { busesOf, isExclusive } from "../netlist/scan/buses.js";
+import { isExclusive } from "../netlist/scan/buses.js";
 import { ClockTree, restingValues } from "../netlist/scan/clock-tree.js";
 import { findLoopCuts } from "../netlist/scan/loops.js";
 import { cannotGlitch, controlsOf, findInactiveResets } from "../netlist/scan/shift-mode.js";
@@ -209,7 +209,7 @@ export class TestControl {
   private guardBuses(): number {
     const { editor, ports } = this;
     const { state } = this.tree;
-    const buses = busesOf(state.wiring).filter((net) => !isExclusive(state, net));
+    const buses = state.wiring.buses.filter((net) => !isExclusive(state, net));
     for (const bus of buses) {
       const name = `${editor.design.netNames[bus]}_taken`;
       let isTaken: number | undefined;

@@ -7,9 +7,9 @@ import { withPowerPins } from "./supplies.js";
 /** A bit is named after the cell and its first output, as in `r01/Q0`. */
 export function splitBank(cell: Cell): Cell[] {
   const { type, nets, name } = cell;
-  if (!type.bits) return [cell];
-  const owners = type.pins.map((_, pin) => type.bits?.filter(({ own }) => own.has(pin)).length ?? 0);
-  return type.bits.map(({ type: bitType, own }, bit) => ({
+  const { bits = [] } = type;
+  const owners = type.pins.map((_, pin) => bits.filter(({ own }) => own.has(pin)).length);
+  return bits.map(({ type: bitType, own }, bit) => ({
     ...cell,
     name: `${name}/${bitType.pins.find((pin) => pin.function)?.name ?? bit}`,
     type: withPowerPins(

@@ -221,12 +221,21 @@ class Flattener {
     for (const [a, b, at] of body.aliases) this.join(global(a), global(b), at);
     for (const item of contents) {
       if ("level" in item) this.addChild(item, scope, global);
-      else
-        this.cells.push(
-          ...splitBank({ ...item, name: item.name && path + item.name, nets: item.nets.map(global), scope }),
-        );
+      else this.addCell(item, item.name && path + item.name, item.nets.map(global), scope);
     }
     return global;
+  }
+
+  /** Field by field, as a spread that adds one is slow. */
+  private addCell(
+    { type, at, initial }: Cell,
+    name: string | undefined,
+    nets: number[],
+    scope: Cell["scope"],
+  ): void {
+    const cell = { name, type, nets, at, initial, scope };
+    if (type.bits) this.cells.push(...splitBank(cell));
+    else this.cells.push(cell);
   }
 
   private addChild(

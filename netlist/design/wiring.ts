@@ -22,6 +22,9 @@ export class Wiring {
   /** The bits of the input ports, and of the inout ports that nothing inside drives. An implicit clock is last. */
   readonly inputs: PortBit[] = [];
   readonly outputs: PortBit[] = [];
+  /** The nets with tri-state drivers, and those of them that have several. */
+  readonly tristates: number[] = [];
+  readonly buses: number[] = [];
   private readonly inputIndices = new Map<number, number>();
   private readonly drivers: (Terminal[] | undefined)[];
   private readonly readers: (Terminal[] | undefined)[];
@@ -69,6 +72,8 @@ export class Wiring {
       throw this.clash(net, otherDriver, terminal.cell);
     }
     append(this.drivers, net, terminal);
+    if (pin.isOff && !other) this.tristates.push(net);
+    if (this.driversOf(net).length === 2) this.buses.push(net);
   }
 
   private clash(net: number, first: string, second: Cell | undefined): InputError {

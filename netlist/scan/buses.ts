@@ -10,11 +10,6 @@ const BDD_LIMITS = { nodes: 20_000, steps: 500_000 };
 /** How many gates back from the enables the proof looks, try by try. */
 const GATES_TRIED = [64, 2048];
 
-/** The nets with several drivers. */
-export function busesOf(wiring: Wiring): number[] {
-  return [...wiring.design.netNames.keys()].filter((net) => wiring.driversOf(net).length > 1);
-}
-
 /** The inout ports that the design can let go of, so that the tester can drive them. */
 export function padsOf(wiring: Wiring): PortBit[] {
   const isPad = ({ port, net }: PortBit): boolean =>

@@ -10,7 +10,7 @@ import {
   type Expression,
 } from "../../circuit/expression.js";
 import { labelOf, type Cell } from "../design/design.js";
-import { busesOf, enablesOf, isExclusive, padsOf } from "./buses.js";
+import { enablesOf, isExclusive, padsOf } from "./buses.js";
 import { signal, type NetMaker } from "./net-maker.js";
 import { capturedNetsOf, findRaces, passesChanges } from "./races.js";
 import { inputNetsOf, outputNetsOf } from "./signal-flow.js";
@@ -203,7 +203,7 @@ export class CaptureGuards implements TesterBits {
 
 /** The buses whose drivers could fight. No pattern can be sure of enables that depend on an X, so those are left out. */
 function findGuardedBuses({ wiring, clockTree: { state }, uses, clocks, scan }: TestSetup): Set<number> {
-  const buses = busesOf(wiring).filter((net) => !isExclusive(state, net));
+  const buses = wiring.buses.filter((net) => !isExclusive(state, net));
   if (buses.length === 0) return new Set();
   const lost = [...uses].filter(([, use]) => use === "unknown" || use === "unstable");
   const unknown = netsAfterUnknowns(wiring, [

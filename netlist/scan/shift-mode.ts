@@ -10,7 +10,7 @@ import {
   type Expression,
 } from "../../circuit/expression.js";
 import { pinAt, type Wiring } from "../design/wiring.js";
-import { busesOf, enablesOf } from "./buses.js";
+import { enablesOf } from "./buses.js";
 import type { SteadyState } from "./steady-state.js";
 
 // The input values under which the flip-flops shift.
@@ -136,7 +136,7 @@ export function inputsFor(
 /** Values for free inputs that turn as many drivers of the buses off as they can. */
 export function findReleasedBuses(state: SteadyState): Map<number, Bit> {
   const values = new Map<number, Bit>();
-  for (const net of busesOf(state.wiring))
+  for (const net of state.wiring.buses)
     for (const enable of enablesOf(state, net)) inputsFor(state, enable, 0, values);
   return values;
 }
@@ -148,7 +148,7 @@ export function controllingInputs(wiring: Wiring, cells: readonly Cell[]): Set<n
       [cell.type.storage?.clock ?? 0, ...supportOf(forcingOf(cell))].map((pin) => cell.nets[pin]),
     ),
   );
-  for (const driver of busesOf(wiring).flatMap((bus) => wiring.driversOf(bus)))
+  for (const driver of wiring.buses.flatMap((bus) => wiring.driversOf(bus)))
     for (const pin of supportOf(pinAt(driver).isOff ?? constant(0))) nets.add(driver.cell.nets[pin]);
   for (const net of nets) {
     for (const { cell } of wiring.driversOf(net)) {

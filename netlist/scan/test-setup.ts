@@ -51,6 +51,7 @@ export function setUpTest(wiring: Wiring, options: TestOptions, warn: Warn): Tes
   const supplies = findSupplyInputs(wiring);
   const constraints = withSupplies(wiring, valuesOfNames(wiring, options.constraints), supplies);
   const namedEnables = valuesOfNames(wiring, options.scanEnables);
+  if (namedEnables.size + storageOf(wiring).length === 0) return assumeFullScan(wiring, constraints);
   const enables = namedEnables.size > 0 ? namedEnables : new Map(inputsNamed(wiring, SCAN_ENABLE_NAME));
   const { held, clockTree, traced } = trace(wiring, constraints, enables, warn);
   if (traced?.found)

@@ -21,7 +21,7 @@ export function undrivenNetsOf(wiring: Wiring): number[] {
 
 /** The input pins of a cell of known function that are on no net, or tied to X. */
 export function openPinsOf({ type, nets }: Cell): number[] {
-  if (type.origin === "black box" || isOpaque(type)) return [];
+  if (!(nets.includes(OPEN) || nets.includes(UNKNOWN)) || isOpaque(type)) return [];
   return [...nets.keys()].filter((pin) => {
     const { direction, supply } = type.pins[pin];
     return (nets[pin] === OPEN || nets[pin] === UNKNOWN) && direction === "input" && supply === undefined;

@@ -4,8 +4,7 @@ import { quote } from "../../circuit/io/input-error.js";
 import { TEST_MODE_NAME } from "../../circuit/scan-access.js";
 import { isOpaque } from "../design/cell-type.js";
 import { labelOf, type Cell } from "../design/design.js";
-import { pinAt } from "../design/wiring.js";
-import { busesOf, isExclusive } from "./buses.js";
+import { isExclusive } from "./buses.js";
 import { findClockNetwork } from "./clock-network.js";
 import type { LoopCut } from "./loops.js";
 import { findRaces } from "./races.js";
@@ -165,14 +164,10 @@ function checkCells({ wiring: { design }, obstacles }: TestSetup, add: Add): voi
 
 function checkNets(setup: TestSetup, add: Add): void {
   const { wiring, held, supplies, clocks, scan, shift } = setup;
-  const { netNames, cells } = wiring.design;
+  const { netNames } = wiring.design;
   for (const net of undrivenNetsOf(wiring)) add("undriven", netNames[net]);
-  const released = cells.flatMap((cell) =>
-    cell.nets.filter((net, pin) => net >= 0 && pinAt({ cell, pin }).isOff),
-  );
-  for (const net of new Set(released)) add("tri-state", netNames[net], undefined, true);
-  for (const net of shift ? busesOf(wiring) : [])
-    if (shift && !isExclusive(shift, net)) add("contention", netNames[net]);
+  for (const net of wiring.tristates) add("tri-state", netNames[net], undefined, true);
+  for (const net of wiring.buses) if (shift && !isExclusive(shift, net)) add("contention", netNames[net]);
   const clockOnly = scan && findClockNetwork(setup).clockOnly;
   for (const { name, net } of wiring.inputs) {
     if (clockOnly && clocks.has(net)) {
