@@ -28,8 +28,7 @@ export function findOpening(shift: SteadyState, tail: Cell, stranded: ReadonlySe
   for (const [net, values] of reached) {
     if (outputs.has(net)) toOutput ??= values;
     for (const { cell } of wiring.readersOf(net)) {
-      const next = stranded.has(cell) && cell.type.storage?.next;
-      if (next && literalOf(shift.fold(cell, next))?.index === net) return values;
+      if (stranded.has(cell) && literalOf(shift.fold(cell, shift.dataOf(cell)))?.index === net) return values;
       if (!isPlainLogic(cell) || reached.size > MOST_NETS_TRIED) continue;
       cell.type.pins.forEach(({ function: value, isOff = constant(0) }, pin) => {
         if (!value || cell.nets[pin] === OPEN || reached.has(cell.nets[pin])) return;

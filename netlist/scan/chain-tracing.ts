@@ -8,7 +8,6 @@ import {
   X,
   type Expression,
 } from "../../circuit/expression.js";
-import { dataOf } from "../design/storage-logic.js";
 import type { ScanChain, ScanOutput } from "../../circuit/scan-access.js";
 import { inTermsOfInputs } from "./shift-mode.js";
 import type { SteadyState } from "./steady-state.js";
@@ -34,7 +33,7 @@ const MOST_COMPACTOR_GATES = 100_000;
 function findLinks(shift: SteadyState, flipFlops: readonly Cell[]): Map<Cell, Link> {
   const links = new Map<Cell, Link>();
   for (const cell of flipFlops) {
-    const data = cell.type.storage ? dataOf(cell.type.storage) : constant(X);
+    const data = shift.dataOf(cell);
     const literal = literalOf(shift.fold(cell, data));
     const previous = literal && literal.index >= 0 ? storedSourceOf(shift, literal.index) : undefined;
     const source = previous ? undefined : inTermsOfInputs(shift, cell, data);

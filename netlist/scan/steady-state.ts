@@ -61,6 +61,14 @@ export class SteadyState {
     return evaluate(expression, (pin) => (pin < 0 ? X : this.valueOf(nets[pin])));
   }
 
+  /** What a flip-flop takes, over its pins. A library may write a scan cell's choice in a form that no constant reduces. */
+  dataOf({ type: { storage }, nets }: Cell): Expression {
+    const scan = storage?.scan;
+    if (scan && this.valueOf(nets[scan.enable]) === 1)
+      return invertedIf(scan.isInverted, variable(scan.input));
+    return storage ? dataOf(storage) : constant(X);
+  }
+
   isTransparent(cell: Cell): boolean {
     const { storage } = cell.type;
     return (

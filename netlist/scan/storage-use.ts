@@ -2,7 +2,6 @@ import { literalOf, supportOf } from "../../circuit/expression.js";
 import { quote } from "../../circuit/io/input-error.js";
 import type { RestrictionCause } from "../../circuit/causes.js";
 import { FIRST_NET, labelOf, OPEN, type Cell } from "../design/design.js";
-import { dataOf } from "../design/storage-logic.js";
 import type { Wiring } from "../design/wiring.js";
 import type { PlainChains } from "./chain-tracing.js";
 import type { ClockTree } from "./clock-tree.js";
@@ -87,8 +86,8 @@ export function findBreak(shift: SteadyState, cell: Cell, { linked, ends }: Plai
       cause: "chain",
       text: `follows ${quote(labelOf(shift.wiring.design, before))}, where the chain breaks`,
     };
-  if (linked.has(cell) || !cell.type.storage) return { cause: "chain" };
-  const literal = literalOf(shift.fold(cell, dataOf(cell.type.storage)));
+  if (linked.has(cell)) return { cause: "chain" };
+  const literal = literalOf(shift.fold(cell, shift.dataOf(cell)));
   const source =
     literal && literal.index >= 0
       ? shift.wiring.design.netNames[shift.sourceOf(literal.index).index]

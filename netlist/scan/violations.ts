@@ -182,7 +182,7 @@ function checkChains({ wiring, uses, clockTree, scan, shift }: TestSetup, add: A
   const members = [...uses.keys()].filter((cell) => isInChain(uses.get(cell)));
   const clockOf = (cell: Cell): number | undefined => clockTree.pathTo(cell)?.input;
   const hasLatchBefore = (cell: Cell): boolean => {
-    const nets = new Set(cell.type.storage ? supportOf(shift.fold(cell, cell.type.storage.next)) : []);
+    const nets = new Set(supportOf(shift.fold(cell, shift.dataOf(cell))));
     for (const net of nets) {
       if (wiring.driversOf(net)[0]?.cell.type.storage?.isLatch) return true;
       const step = shift.stepBack(net);

@@ -1,9 +1,8 @@
-import { literalOf, supportOf, variable } from "../../circuit/expression.js";
+import { literalOf, supportOf } from "../../circuit/expression.js";
 import { InputError, quote } from "../../circuit/io/input-error.js";
 import { bankNameOf } from "../design/banks.js";
 import { STATE } from "../design/cell-type.js";
 import { labelOf, OPEN, type Cell, type Design } from "../design/design.js";
-import { dataOf } from "../design/storage-logic.js";
 import type { SteadyState } from "../scan/steady-state.js";
 import { identifier } from "../verilog/identifiers.js";
 
@@ -16,11 +15,10 @@ export interface Probe {
 /** The pin that a flip-flop takes its bit from while the chains shift, and a pin that shows its state. */
 export function probesOf(shift: SteadyState, cell: Cell): { input: Probe; output: Probe } {
   const { design } = shift.wiring;
-  const { storage, pins } = cell.type;
-  const data = storage ? dataOf(storage) : variable(STATE);
+  const { pins } = cell.type;
+  const data = shift.dataOf(cell);
   const taken = literalOf(shift.fold(cell, data));
-  const candidates = storage?.scan ? [storage.scan.input, ...supportOf(data)] : supportOf(data);
-  const input = candidates.find((pin) => cell.nets[pin] === taken?.index);
+  const input = supportOf(data).find((pin) => cell.nets[pin] === taken?.index);
   const shown = pins.map(({ function: value, isOff }) =>
     value && !isOff ? literalOf(shift.fold(cell, value)) : undefined,
   );

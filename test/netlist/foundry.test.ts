@@ -81,6 +81,11 @@ it.skipIf(!hasCorpus)("gives the same faults from sky130's models as from its Li
   ).toEqual(await verdictsOf(text, { libraries: [path("sky130hd_tt.lib.gz")] }));
 });
 
+it("traces a scan flip-flop whose function has a consensus term", async () => {
+  const text = "module m (input ck, se, si, a, output y); f_consensus r (a, si, se, ck, y); endmodule";
+  expect((await run(await parseCircuit(text, { libraries: [LIBERTY] }))).summary.scan.length).toBe(1);
+});
+
 it("reads a port that stands for several nets by its outer name, most significant bit first", async () => {
   const circuit = await parseCircuit(
     "module m (.in({a, b}), .out(y)); input a, b; output y; assign y = a & ~b; endmodule",
