@@ -24,7 +24,7 @@ export async function testCircuit(
   return withSchedule(job, await findTests(job, executor, supervision, persistence));
 }
 
-/** The patterns, and every fault's status. A job with scan compression leaves no checkpoints. */
+/** The patterns, and every fault's status. */
 export async function findTests(
   job: Job,
   executor: Executor,
@@ -35,7 +35,7 @@ export async function findTests(
   const goalFor = (faults: number): Goal => goalOf(job.settings, faults, !isRestricted(job.circuit));
   return withTimeLimit(job.settings, supervision.stop, async (stop) => {
     const result = mode
-      ? await generateCompressedTests(job, mode, executor, { ...supervision, stop })
+      ? await generateCompressedTests(job, mode, executor, { ...supervision, stop }, persistence)
       : await generateTests({ ...job, goalFor }, executor, { ...supervision, stop }, persistence);
     return separateUntestable(job, result, executor, { signal: supervision.signal, stop });
   });

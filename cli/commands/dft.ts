@@ -1,5 +1,6 @@
 import { Option, type Command } from "commander";
 import { EFFORTS } from "../../atpg/flow/settings.js";
+import { addSubmitOptions } from "../cluster/flags.js";
 import type { ChangeFlags } from "../dft/changes.js";
 import type { CheckFlags } from "../dft/check.js";
 import type { EvaluateFlags } from "../dft/evaluate.js";
@@ -101,7 +102,7 @@ Examples:
       (await changes()).testPointsCommand(netlists, flags),
     );
 
-  addNetlistOptions(dft.command("evaluate"), { hasTests: false })
+  addNetlistOptions(addSubmitOptions(dft.command("evaluate")), { hasTests: false })
     .description("measure what duplication, test points and compression save in test time")
     .argument("<netlist...>", NETLIST_HELP)
     .addOption(outputOption())

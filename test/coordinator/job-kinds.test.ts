@@ -1,8 +1,6 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, it, onTestFinished } from "vitest";
-import { JobClient } from "../../cli/cluster/job-client.js";
-import { FileRole } from "../../shared/generated/faultmesh/v1/jobs.js";
+import { expect, it } from "vitest";
 import { connectToBroker, expectLocalResult, newRig, until } from "../support/cluster.js";
 import { generatedText } from "../support/designs.js";
 
@@ -31,27 +29,44 @@ it("evaluates a design as one machine does, going on from its finished rows afte
   const rig = await newRig().start(1);
   const text = generatedText("random", 60, { flipFlops: true });
   writeFileSync(join(rig.folder, "design.bench"), text);
-  const client = new JobClient({ coordinator: rig.address }, () => undefined, new AbortController().signal);
-  onTestFinished(() => client.close());
-  const submit = (id, evaluate) =>
-    client.submit(id, {
-      work: { $case: "evaluate", evaluate },
-      files: [{ role: FileRole.NETLIST, name: "design.bench", bytes: Buffer.from(text) }],
-    });
-  await expect(submit("bad", { method: "guess" })).rejects.toThrow("Choose one of conflicts, paper");
-  await submit("good", { only: "testpoints", seeds: 2, effort: "fast" });
+  const evaluate = [
+    "dft",
+    "evaluate",
+    "design.bench",
+    "--only",
+    "testpoints",
+    "--seeds",
+    "2",
+    "--effort",
+    "fast",
+  ];
+  const { id } = await rig.ask(...evaluate, "--detach");
   const records = await (await connectToBroker(rig)).streams.views.kv("FAULTMESH_JOBS");
-  await until("a finished row", async () => (await records.get("good")).json().checkpoint);
+  await until("a finished row", async () => (await records.get(id)).json().checkpoint);
   await rig.coordinator.kill("SIGTERM");
   await rig.startCoordinator();
-  await rig.ask("jobs", "get", "good", "-o", "remote");
+  await rig.ask("jobs", "get", id, "-o", "remote");
   expect(rig.coordinator.stderr).toContain("resuming from a checkpoint");
-  const flags = ["--only", "testpoints", "--seeds", "2", "--effort", "fast", "-o", "local"];
-  await rig.faultmesh(["dft", "evaluate", "design.bench", ...flags]).ended;
+  await rig.faultmesh([...evaluate, "-o", "local"]).ended;
   for (const name of ["evaluation.json", "report.html"]) {
     const [remote, local] = ["remote", "local"].map((folder) =>
       readFileSync(join(rig.folder, folder, name), "utf8"),
     );
     expect(remote === local, name).toBe(true);
   }
+});
+
+it("resumes a run with scan compression from the logs of its stages", async () => {
+  const rig = await newRig().start(1);
+  writeFileSync(join(rig.folder, "design.bench"), generatedText("random", 1500, { flipFlops: true }));
+  await rig.faultmesh(["dft", "scan", "design.bench", "--pins", "2", "-o", "scan.bench"]).ended;
+  const args = ["scan.bench", "-k", "2"];
+  const { id } = await rig.ask("run", ...args, "--detach");
+  const records = await (await connectToBroker(rig)).streams.views.kv("FAULTMESH_JOBS");
+  await until("a second stage", async () => (await records.get(id)).json().logs?.length > 1);
+  await rig.coordinator.kill();
+  await rig.startCoordinator();
+  await rig.ask("jobs", "get", id, "-o", "out");
+  expect(rig.coordinator.stderr).toContain("resuming from a checkpoint");
+  await expectLocalResult(rig, "out", ...args);
 });
