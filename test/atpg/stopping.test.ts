@@ -52,17 +52,20 @@ describe("a limit", () => {
     expect(roomy.patterns()).toEqual((await run(circuit)).patterns());
   });
 
-  it.each([30, 80, 97.5])("of %d percent coverage is reached with no pattern to spare", async (targetCoverage) => {
-    const circuit = await parseCircuit(RANDOM);
-    const result = await run(circuit, { targetCoverage, k: 2 });
-    const { stopped, coverage, faults } = result.summary;
-    expect(stopped).toBe("target-coverage");
-    expect(100 * coverage.test).toBeGreaterThanOrEqual(targetCoverage);
-    const shorter = await faultsim(circuit, result.patterns().slice(0, -1));
-    expect((100 * shorter.summary.faults.detected) / (faults.collapsed - faults.redundant)).toBeLessThan(
-      targetCoverage,
-    );
-  });
+  it.each([30, 80, 97.5])(
+    "of %d percent coverage is reached with no pattern to spare",
+    async (targetCoverage) => {
+      const circuit = await parseCircuit(RANDOM);
+      const result = await run(circuit, { targetCoverage, k: 2 });
+      const { stopped, coverage, faults } = result.summary;
+      expect(stopped).toBe("target-coverage");
+      expect(100 * coverage.test).toBeGreaterThanOrEqual(targetCoverage);
+      const shorter = await faultsim(circuit, result.patterns().slice(0, -1));
+      expect((100 * shorter.summary.faults.detected) / (faults.collapsed - faults.redundant)).toBeLessThan(
+        targetCoverage,
+      );
+    },
+  );
 
   it("on the time ends a search that would not end by itself", async () => {
     const { summary } = await run(await parseCircuit(commutedMultipliers(14)), {
