@@ -1,8 +1,9 @@
 // What the passes of compaction cost, in the work of their searches, against what generation did.
 
 const LEAST_PASS_WORK = 10_000_000;
-/** A pass also simulates, which its work leaves out, so a smaller saving never earns another. */
+/** A pass also sweeps and simulates, which its work leaves out. So it earns no other with a smaller saving, or with more faults. */
 const LEAST_SAVED_SHARE = 0.1;
+const MOST_FAULTS = 1_000_000;
 
 /** As a checkpoint holds it. */
 export interface PassAccount {
@@ -21,7 +22,16 @@ export function hasOverrun({ generationWork, workBefore }: PassAccount, work: nu
 }
 
 /** A pass that has saved a larger share of the patterns than it has added to the work is worth another. */
-export function hasEarnedAnother(account: PassAccount, work: number, savedShare: number): boolean {
+export function hasEarnedAnother(
+  account: PassAccount,
+  work: number,
+  savedShare: number,
+  faults: number,
+): boolean {
   const { generationWork, workBefore } = account;
-  return savedShare >= LEAST_SAVED_SHARE && savedShare * generationWork > work - workBefore;
+  return (
+    faults <= MOST_FAULTS &&
+    savedShare >= LEAST_SAVED_SHARE &&
+    savedShare * generationWork > work - workBefore
+  );
 }

@@ -169,7 +169,9 @@ export class Rounds {
   private settleAccount(): void {
     const { best, account, work } = this;
     const isLastPass = best !== undefined && this.passes >= this.plannedPasses;
-    const hasEarned = isLastPass && hasEarnedAnother(account, work, 1 - this.log.set.count / best.patterns);
+    const hasEarned =
+      isLastPass &&
+      hasEarnedAnother(account, work, 1 - this.log.set.count / best.patterns, best.statuses.length);
     this.account = {
       generationWork: best ? account.generationWork : work,
       workBefore: work,

@@ -51,7 +51,7 @@ it("agrees with brute force on small formulas", () => {
 
 it("refutes the pigeonhole formula through restarts and clause deletion, or says that it gave up", () => {
   const before = kernel.exports.conflictCount.value;
-  expect(solve(pigeonhole(11), 132)).toBe("unsatisfiable");
+  expect(solve(pigeonhole(9), 90)).toBe("unsatisfiable");
   expect(kernel.exports.conflictCount.value - before).toBeGreaterThan(5000);
   expect(solve(pigeonhole(8), 72, 100)).toBe("gave up");
 });

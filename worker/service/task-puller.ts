@@ -52,6 +52,7 @@ export class TaskPuller {
   private readonly inbox = createInbox();
   private readonly subscription: Subscription;
   private pulls = 0;
+  private probe?: Promise<void>;
   private onAnswer?: (answer?: Msg) => void;
 
   constructor(private readonly broker: Broker) {
@@ -65,8 +66,17 @@ export class TaskPuller {
     const answer = this.broker.isConnected ? await this.ask(signal) : undefined;
     if (answer && !answer.headers?.code) return new Delivery(answer);
     // The consumer is being made, or has no leader.
-    if (answer?.headers?.code !== PULL_EXPIRED && !signal.aborted) await setTimeout(RETRY_MILLISECONDS);
+    if (answer?.headers?.code === PULL_EXPIRED || signal.aborted) return undefined;
+    this.probe ??= this.askForJetStream(signal);
+    await setTimeout(RETRY_MILLISECONDS);
     return undefined;
+  }
+
+  /** A pull that fails says nothing of the cause. This request makes an outage known in the log. */
+  private async askForJetStream(signal: AbortSignal): Promise<void> {
+    const { broker } = this;
+    await broker.insist(signal, () => broker.manager.getAccountInfo()).catch(() => undefined);
+    this.probe = undefined;
   }
 
   /** Gives back what is still on its way. */
