@@ -13,7 +13,7 @@ import type { Job, Persistence } from "./generate-tests.js";
 // The log of a local run, in its result folder. After a line that names the format, the file has records: a length, a
 // CRC-32 and so many bytes. The first record is the job's identity in JSON, and each further one a round's entries.
 
-export const LOG_FILE = "unfinished.log";
+const LOG_FILE = "unfinished.log";
 const FORMAT_NAME = "faultmesh run log, format ";
 const FIRST_LINE = `${FORMAT_NAME}1\n`;
 const RECORD_HEAD_BYTES = 8;

@@ -2,6 +2,7 @@ import { NO_PATTERN } from "../../circuit/data/cubes.js";
 import { range } from "../../circuit/data/grouping.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import type { Rounds } from "./rounds.js";
+import { countStatuses } from "./statuses.js";
 import { reasonOf, type Goal, type StopReason } from "./stop-limits.js";
 
 // Ending a run early, with the best set so far.
@@ -56,7 +57,7 @@ class GoalWatch {
   private async patternsToDetect(enoughOf: (proven: number) => number): Promise<number | undefined> {
     const { statuses } = this.rounds.faults;
     const all = range(statuses.length);
-    const enough = enoughOf(statuses.filter((status) => status === FaultStatus.Redundant).length);
+    const enough = enoughOf(countStatuses(statuses)[FaultStatus.Redundant]);
     if (enough <= 0) return 0;
     if (this.missed) await this.simulate(this.missed);
     if (this.missed && all.length - this.missed.length < enough) return undefined;
