@@ -108,6 +108,8 @@ export interface DiagnoseResult<Summary = ChipSummary> {
 
 export interface PartitionOptions extends Partial<Schedule> {
   readonly k: number;
+  readonly partitioner?: Partitioner;
+  /** Another name for `partitioner`. */
   readonly method?: Partitioner;
   readonly seed?: number;
   /** Make each part connected, where the circuit allows it. */
@@ -135,17 +137,17 @@ export interface PartitionResult {
   write(paths: PartitionPaths): Promise<void>;
 }
 
-function ignore(): void {
-  // Warnings are optional.
-}
-
-function sourceOf(lines: Lines, name: string, { onWarning = ignore }: ReadOptions): Source {
-  return "file" in lines ? [readText(lines.file, onWarning), lines.file] : [lines.join("\n"), name];
+function sourceOf(lines: Lines, name: string, options: ReadOptions): Source {
+  return "file" in lines ? [readText(lines.file, warnOf(options)), lines.file] : [lines.join("\n"), name];
 }
 
 function readPatterns(circuit: Circuit, lines: Lines, options: ModelOptions & ReadOptions): GivenPatterns {
-  const { onWarning = ignore } = options;
-  return readGivenPatterns(...sourceOf(lines, "patterns", options), circuitOf(circuit), options, onWarning);
+  return readGivenPatterns(
+    ...sourceOf(lines, "patterns", options),
+    circuitOf(circuit),
+    options,
+    warnOf(options),
+  );
 }
 
 /** Reads a netlist from one file, or from several with its modules. Bad input rejects with an InputError. */
@@ -161,7 +163,8 @@ export async function parseCircuit(
   text: string,
   options: Omit<CircuitOptions, "synthesize" | "onSynthesisPass"> & { readonly file?: string } = {},
 ): Promise<Circuit> {
-  const { file: name = "circuit", libraries = [], onWarning = ignore } = options;
+  const { file: name = "circuit", libraries = [] } = options;
+  const onWarning = warnOf(options);
   // Text from elsewhere must not be able to include this machine's files.
   const source = {
     ...sourceOfPaths([], [libraries].flat(), options, onWarning),
@@ -179,7 +182,8 @@ export async function run(circuit: Circuit, options: RunOptions = {}): Promise<R
   const job = readJob(circuitOf(circuit), options, { faults, partition, topUp }, options.onWarning);
   const model = job.circuit;
   const size = { nodeCount: model.kinds.length, mostTasks: mostTasksFor(job.settings.k) };
-  const { logFolder, resume = false, onWarning = ignore } = options;
+  const { logFolder, resume = false } = options;
+  const onWarning = warnOf(options);
   if (resume && logFolder === undefined)
     throw new InputError("there is no log to resume from", "Give logFolder");
   const log = logFolder === undefined ? undefined : await LogFile.open(logFolder, job, resume, onWarning);
@@ -249,7 +253,8 @@ export async function diagnose(
   fails: Lines | { readonly folder: string },
   options: DiagnoseOptions = {},
 ): Promise<DiagnoseResult<ChipSummary | LotSummary>> {
-  const { onWarning: warn = ignore, onLogs, signal } = options;
+  const { onLogs, signal } = options;
+  const warn = warnOf(options);
   const settings = resolveDiagnosis(options);
   signal?.throwIfAborted();
   if ("folder" in fails) refuseDistinguishingLot(options);
@@ -282,7 +287,7 @@ export async function partition(circuit: Circuit, options: PartitionOptions): Pr
   } = resolveSettings(model, {
     k: options.k,
     seed: options.seed,
-    partitioner: options.method ?? "multilevel",
+    partitioner: options.partitioner ?? options.method ?? "multilevel",
   });
   const request = { k, method, seed, schedule: resolveSchedule(options), connected, signal, onStep };
   const { parts, ...figures } = await partitionAndReport(model, request);

@@ -9,7 +9,7 @@ import type { Evaluation } from "../dft/evaluation.js";
 import type { SecurityOptions } from "../shared/cluster/security-options.js";
 
 export interface ClusterOptions extends SecurityOptions {
-  /** HOST:PORT, or several apart by commas. */
+  /** HOST:PORT, or several, separated by commas. */
   readonly coordinator: string;
   /** Ends the call. A job that was submitted goes on. */
   readonly signal?: AbortSignal;

@@ -5,7 +5,10 @@ import { readSource, warnOf, type NetlistOptions, type Paths } from "./netlist-o
 import { runSubmission, saveResults, sweepSubmission } from "./submissions.js";
 import { readRequest, type SweepSettings } from "./sweep-request.js";
 
-async function withClient<T>(options: ClusterOptions, work: (client: JobClient) => Promise<T>): Promise<T> {
+export async function withClient<T>(
+  options: ClusterOptions,
+  work: (client: JobClient) => Promise<T>,
+): Promise<T> {
   const client = new JobClient(options, warnOf(options), options.signal ?? new AbortController().signal);
   return work(client).finally(() => client.close());
 }

@@ -1,6 +1,5 @@
 // What the functions that read a netlist and write another have in common.
-import { dirname } from "node:path";
-import { checkWritable, chunksOf, protectInputs, type OutputFile } from "../circuit/io/files.js";
+import { checkOutputs, chunksOf, type OutputFile } from "../circuit/io/files.js";
 import type { Warn } from "../circuit/io/text.js";
 import { designLines, writtenFormatOf } from "../netlist/design-file.js";
 import type { Design } from "../netlist/design/design.js";
@@ -14,8 +13,7 @@ export async function readToRewrite(
   options: NetlistOptions,
 ): Promise<Design> {
   writtenFormatOf(output);
-  protectInputs(filesReadFor(netlists, options), [output]);
-  checkWritable(dirname(output));
+  checkOutputs(filesReadFor(netlists, options), [output]);
   return readDesign(await readSource(netlists, options), warnOf(options));
 }
 

@@ -1,5 +1,4 @@
-import { resolve } from "node:path";
-import { chunksOf, protectInputs, readText, writeFiles } from "../circuit/io/files.js";
+import { checkOutputs, chunksOf, readText, writeFiles } from "../circuit/io/files.js";
 import { InputError } from "../circuit/io/input-error.js";
 import { SCAN_ENABLE_NAME, TEST_MODE_NAME } from "../circuit/scan-access.js";
 import { parseOrder } from "../dft/chain-order.js";
@@ -33,12 +32,7 @@ export interface ScanSummary extends ScanReport {
 export async function insertScan(netlists: Paths, options: InsertScanOptions): Promise<ScanSummary> {
   const { output, order: orderFile, scandef } = options;
   const warn = warnOf(options);
-  protectInputs([orderFile], [output]);
-  if (scandef !== undefined) {
-    protectInputs([...filesReadFor(netlists, options), orderFile], [scandef]);
-    if (resolve(scandef) === resolve(output))
-      throw new InputError("the netlist and the SCANDEF have one name", "Rename one");
-  }
+  checkOutputs([...filesReadFor(netlists, options), orderFile], [output, scandef]);
   const order = orderFile === undefined ? undefined : parseOrder(readText(orderFile, warn), orderFile);
   const original = await readToRewrite(netlists, output, options);
   if (writtenFormatOf(output) !== "verilog" && !hasPlainFlipFlops(assumeFullScan(new Wiring(original))))

@@ -1,5 +1,5 @@
 import { withExpectedResponses } from "../atpg/flow/expected-responses.js";
-import { chunksOf, protectInputs, readText, writeFiles } from "../circuit/io/files.js";
+import { checkOutputs, chunksOf, readText, writeFiles } from "../circuit/io/files.js";
 import type { ModelOptions } from "../circuit/fault-model.js";
 import { InputError } from "../circuit/io/input-error.js";
 import { readGivenPatterns, withAllPulses } from "../netlist/given-patterns.js";
@@ -70,7 +70,7 @@ export async function exportPatterns(
 ): Promise<number> {
   const outputs = [options.stil, options.testbench, options.test].filter((path) => path !== undefined);
   if (outputs.length === 0) throw new InputError("there is nothing to write", "Give stil, testbench or test");
-  protectInputs([...filesReadFor(netlists, options), patternFile], outputs);
+  checkOutputs([...filesReadFor(netlists, options), patternFile], outputs);
   const warn = warnOf(options);
   const model = readTestableDesign(await readSource(netlists, { ...options, synthesize: false }), warn);
   return writeTesterFiles(model, patternFile, options, warn);

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { readText } from "../circuit/io/files.js";
 import { InputError, quote, type SourceLocation } from "../circuit/io/input-error.js";
-import { countLineEnds, oneLine, type Warn } from "../circuit/io/text.js";
+import { countLineEnds, oneLine, withUnixLineEnds, type Warn } from "../circuit/io/text.js";
 import { unclearTopError } from "../netlist/design/hierarchy.js";
 import { openSource, type OpenSource } from "../netlist/formats/netlist-format.js";
 import { DEFINITIONS_FILE } from "../netlist/netlist-file.js";
@@ -94,8 +94,7 @@ export class YosysSources {
     const known = [...this.originals].find(([, name]) => name === original)?.[0];
     if (known) return known;
     const copy = this.newCopy(original, extension);
-    this.texts[copy] = read()
-      .replace(/\r+\n?/g, "\n")
+    this.texts[copy] = withUnixLineEnds(read())
       .replace(SIMULATION_END, "")
       .replace(INCLUDE, (whole, start: string, name: string) => {
         const file = includedPath(name, original, this.source.includeFolders);

@@ -18,7 +18,7 @@ import { parseBlif, withInouts } from "./formats/blif-reader.js";
 import { parseIsc } from "./formats/isc-reader.js";
 import { parseLiberty } from "./liberty/reader.js";
 import { openSource, type Format, type OpenSource, type SourceFile } from "./formats/netlist-format.js";
-import type { Warn } from "../circuit/io/text.js";
+import { withUnixLineEnds, type Warn } from "../circuit/io/text.js";
 import { parseVerilog } from "./verilog/parser.js";
 import { defineVerilogModules } from "./verilog/reader.js";
 import type { Include, Macros } from "./verilog/tokens.js";
@@ -130,7 +130,7 @@ export function readDefinitions(
 
 function parseFlat({ format, name: file, text, bytes }: OpenSource, warn: Warn): Netlist {
   const name = circuitNameOf(file);
-  if (format === "aiger") return parseAiger(bytes ?? Buffer.from(text.replace(/\r+\n?/g, "\n")), name, file);
+  if (format === "aiger") return parseAiger(bytes ?? Buffer.from(withUnixLineEnds(text)), name, file);
   return format === "isc" ? parseIsc(text, name, file) : parseBench(text, name, file, warn);
 }
 

@@ -1,4 +1,5 @@
 // Controllability and observability of every port. docs/rtl.md gives the formulas.
+import { sum } from "../circuit/data/grouping.js";
 import { Rules } from "./least-efforts.js";
 import type { TransparentPath, PortPin } from "./modules/transparent-path.js";
 import {
@@ -81,15 +82,15 @@ export function measureTestability(
 
 /** The mean over the bits that are not constant, and whether all of them can be reached. */
 function measureOf({ bits }: RtlPort, effortOf: (bit: NetBit, offset: number) => number): [number, boolean] {
-  let [sum, nets, reached] = [0, 0, 0];
+  let [total, nets, reached] = [0, 0, 0];
   bits.forEach((bit, offset) => {
     if (!isNet(bit)) return;
     const effort = effortOf(bit, offset);
-    sum += 1 / (1 + effort / HALFWAY_EFFORT);
+    total += 1 / (1 + effort / HALFWAY_EFFORT);
     nets++;
     if (effort < Infinity) reached++;
   });
-  return [sum / (nets || 1), nets > 0 && reached === nets];
+  return [total / (nets || 1), nets > 0 && reached === nets];
 }
 
 export function countNodes(measured: Iterable<PortTestability>): NodeCounts {
@@ -116,9 +117,7 @@ export function reachedAmong(first: Measured): (changed: Measured) => number {
   };
 }
 
-function mean(values: readonly number[]): number {
-  return values.reduce((sum, value) => sum + value, 0) / (values.length || 1);
-}
+const mean = (values: readonly number[]): number => sum(values) / (values.length || 1);
 
 /** Numbers what has an effort: the design's bits, then for each input port of an element, the whole port and its pins. */
 class Items {

@@ -12,7 +12,7 @@ import { defaultBudget, OrderSearch } from "./search.js";
 import { METHODS, MODES, type Method, type Mode, type ScheduleOptions } from "./settings.js";
 import { tabuSearch } from "./tabu-search.js";
 
-export const SCHEDULE_FORMAT_VERSION = 1;
+const SCHEDULE_FORMAT_VERSION = 1;
 const DEFAULT_NODES = 2000;
 
 export interface ScheduledTest extends Test {

@@ -1,7 +1,7 @@
 import { gridY, plot, type PlotOptions } from "@observablehq/plot";
 
 export const ACCENT = "#4269d0";
-export const HALF_WIDTH = 520;
+const HALF_WIDTH = 520;
 export const FULL_WIDTH = 1080;
 
 /** A plot in the reports' common style. */

@@ -1,17 +1,16 @@
 // The terminal and the report say these in the same words.
 import type { Candidate, Diagnosis } from "../atpg/diagnosis/diagnosis.js";
+import { someOf } from "./wording.js";
 
 const SHOWN_FAULTS = 4;
 
 export function describeCandidate({ faults, bridges, chain }: Candidate, shown = SHOWN_FAULTS): string {
-  const some = (names: readonly string[], most: number): string =>
-    names.slice(0, most).join(", ") + (names.length > most ? ` and ${names.length - most} more` : "");
   if (chain) {
     const { number, output, first, last } = chain;
     return `chain ${number} (${output}), from ${first.cell} (position ${first.position}) to ${last.cell} (position ${last.position})`;
   }
-  if (!bridges) return some(faults, shown);
-  return some(
+  if (!bridges) return someOf(faults, shown);
+  return someOf(
     bridges.map(({ type, victim, aggressor }) => `${victim} with ${aggressor} (${type})`),
     shown / 2,
   );

@@ -39,5 +39,3 @@ export const count = (value: number): string => value.toLocaleString("en", { max
 export const twoPlaces = (value: number): string => value.toFixed(2);
 export const seconds = (value: number): string =>
   value >= 100 ? value.toFixed(0) : value.toFixed(value >= 1 ? 2 : 3);
-/** Rounded down, so that 100% means all. */
-export const percent = (share: number): string => `${(Math.floor(share * 1e4 + 1e-9) / 100).toFixed(2)}%`;

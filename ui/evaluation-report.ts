@@ -1,8 +1,9 @@
 import { barX, ruleX, text } from "@observablehq/plot";
 import type { Evaluation, EvaluationRow } from "../dft/evaluation.js";
 import { ACCENT, chart } from "./charts.js";
-import { count, heading, percent, section, sideBySide, type Child } from "./elements.js";
+import { count, heading, section, sideBySide, type Child } from "./elements.js";
 import { sortableTable, type Column } from "./table.js";
+import { percent } from "./wording.js";
 
 const signed = (share: number): string => `${(100 * share).toFixed(1)}%`;
 const milliseconds = ({ seconds }: EvaluationRow): number => 1000 * seconds;

@@ -3,19 +3,10 @@ import type { DetectionSummary, SimulationSummary } from "../atpg/flow/summary.j
 import type { PartSummary } from "../atpg/flow/summary.js";
 import type { TaskSpan } from "../atpg/flow/timeline.js";
 import { ACCENT, chart, FULL_WIDTH } from "./charts.js";
-import {
-  count,
-  element,
-  heading,
-  percent,
-  seconds,
-  section,
-  sideBySide,
-  tiles,
-  type Child,
-} from "./elements.js";
+import { count, element, heading, seconds, section, sideBySide, tiles, type Child } from "./elements.js";
 import type { RunReport } from "./report-data.js";
 import { sortableTable } from "./table.js";
+import { percent } from "./wording.js";
 
 const MOST_FAULTS_SHOWN = 200;
 const MOST_TASKS_SHOWN = 8000;

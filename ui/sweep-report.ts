@@ -1,8 +1,9 @@
 import type { Row, Sweep } from "../atpg/sweep/rows.js";
-import { count, heading, percent, seconds, section, sideBySide, twoPlaces, type Child } from "./elements.js";
+import { count, heading, seconds, section, sideBySide, twoPlaces, type Child } from "./elements.js";
 import { growthChart, imbalanceChart, methodChart, speedupChart } from "./sweep-charts.js";
 import { distinct, figureAt, ksOf, seriesOf, type Figure, type Series } from "./sweep-series.js";
 import { sortableTable, type Column } from "./table.js";
+import { percent } from "./wording.js";
 
 export function sweepReport({ rows, spec, planned }: Sweep): Child[] {
   const done = rows.filter(({ status }) => status === "done");

@@ -1,4 +1,3 @@
-import { resolve } from "node:path";
 import type { Circuit } from "../../circuit/circuit.js";
 import { chunksOf, type OutputFile } from "../../circuit/io/files.js";
 import {
@@ -7,7 +6,6 @@ import {
   partitionJson,
   type SavedPartition,
 } from "../../netlist/lists/partition-file.js";
-import { InputError } from "../../circuit/io/input-error.js";
 import { buildHypergraph, numberGates } from "./hypergraph.js";
 
 /** Where to save a partition, in each format that is wanted. */
@@ -18,21 +16,12 @@ export interface PartitionPaths {
   readonly hypergraph?: string;
 }
 
-/** The paths that are given. No two may be the same. */
-export function distinctPaths({ json, hmetis, hypergraph }: PartitionPaths): string[] {
-  const paths = [json, hmetis, hypergraph].filter((path) => path !== undefined);
-  const file = paths.find((path, at) => paths.slice(0, at).some((other) => resolve(other) === resolve(path)));
-  if (file === undefined) return paths;
-  throw new InputError("two formats would be written to this file", "Give each a name of its own", { file });
-}
-
 export function partitionFiles(
   circuit: Circuit,
   parts: Int32Array,
   saved: SavedPartition,
   { json, hmetis, hypergraph }: PartitionPaths,
 ): OutputFile[] {
-  distinctPaths({ json, hmetis, hypergraph });
   const files: OutputFile[] = [];
   if (json !== undefined) files.push({ path: json, content: [partitionJson(saved)] });
   if (hmetis !== undefined)

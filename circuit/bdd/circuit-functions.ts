@@ -16,7 +16,7 @@ export function coneOf({ kinds, faninStart, fanins }: Logic, roots: readonly num
   return cone;
 }
 
-export function gateFunction(manager: BddManager, kind: NodeKind, operands: readonly Bdd[]): Bdd {
+function gateFunction(manager: BddManager, kind: NodeKind, operands: readonly Bdd[]): Bdd {
   const plain = isParity(kind)
     ? manager.xor(operands[0], operands[1])
     : kind === NodeKind.Or || kind === NodeKind.Nor

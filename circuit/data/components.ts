@@ -5,6 +5,8 @@ export interface Components {
   readonly componentOf: Int32Array;
   /** For each vertex, when a depth-first search came to it. */
   readonly orderOf: Int32Array;
+  /** The components' numbers, each after all that it reaches. */
+  readonly finished: readonly number[];
 }
 
 /** Tarjan's strongly connected components, without recursion. */
@@ -14,6 +16,7 @@ export function findComponents(
 ): Components {
   const [componentOf, orderOf, lowest] = [0, 1, 2].map(() => new Int32Array(count).fill(UNSEEN));
   const open: number[] = [];
+  const finished: number[] = [];
   const path: { vertex: number; left: number[] }[] = [];
   let seen = 0;
   const enter = (vertex: number): void => {
@@ -30,6 +33,7 @@ export function findComponents(
         path.pop();
         if (lowest[vertex] !== orderOf[vertex]) continue;
         for (const member of open.splice(open.lastIndexOf(vertex))) componentOf[member] = vertex;
+        finished.push(vertex);
       } else if (orderOf[next] === UNSEEN) {
         enter(next);
       } else {
@@ -38,5 +42,5 @@ export function findComponents(
       }
     }
   }
-  return { componentOf, orderOf };
+  return { componentOf, orderOf, finished };
 }

@@ -113,6 +113,23 @@ export function protectInputs(inputs: readonly (string | undefined)[], outputs: 
   }
 }
 
+/** Refuses outputs that would replace an input or each other, or that could not be written. */
+export function checkOutputs(
+  inputs: readonly (string | undefined)[],
+  outputs: readonly (string | undefined)[],
+): void {
+  const paths = outputs.filter((path) => path !== undefined);
+  requireDistinct(paths);
+  protectInputs(inputs, paths);
+  for (const path of paths) checkWritable(dirname(path));
+}
+
+function requireDistinct(paths: readonly string[]): void {
+  const resolved = paths.map((path) => resolve(path));
+  const file = paths.find((_, at) => resolved.indexOf(resolved[at]) < at);
+  if (file !== undefined) throw new InputError("two outputs have this name", "Give each its own", { file });
+}
+
 export interface OutputFile {
   readonly path: string;
   /** A chunk may be valid only until the next is taken. */
@@ -121,6 +138,7 @@ export interface OutputFile {
 
 /** Writes all files under temporary names, then renames them, so that a failure leaves earlier ones whole. */
 export function writeFiles(files: readonly OutputFile[]): void {
+  requireDistinct(files.map(({ path }) => path));
   const temporaryOf = (path: string): string => `${path}.${process.pid}.tmp`;
   for (const { path } of files) {
     attempt("write", path, () => mkdirSync(dirname(path), { recursive: true }));

@@ -16,10 +16,10 @@ export function addWithVariables(command: Command, options: readonly Option[]): 
   return command;
 }
 
-export const coordinatorOption = (): Option =>
+const coordinatorOption = (): Option =>
   new Option(
     "--coordinator <host:port>",
-    "the cluster's coordinator; with those that stand by, apart by commas",
+    "the cluster's coordinator; add any that stand by, separated by commas",
   );
 
 export const tokenOptions = (): Option[] => [
@@ -31,7 +31,7 @@ export const tokenOptions = (): Option[] => [
 ];
 
 /** What a client or a worker needs to call the coordinator, besides its address. */
-export const callerOptions = (): Option[] => [
+const callerOptions = (): Option[] => [
   ...tokenOptions(),
   new Option("--tls", "use TLS, trusting the system's authorities"),
   new Option("--tls-ca <file>", "use TLS, trusting this authority"),

@@ -2,7 +2,8 @@ import type { Progress } from "../../atpg/flow/progress.js";
 import { checkWritable } from "../../circuit/io/files.js";
 import { oneLine } from "../../circuit/io/text.js";
 import type { ClusterOptions, RunRequest } from "../../library/cluster-options.js";
-import { hasEnded, JobClient, type Submission } from "../../library/job-client.js";
+import { withClient } from "../../library/cluster.js";
+import { hasEnded, type JobClient, type Submission } from "../../library/job-client.js";
 import {
   evaluationSubmission,
   requireSuccess,
@@ -36,19 +37,12 @@ export interface SubmitFlags extends FetchFlags {
 /** A coordinator that has just restarted has not heard from its workers yet. */
 const NO_WORKER_MILLISECONDS = 1500;
 
-function withClient<T>(
+function withCluster<T>(
   flags: JobFlags,
   work: (client: JobClient) => Promise<T>,
   ifInterrupted = "Interrupted.",
 ): Promise<T> {
-  return interruptible(ifInterrupted, async (signal) => {
-    const client = new JobClient(flags, warn, signal);
-    try {
-      return await work(client);
-    } finally {
-      client.close();
-    }
-  });
+  return interruptible(ifInterrupted, (signal) => withClient({ ...flags, onWarning: warn, signal }, work));
 }
 
 function stateName({ state }: Job): string {
@@ -98,7 +92,7 @@ function follow(client: JobClient, id: string, { quiet, coordinator }: JobFlags)
 }
 
 export async function listJobs(flags: JobFlags): Promise<void> {
-  const { jobs, workers, threads } = await withClient(flags, (client) => client.list());
+  const { jobs, workers, threads } = await withCluster(flags, (client) => client.list());
   if (flags.json) return printJson({ jobs: jobs.map(jobToJson), workers, threads });
   const rowOf = (job: Job): string[] => {
     const { faults = 0, detected = 0, redundant = 0, aborted = 0, patterns = "" } = job.progress ?? {};
@@ -122,17 +116,17 @@ export async function listJobs(flags: JobFlags): Promise<void> {
 }
 
 export async function watchJob(id: string, flags: JobFlags): Promise<void> {
-  const job = await withClient(flags, (client) => follow(client, id, flags), leaving(id));
+  const job = await withCluster(flags, (client) => follow(client, id, flags), leaving(id));
   printJob(job, flags);
   requireSuccess(job);
 }
 
 export async function cancelJob(id: string, flags: JobFlags): Promise<void> {
-  printJob(await withClient(flags, (client) => client.cancel(id)), flags);
+  printJob(await withCluster(flags, (client) => client.cancel(id)), flags);
 }
 
 export async function deleteJobs(ids: readonly string[], flags: JobFlags): Promise<void> {
-  await withClient(flags, (client) => client.delete(ids));
+  await withCluster(flags, (client) => client.delete(ids));
   if (flags.json) printJson({ deleted: ids });
   else console.log(`Deleted ${ids.length} jobs`);
 }
@@ -151,7 +145,7 @@ async function collect(client: JobClient, id: string, flags: FetchFlags): Promis
 
 export async function getJob(id: string, flags: FetchFlags): Promise<void> {
   checkWritable(flags.output);
-  await withClient(flags, (client) => collect(client, id, flags), leaving(id));
+  await withCluster(flags, (client) => collect(client, id, flags), leaving(id));
 }
 
 export async function submitJob(submission: Submission, flags: SubmitFlags): Promise<void> {
@@ -162,7 +156,7 @@ export async function submitJob(submission: Submission, flags: SubmitFlags): Pro
     if (!flags.quiet) console.error(`Submitted job ${id}`);
     await collect(client, id, flags);
   };
-  await withClient(flags, submit, leaving(id));
+  await withCluster(flags, submit, leaving(id));
 }
 
 export function submitRun(source: StoredSource, flags: SubmitFlags & RunRequest): Promise<void> {

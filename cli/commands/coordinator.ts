@@ -5,7 +5,7 @@ import { numberOption } from "../terminal/options.js";
 
 export function addCoordinatorCommand(program: Command): void {
   addWithVariables(program.command("coordinator"), [
-    new Option("--nats <url>", "the NATS server, with JetStream; several apart by commas").default(
+    new Option("--nats <url>", "the NATS server, with JetStream; or several, separated by commas").default(
       "nats://127.0.0.1:4222",
     ),
     new Option("--advertise-nats <url>", "the NATS address to give workers, if it is another"),

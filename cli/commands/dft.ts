@@ -6,8 +6,10 @@ import type { CheckFlags } from "../dft/check.js";
 import type { EvaluateFlags } from "../dft/evaluate.js";
 import type { ScanFlags } from "../dft/scan.js";
 import type { TestabilityFlags } from "../dft/testability.js";
-import { addNetlistOptions, commaList, NETLIST_HELP } from "../files/netlist-input.js";
+import { addNetlistOptions, NETLIST_HELP } from "../files/netlist-input.js";
 import {
+  commaList,
+  decimalOption,
   faultsOption,
   jsonOption,
   netlistOutputOption,
@@ -113,7 +115,7 @@ Examples:
     )
     .addOption(numberOption("--pins <n>", "scan inputs (default: by the flip-flops)"))
     .addOption(numberOption("--chains <n>", "chains under compression (default: the pins squared)"))
-    .addOption(new Option("--shift-mhz <x>", "the shift clock").argParser(Number).default(10))
+    .addOption(decimalOption("--shift-mhz <x>", "the shift clock").default(10))
     .addOption(numberOption("--seeds <n>", "runs of each design, to tell gain from noise").default(3))
     .addOption(new Option("--effort <level>", "as for run").choices(EFFORTS).default("normal"))
     .addOption(threadsOption())

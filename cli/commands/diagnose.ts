@@ -1,9 +1,9 @@
 import type { Command } from "commander";
-import { addWithVariables, callerOptions, coordinatorOption } from "../cluster/flags.js";
+import { addSubmitOptions } from "../cluster/flags.js";
 import type { DiagnoseFlags } from "../diagnosis/diagnose.js";
 import { addNetlistOptions } from "../files/netlist-input.js";
 import { addModelOptions } from "../terminal/model-options.js";
-import { detachOption, jsonOption, numberOption, quietOption, threadsOption } from "../terminal/options.js";
+import { jsonOption, numberOption, quietOption, threadsOption } from "../terminal/options.js";
 
 export function addDiagnoseCommand(program: Command): void {
   const command = program
@@ -12,7 +12,7 @@ export function addDiagnoseCommand(program: Command): void {
     .usage("[options] <netlist...> <patterns> <fails>")
     .argument("<files...>", "the netlist, the .test or STIL file, then a fail log or a folder of them")
     .option("-o, --output <dir>", "also write diagnosis.json and a drawing to this folder")
-    .addOption(numberOption("--candidates <n>", "how many to list (default: 10)"))
+    .addOption(numberOption("--count, --candidates <n>", "how many candidates to list (default: 10)"))
     .addOption(
       numberOption(
         "--fail-limit <n>",
@@ -24,7 +24,7 @@ export function addDiagnoseCommand(program: Command): void {
     .addOption(threadsOption())
     .addOption(jsonOption())
     .addOption(quietOption())
-    .addOption(detachOption())
+
     .addHelpText(
       "after",
       `
@@ -39,8 +39,5 @@ Examples:
     .action(async (files: string[], flags: DiagnoseFlags) =>
       (await import("../diagnosis/diagnose.js")).diagnoseCommand(files, flags),
     );
-  addWithVariables(addNetlistOptions(addModelOptions(command), { hasSynth: false }), [
-    coordinatorOption(),
-    ...callerOptions(),
-  ]);
+  addSubmitOptions(addNetlistOptions(addModelOptions(command), { hasSynth: false }));
 }

@@ -5,6 +5,7 @@ import { faultsim, type FaultsimSummary } from "../../index.js";
 import type { ModelOptions } from "../../circuit/fault-model.js";
 import { quote } from "../../circuit/io/input-error.js";
 import { protectInputs } from "../../circuit/io/files.js";
+import { someOf } from "../../ui/wording.js";
 import { interruptible } from "../terminal/interruption.js";
 import { addNetlistOptions, inputFilesOf, loadCircuit, type NetlistFlags } from "../files/netlist-input.js";
 import {
@@ -74,9 +75,7 @@ async function faultsimCommand(files: string[], flags: FaultsimFlags): Promise<v
 }
 
 function warnOfResponses({ wrongResponses, wrongOutputs = {}, uncheckedBits }: FaultsimSummary): void {
-  const names = Object.keys(wrongOutputs);
-  const shown = names.slice(0, SHOWN_OUTPUTS).map(quote).join(", ");
-  const places = names.length > SHOWN_OUTPUTS ? `${shown} and ${names.length - SHOWN_OUTPUTS} more` : shown;
+  const places = someOf(Object.keys(wrongOutputs).map(quote), SHOWN_OUTPUTS);
   if (wrongResponses > 0)
     warn(
       `${wrongResponses} patterns expect a response that this circuit does not give, at ${places}. Check the netlist and the order of the bits.`,

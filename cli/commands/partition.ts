@@ -1,11 +1,10 @@
-import { dirname } from "node:path";
-import { InvalidArgumentError, Option, type Command } from "commander";
+import { Option, type Command } from "commander";
 import { PARTITIONERS } from "../../atpg/partition/partition.js";
 import type { Convergence } from "../../atpg/partition/report.js";
-import { distinctPaths, type PartitionPaths } from "../../atpg/partition/saving.js";
+import type { PartitionPaths } from "../../atpg/partition/saving.js";
 import { FULL_SCHEDULE, PARAMETER_NAMES, PARAMETERS, type Schedule } from "../../atpg/partition/schedule.js";
 import { partition, type PartitionOptions, type PartitionResult } from "../../index.js";
-import { checkWritable, protectInputs } from "../../circuit/io/files.js";
+import { checkOutputs } from "../../circuit/io/files.js";
 import { interruptible } from "../terminal/interruption.js";
 import {
   addNetlistOptions,
@@ -14,7 +13,14 @@ import {
   NETLIST_HELP,
   type NetlistFlags,
 } from "../files/netlist-input.js";
-import { jsonOption, numberOption, quietOption, seedOption, wholeNumber } from "../terminal/options.js";
+import {
+  decimalNumber,
+  jsonOption,
+  numberOption,
+  quietOption,
+  seedOption,
+  wholeNumber,
+} from "../terminal/options.js";
 import { printJson, printTable, warn } from "../terminal/summaries.js";
 
 interface PartitionFlags extends NetlistFlags, PartitionOptions, Omit<PartitionPaths, "json"> {
@@ -63,18 +69,11 @@ function parameterOption(name: keyof Schedule): Option {
   );
 }
 
-function decimalNumber(text: string): number {
-  if (!/^(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i.test(text))
-    throw new InvalidArgumentError("Give a number such as 0.25.");
-  return Number(text);
-}
-
 async function partitionCommand(netlists: string[], flags: PartitionFlags): Promise<void> {
   const circuit = await loadCircuit(netlists, flags);
   const paths = { json: flags.output, hmetis: flags.hmetis, hypergraph: flags.hypergraph };
-  const outputs = distinctPaths(paths);
-  protectInputs(inputFilesOf(netlists, flags), outputs);
-  for (const path of outputs) checkWritable(dirname(path));
+  const outputs = Object.values(paths).filter((path) => path !== undefined);
+  checkOutputs(inputFilesOf(netlists, flags), outputs);
   const result = await interruptible("Interrupted. No file was changed.", async (signal) => {
     const found = await partition(circuit, {
       ...flags,

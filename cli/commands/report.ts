@@ -6,7 +6,7 @@ export function addReportCommand(program: Command): void {
   program
     .command("report")
     .description("write report.html for the results in a folder")
-    .argument("<dir>", "a folder that run, sweep or dft evaluate has written")
+    .argument("<dir>", "a folder that run, sweep, diagnose or dft evaluate has written")
     .addOption(jsonOption())
     .addHelpText("after", "\nExample:\n  faultmesh report faultmesh-out")
     .action(async (folder: string, { json }: { readonly json?: boolean }) => {

@@ -31,7 +31,7 @@ Examples:
 const controllerOption = (): Option =>
   new Option("--test-controller", "a test controller drives all control and clock ports");
 const changesOption = (what: string): Option =>
-  numberOption("--changes <n>", `the most ${what} to rank (default: 8)`);
+  numberOption("--count, --changes <n>", `the most ${what} to rank (default: 8)`);
 const allOption = (what: string): Option =>
   new Option("--all", `list every ${what}, not only the first rows`);
 

@@ -8,7 +8,7 @@ import { handleOf } from "../../circuit/handle.js";
 import { checkWritable, protectInputs } from "../../circuit/io/files.js";
 import { InputError } from "../../circuit/io/input-error.js";
 import { ENGINES } from "../../shared/tasks.js";
-import { addWithVariables, callerOptions, coordinatorOption } from "../cluster/flags.js";
+import { addSubmitOptions } from "../cluster/flags.js";
 import { Interruption, interruptible } from "../terminal/interruption.js";
 import {
   addNetlistOptions,
@@ -19,7 +19,6 @@ import {
 } from "../files/netlist-input.js";
 import {
   decimalOption,
-  detachOption,
   faultsOption,
   jsonOption,
   numberOption,
@@ -111,9 +110,9 @@ Examples:
   faultmesh run design.bench --top-up fast/patterns.test
   faultmesh run design.bench --coordinator head:7420 --detach`,
     )
-    .addOption(detachOption())
+
     .action(runCommand);
-  addWithVariables(addNetlistOptions(addModelOptions(command)), [coordinatorOption(), ...callerOptions()]);
+  addSubmitOptions(addNetlistOptions(addModelOptions(command)));
 }
 
 async function runCommand(netlists: string[], flags: RunFlags): Promise<void> {

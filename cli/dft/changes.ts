@@ -1,6 +1,7 @@
 import { duplicateFlipFlops, type DuplicationMethod } from "../../dft/duplication.js";
 import { flipFlopBudget } from "../../dft/flip-flop-budget.js";
 import { addTestPoints } from "../../dft/test-points.js";
+import { someOf } from "../../ui/wording.js";
 import { readForRewriting, writeDesign, type RewriteFlags } from "../files/design-output.js";
 import { withAtpg } from "./local-atpg.js";
 import { counted, printJson, printTable } from "../terminal/summaries.js";
@@ -13,10 +14,7 @@ export interface ChangeFlags extends RewriteFlags {
 
 const MOST_READERS_SHOWN = 4;
 
-function listOf(names: readonly string[] = []): string {
-  const more = names.length - MOST_READERS_SHOWN;
-  return names.slice(0, MOST_READERS_SHOWN).join(", ") + (more > 0 ? ` and ${more} more` : "");
-}
+const listOf = (names: readonly string[] = []): string => someOf(names, MOST_READERS_SHOWN);
 
 export async function duplicateCommand(netlists: string[], flags: ChangeFlags): Promise<void> {
   const original = await readForRewriting(netlists, flags);

@@ -1,10 +1,11 @@
 import { quote } from "../../circuit/io/input-error.js";
 import type { CostedViolation } from "../../dft/rule-check.js";
 import { checkDft } from "../../library/rule-check.js";
+import { percent } from "../../ui/wording.js";
 import { libraryOptionsOf, type NetlistFlags } from "../files/netlist-input.js";
 import { interruptible } from "../terminal/interruption.js";
 import { withProgress } from "../terminal/progress.js";
-import { counted, describeCircuit, percent, printJson, printTable } from "../terminal/summaries.js";
+import { counted, describeCircuit, printJson, printTable } from "../terminal/summaries.js";
 
 export interface CheckFlags extends NetlistFlags {
   readonly count: number;

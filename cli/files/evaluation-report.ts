@@ -1,8 +1,9 @@
 import { join } from "node:path";
 import { writeFolder } from "../../circuit/io/files.js";
 import { evaluationFile, type Evaluation, type EvaluationRow } from "../../dft/evaluation.js";
+import { percent } from "../../ui/wording.js";
 import { REPORT_FILE, reportFile } from "./report-page.js";
-import { percent, printJson, printTable } from "../terminal/summaries.js";
+import { printJson, printTable } from "../terminal/summaries.js";
 
 /** Writes the data and the page, and prints the table. */
 export function reportEvaluation(

@@ -1,10 +1,10 @@
 import { InvalidArgumentError, Option, type Command } from "commander";
 import { handleOf, type CircuitHandle } from "../../circuit/handle.js";
 import type { Bit } from "../../circuit/expression.js";
-import { readSource, type NetlistOptions } from "../../library/netlist-options.js";
+import { filesReadFor, readSource, type NetlistOptions } from "../../library/netlist-options.js";
 import { readCircuitOf } from "../../netlist/netlist-file.js";
 import type { PathOptions, StoredSource } from "../../netlist/netlist-paths.js";
-import { repeated } from "../terminal/options.js";
+import { commaList, repeated } from "../terminal/options.js";
 import { warn } from "../terminal/summaries.js";
 import { passLogger } from "../terminal/synthesis-log.js";
 import { verilogOptions, verilogOptionsOf, type VerilogFlags } from "./verilog-flags.js";
@@ -24,11 +24,6 @@ export interface NetlistFlags extends VerilogFlags {
 
 export const NETLIST_HELP =
   ".bench, Verilog, BLIF, AIGER, .isc or Yosys JSON; modules may be spread over files";
-
-/** Parses a repeatable option with names that commas set apart. */
-export function commaList(names: string, earlier: readonly string[] = []): string[] {
-  return [...earlier, ...names.split(",").map((name) => name.trim())];
-}
 
 function valueOption(flags: string, description: string, fallback?: Bit): Option {
   return new Option(flags, description).argParser((text, earlier: Record<string, Bit> = {}) => {
@@ -74,8 +69,8 @@ export function netlistOptionsOf(flags: NetlistFlags): PathOptions {
 }
 
 /** All files that are read, so that none is overwritten. */
-export function inputFilesOf(netlists: readonly string[], { lib = [], spf }: NetlistFlags): string[] {
-  return [...netlists, ...lib, ...(spf === undefined ? [] : [spf])];
+export function inputFilesOf(netlists: readonly string[], { lib, spf }: NetlistFlags): string[] {
+  return filesReadFor(netlists, { libraries: lib, protocol: spf });
 }
 
 /** The flags as the library's functions take them. */

@@ -5,20 +5,12 @@ import type { ConflictAnalysis } from "../../rtl/petri/conflicts.js";
 import { netDrawing, pnmlText } from "../../rtl/petri/net-files.js";
 import { unitTests } from "../../rtl/petri/unit-tests.js";
 import { bitAt } from "../../circuit/data/bit-matrix.js";
-import { writeFiles, type OutputFile } from "../../circuit/io/files.js";
+import { checkOutputs, writeFiles, type OutputFile } from "../../circuit/io/files.js";
 import { oneLine } from "../../circuit/io/text.js";
 import { printJson, printTable, warn } from "../terminal/summaries.js";
 import { accountJson, accountRows, printBlocked } from "./blocked-units.js";
 import type { DesignFlags } from "./flags.js";
-import {
-  checkOutputs,
-  drawingFile,
-  namesText,
-  printRows,
-  readDesign,
-  savedRows,
-  sourceText,
-} from "./in-out.js";
+import { drawingFile, namesText, printRows, readDesign, savedRows, sourceText } from "./in-out.js";
 import { designRow } from "./testability.js";
 
 export interface ConflictsFlags extends DesignFlags, AccountOptions {

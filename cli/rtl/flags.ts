@@ -1,7 +1,7 @@
 // The flags that `schedule` shares with the `rtl` commands.
 import { Option, type Command } from "commander";
 import { verilogOptions, type VerilogFlags } from "../files/verilog-flags.js";
-import { numberOption, repeated } from "../terminal/options.js";
+import { commaList, numberOption, repeated } from "../terminal/options.js";
 
 export interface DesignFlags extends VerilogFlags {
   readonly synth?: boolean;
@@ -32,7 +32,7 @@ export function addUnitTestOptions(command: Command): Command {
     .option(
       "--scan <registers>",
       "take these registers as scanned; with commas between them, or repeated",
-      (names, earlier: string[] = []) => [...earlier, ...names.split(",").map((name) => name.trim())],
+      commaList,
     )
     .option("--scan-proposed", "take as scanned the registers that free the blocked units")
     .addOption(

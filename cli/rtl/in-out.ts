@@ -1,12 +1,12 @@
 // How the RT-level commands read their design, guard their files and show long tables.
-import { dirname, resolve } from "node:path";
 import { designOfCells, parseDesignFiles } from "../../rtl/design-file.js";
 import { dotText, svgText, type Drawing } from "../../netlist/markup/graph-drawing.js";
 import { Library } from "../../rtl/modules/library.js";
 import type { RtlDesign } from "../../rtl/model/design.js";
 import { sourceOfPaths } from "../../netlist/netlist-paths.js";
-import { checkWritable, protectInputs, readText, type OutputFile } from "../../circuit/io/files.js";
+import { readText, type OutputFile } from "../../circuit/io/files.js";
 import { InputError, type SourceLocation } from "../../circuit/io/input-error.js";
+import { someOf } from "../../ui/wording.js";
 import { verilogOptionsOf } from "../files/verilog-flags.js";
 import { printTable, warn } from "../terminal/summaries.js";
 import type { DesignFlags } from "./flags.js";
@@ -38,20 +38,6 @@ export async function readDesign(
 /** FILE:LINE */
 export const sourceText = (at?: SourceLocation): string | undefined =>
   at && `${at.file}${at.line === undefined ? "" : `:${at.line}`}`;
-
-/** Refuses outputs that would replace an input or each other, or that could not be written. */
-export function checkOutputs(
-  inputs: readonly (string | undefined)[],
-  outputs: readonly (string | undefined)[],
-): void {
-  const paths = outputs.filter((path) => path !== undefined);
-  const twice = paths.find((path, at) =>
-    paths.slice(0, at).some((earlier) => resolve(earlier) === resolve(path)),
-  );
-  if (twice) throw new InputError("two outputs have this name", "Give each its own", { file: twice });
-  protectInputs(inputs, paths);
-  for (const path of paths) checkWritable(dirname(path));
-}
 
 /** A picture of more nodes takes long to lay out, and cannot be read. DOT has no limit. */
 const MOST_DRAWN = 150;
@@ -92,8 +78,7 @@ export function printRows(
 const MOST_NAMES = 8;
 
 export function namesText(names: readonly string[], isAll = false, most = MOST_NAMES): string {
-  const shown = isAll ? names : names.slice(0, most);
-  return shown.join(" ") + (shown.length < names.length ? ` and ${names.length - shown.length} more` : "");
+  return someOf(names, isAll ? Infinity : most, " ");
 }
 
 export const savedRows = (files: readonly OutputFile[]): string[][] =>

@@ -3,11 +3,11 @@ import { libraryLines, parseLibrary } from "../../rtl/modules/library-file.js";
 import { builtInTemplates, Library } from "../../rtl/modules/library.js";
 import { isTied } from "../../rtl/model/constants.js";
 import type { Element } from "../../rtl/model/design.js";
-import { chunksOf, readText, writeFiles } from "../../circuit/io/files.js";
+import { checkOutputs, chunksOf, readText, writeFiles } from "../../circuit/io/files.js";
 import { InputError, quote } from "../../circuit/io/input-error.js";
 import { printJson, printTable, warn } from "../terminal/summaries.js";
 import type { DesignFlags } from "./flags.js";
-import { checkOutputs, printRows } from "./in-out.js";
+import { printRows } from "./in-out.js";
 import { moduleTemplatesOf } from "./module-library.js";
 
 export interface LibraryFlags extends Omit<DesignFlags, "library"> {

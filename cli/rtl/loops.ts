@@ -5,19 +5,11 @@ import { breakLoops, type BreakOptions } from "../../rtl/loops/breaking.js";
 import { dataPathDrawing, hasseDrawing } from "../../rtl/loops/drawings.js";
 import { analyseLoops, elementsAt, type LoopAnalysis } from "../../rtl/loops/nesting.js";
 import type { Element } from "../../rtl/model/design.js";
-import { writeFiles } from "../../circuit/io/files.js";
+import { checkOutputs, writeFiles } from "../../circuit/io/files.js";
 import { printJson, printTable, warn } from "../terminal/summaries.js";
 import { adviceJson, printAdvice } from "./advice.js";
 import type { DesignFlags } from "./flags.js";
-import {
-  checkOutputs,
-  drawingFile,
-  namesText,
-  printRows,
-  readDesign,
-  savedRows,
-  sourceText,
-} from "./in-out.js";
+import { drawingFile, namesText, printRows, readDesign, savedRows, sourceText } from "./in-out.js";
 import { countRows, designRow } from "./testability.js";
 
 export interface LoopsFlags extends DesignFlags, BreakOptions, AdviceOptions {

@@ -3,11 +3,11 @@ import { adviseOn, type AdviceOptions } from "../../rtl/advice/advice.js";
 import { isTied } from "../../rtl/model/constants.js";
 import type { RtlDesign } from "../../rtl/model/design.js";
 import { countNodes, measureTestability, type NodeCounts } from "../../rtl/testability.js";
-import { writeFiles } from "../../circuit/io/files.js";
+import { checkOutputs, writeFiles } from "../../circuit/io/files.js";
 import { printJson, printTable } from "../terminal/summaries.js";
 import { adviceJson, hardLinesJson, printAdvice, printHardLines } from "./advice.js";
 import type { DesignFlags } from "./flags.js";
-import { checkOutputs, printRows, readDesign, savedRows, sourceText } from "./in-out.js";
+import { printRows, readDesign, savedRows, sourceText } from "./in-out.js";
 
 export interface TestabilityFlags extends DesignFlags, AdviceOptions {
   readonly output?: string;

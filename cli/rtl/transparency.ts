@@ -9,14 +9,14 @@ import { netlistFunction } from "../../rtl/transparency/netlist-function.js";
 import { isPla, parsePla } from "../../rtl/transparency/pla-file.js";
 import { libraryEntry, transparencyReport, type TransparencyReport } from "../../rtl/transparency/report.js";
 import { parseTruthTable } from "../../rtl/transparency/truth-table-file.js";
-import { chunksOf, readText, writeFiles, type OutputFile } from "../../circuit/io/files.js";
+import { checkOutputs, chunksOf, readText, writeFiles, type OutputFile } from "../../circuit/io/files.js";
 import { circuitNameOf, readCircuitOf } from "../../netlist/netlist-file.js";
 import { formatOfName } from "../../netlist/formats/netlist-format.js";
 import { InputError } from "../../circuit/io/input-error.js";
 import { inputFilesOf, loadSource, type NetlistFlags } from "../files/netlist-input.js";
 import { printJson, printTable, warn } from "../terminal/summaries.js";
 import type { DesignFlags } from "./flags.js";
-import { checkOutputs, namesText, printRows, readDesign, savedRows, sourceText } from "./in-out.js";
+import { namesText, printRows, readDesign, savedRows, sourceText } from "./in-out.js";
 import { library, TRANSPARENT_PATH_HEAD, transparentPathReports, transparentPathRow } from "./library.js";
 
 export interface TransparencyFlags extends DesignFlags, NetlistFlags, ExtractionOptions {

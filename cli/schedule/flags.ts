@@ -1,10 +1,6 @@
-import { InvalidArgumentError, Option } from "commander";
+import { Option } from "commander";
+import { requirePowerLimit } from "../../schedule/settings.js";
+import { decimalNumber } from "../terminal/options.js";
 
-export function powerLimitOption(description: string): Option {
-  return new Option("--power-limit <x>", description).argParser((text) => {
-    const limit = /^[\d.]+(e[-+]?\d+)?$/i.test(text) ? Number(text) : NaN;
-    if (!(limit > 0 && limit < Infinity))
-      throw new InvalidArgumentError("Give a number above 0, such as 2.5.");
-    return limit;
-  });
-}
+export const powerLimitOption = (description: string): Option =>
+  new Option("--power-limit <x>", description).argParser((text) => requirePowerLimit(decimalNumber(text)));

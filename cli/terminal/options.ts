@@ -6,12 +6,14 @@ export function wholeNumber(text: string): number {
   return Number(text);
 }
 
+export function decimalNumber(text: string): number {
+  if (!/^(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(text))
+    throw new InvalidArgumentError("Give a number such as 0.25 or 60.");
+  return Number(text);
+}
+
 export function decimalOption(flags: string, description: string): Option {
-  return new Option(flags, description).argParser((text) => {
-    if (!/^(\d+\.?\d*|\.\d+)$/.test(text))
-      throw new InvalidArgumentError("Give a number, such as 60 or 99.5.");
-    return Number(text);
-  });
+  return new Option(flags, description).argParser(decimalNumber);
 }
 
 export function numberOption(flags: string, description: string): Option {
@@ -46,3 +48,8 @@ export function splitPatternFile(files: readonly string[]): [netlists: string[],
 
 /** Parses an option that may be given several times. */
 export const repeated = (value: string, earlier: readonly string[] = []): string[] => [...earlier, value];
+
+/** The same for names that may also be given with commas between them. */
+export function commaList(names: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, ...names.split(",").map((name) => name.trim())];
+}

@@ -3,7 +3,7 @@ import type { SingleBar } from "cli-progress";
 import type { Progress } from "../../atpg/flow/progress.js";
 import { coverageOf } from "../../atpg/flow/summary.js";
 import type { SweepProgress } from "../../atpg/sweep/run-sweep.js";
-import { percent } from "./summaries.js";
+import { percent } from "../../ui/wording.js";
 import { describeSeconds, TimeLeft } from "./time-left.js";
 
 /** Work that ends sooner shows no progress at all. */

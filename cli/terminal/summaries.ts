@@ -9,6 +9,7 @@ import type {
 } from "../../atpg/flow/summary.js";
 import { DEFAULT_CONFLICTS } from "../../atpg/flow/settings.js";
 import { oneLine } from "../../circuit/io/text.js";
+import { percent } from "../../ui/wording.js";
 import { reportScheduleError, scheduleRows } from "./schedule-summary.js";
 
 export function warn(message: string): void {
@@ -27,11 +28,6 @@ export function printTable(rows: readonly (readonly string[])[]): void {
   const lineOf = (row: readonly string[]): string =>
     row.map((text, column) => oneLine(text).padEnd(widths[column])).join("  ");
   console.log(rows.map((row) => lineOf(row).trimEnd()).join("\n"));
-}
-
-/** Rounded down, so that 100% means all. */
-export function percent(share: number): string {
-  return `${(Math.floor(share * 1e4 + 1e-9) / 100).toFixed(2)}%`;
 }
 
 export function counted(count: number, noun: string): string {

@@ -1,6 +1,8 @@
 // The JSON that Yosys's write_json writes, checked and typed. What the cells mean is left to the caller.
 import { InputError, quote, type SourceLocation } from "../../circuit/io/input-error.js";
 import { parseJson } from "../../circuit/io/json.js";
+import { countLineEnds } from "../../circuit/io/text.js";
+import { unclearTopError } from "../design/hierarchy.js";
 
 /** A wire's number, from 2 and local to its module, or a constant. */
 export type YosysBit = number | "0" | "1" | "x" | "z";
@@ -80,10 +82,6 @@ export function parseYosysDocument(text: string, file: string): YosysDocument {
   return { file, modules: new Map(modules.map((module) => [module.name, module])), locate };
 }
 
-function lineAt(text: string, position: number): number {
-  return text.slice(0, position).split(/\r*\n|\r/).length;
-}
-
 /** The line of the last key of `path` that the text has. */
 function lineOfPath(text: string, path: readonly string[]): number {
   let [depth, matched, position] = [0, 0, 0];
@@ -97,7 +95,7 @@ function lineOfPath(text: string, path: readonly string[]): number {
       if (++matched === path.length) break;
     }
   }
-  return lineAt(text, position);
+  return 1 + countLineEnds(text, 0, position);
 }
 
 /** An object of the document, with checked access to its fields. */
@@ -237,10 +235,6 @@ export function topModule({ file, modules }: YosysDocument, name?: string): Yosy
     throw new InputError("no module has any content", "In Yosys, run prep -auto-top before write_json", {
       file,
     });
-  const choices = (roots.length > 0 ? roots : designs).slice(0, 8).map((module) => quote(module.name));
-  throw new InputError(
-    name === undefined ? "it is not clear which module is the top" : `there is no module ${quote(name)}`,
-    `Choose one with --top, such as ${choices.join(", ")}`,
-    { file },
-  );
+  const choices = (roots.length > 0 ? roots : designs).map((module) => module.name);
+  throw unclearTopError(name, choices, { file });
 }

@@ -28,7 +28,7 @@ export function adviseOn(
   options: AdviceOptions,
   { hasTestPoints }: { hasTestPoints: boolean },
 ): Advice {
-  const most = requireInteger("--changes", options.changes ?? CHANGES.usual, 0, CHANGES.most);
+  const most = requireInteger("the number of changes", options.changes ?? CHANGES.usual, 0, CHANGES.most);
   const simulation = simulationOf(design);
   const candidates: Change[] = [
     ...scanRegistersOf(design).map((register) => ({ ...register, kind: "scan" }) as const),

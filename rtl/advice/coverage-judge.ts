@@ -1,4 +1,5 @@
 // Judges changes by the share of the faults that a random sequence is estimated to detect.
+import { countOnes } from "../../circuit/data/bit-matrix.js";
 import { sum } from "../../circuit/data/grouping.js";
 import type { SourceLocation } from "../../circuit/io/input-error.js";
 import { outputsOf, portTitle, type Element, type RtlDesign } from "../model/design.js";
@@ -118,8 +119,4 @@ export class CoverageJudge implements Judge {
   }
 }
 
-function missingShare(lanes: number): number {
-  let missing = 0;
-  for (let lane = 0; lane < LANES; lane++) missing += (~lanes >>> lane) & 1;
-  return missing / LANES;
-}
+const missingShare = (lanes: number): number => countOnes(~lanes) / LANES;

@@ -1,40 +1,21 @@
 // Cycles of a directed graph, which is given as the successors of each vertex. Nothing here recurses.
+import { findComponents } from "../../circuit/data/components.js";
+import { gather, groupIndices, membersOf } from "../../circuit/data/grouping.js";
 
 export type Graph = readonly (readonly number[])[];
 
-/** The strongly connected components among `vertices` that hold a cycle, by Tarjan's algorithm. */
-export function cyclicComponents(graph: Graph, vertices: Iterable<number> = graph.keys()): Set<number>[] {
-  const unfinished = new Set(vertices);
-  const depths = new Map<number, number>();
-  const open: number[] = [];
-  const components: Set<number>[] = [];
-  const enter = (vertex: number): { vertex: number; next: number; depth: number; low: number } => {
-    depths.set(vertex, open.length);
-    return { vertex, next: 0, depth: open.length, low: open.push(vertex) - 1 };
-  };
-  for (const root of unfinished) {
-    for (const path = [enter(root)]; path.length > 0;) {
-      const top = path[path.length - 1];
-      if (top.next < graph[top.vertex].length) {
-        const successor = graph[top.vertex][top.next++];
-        if (!unfinished.has(successor)) continue;
-        const depth = depths.get(successor);
-        if (depth === undefined) path.push(enter(successor));
-        else top.low = Math.min(top.low, depth);
-        continue;
-      }
-      path.pop();
-      if (top.low < top.depth) {
-        path[path.length - 1].low = Math.min(path[path.length - 1].low, top.low);
-        continue;
-      }
-      const members = open.splice(top.depth);
-      for (const member of members) unfinished.delete(member);
-      if (members.length > 1 || graph[top.vertex].includes(top.vertex))
-        components.push(new Set(members.sort((a, b) => a - b)));
-    }
-  }
-  return components;
+/** The strongly connected components that hold a cycle, among vertices that are in rising order. */
+function cyclicComponents(graph: Graph, among: Iterable<number> = graph.keys()): Set<number>[] {
+  const vertices = [...among];
+  const places = new Map(vertices.map((vertex, place) => [vertex, place]));
+  const { componentOf, finished } = findComponents(vertices.length, (place) =>
+    graph[vertices[place]].flatMap((successor) => places.get(successor) ?? []),
+  );
+  const groups = groupIndices(componentOf, vertices.length);
+  return finished
+    .map((component) => gather(vertices, membersOf(groups, component)))
+    .filter((members) => members.length > 1 || graph[members[0]].includes(members[0]))
+    .map((members) => new Set(members));
 }
 
 /** Every simple cycle once, by Johnson's algorithm: linear time for each. */

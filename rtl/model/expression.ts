@@ -52,7 +52,7 @@ export type WordExpression = Constant | PortValue | Operation;
 export const unsignedType = (width: number): WordType => ({ width, signed: false });
 export const BOOLEAN = unsignedType(1);
 
-export function bitLength(value: bigint): number {
+function bitLength(value: bigint): number {
   return value === 0n ? 0 : value.toString(2).length;
 }
 

@@ -1,14 +1,7 @@
 // Makes one element of several, which behaves as they do together.
 import type { Drivers } from "./connections.js";
-import {
-  FIRST_NET_BIT,
-  type Behaviour,
-  type Element,
-  type NetBit,
-  type PortRole,
-  type RtlPort,
-} from "./design.js";
-import { tiedValue } from "./constants.js";
+import type { Behaviour, Element, NetBit, PortRole, RtlPort } from "./design.js";
+import { isTied, tiedValue } from "./constants.js";
 import { concat, constant, portValue, slice, type WordExpression } from "./expression.js";
 
 /**
@@ -148,7 +141,7 @@ class Merger {
       role,
       bits,
     } as const;
-    if (bits.every((bit) => bit < FIRST_NET_BIT)) return constant(tiedValue(port), bits.length);
+    if (isTied(port)) return constant(tiedValue(port), bits.length);
     const key = `${role} ${bits.join()}`;
     const value = this.inputsByBits.get(key) ?? portValue(this.add(port), bits.length);
     this.inputsByBits.set(key, value);

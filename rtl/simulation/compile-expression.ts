@@ -1,5 +1,6 @@
 // Turns an expression into a closure. Operations that fit a machine word run on numbers, and all others by the
 // model's own definition.
+import { countOnes } from "../../circuit/data/bit-matrix.js";
 import { apply } from "../model/evaluate.js";
 import type { WordExpression, Operation, WordOperator, PortValue } from "../model/expression.js";
 import { narrow } from "./narrowing.js";
@@ -46,12 +47,6 @@ function isLossless({ width, signed, operands: [source] }: Operation): boolean {
   return source.signed === signed ? source.width <= width : signed && source.width < width;
 }
 
-function parityOf(word: number): number {
-  let folded = word;
-  for (let half = SMALL_WIDTH / 2; half > 0; half >>= 1) folded ^= folded >>> half;
-  return folded & 1;
-}
-
 function shiftRight(value: number, amount: number): number {
   if (value < 0) return value >> Math.min(amount, SMALL_WIDTH - 1);
   return amount < SMALL_WIDTH ? value >>> amount : 0;
@@ -82,7 +77,7 @@ const SMALL: Partial<Record<WordOperator, SmallOperator>> = {
   parity:
     ([a]) =>
     () =>
-      parityOf(a()),
+      countOnes(a()) & 1,
   add:
     ([a, b], spare) =>
     () =>

@@ -1,6 +1,7 @@
 // Flattens a structural design into the RT-level model. Its leaves are a library's modules.
 import type { Warn } from "../../circuit/io/text.js";
 import { describeLocation, InputError, quote, type SourceLocation } from "../../circuit/io/input-error.js";
+import { unclearTopError } from "../../netlist/design/hierarchy.js";
 import { roleOf, type Module, type ModulePort } from "../modules/instance.js";
 import type { Generic, Library, LibraryElement } from "../modules/library.js";
 import { withInputRoles } from "../model/connections.js";
@@ -98,10 +99,8 @@ class Elaborator {
     // A module may seem unused only because the one that uses it could not be read.
     const last = roots.at(-1)?.body;
     if (top === undefined && last instanceof InputError) throw last;
-    const choices = (roots.length > 0 ? roots : defined).slice(0, 8).map(({ name }) => quote(name));
-    const problem =
-      top === undefined ? "it is not clear which module is the top" : `there is no module ${quote(top)}`;
-    throw new InputError(problem, `Choose one with --top, such as ${choices.join(", ")}`, { file });
+    const choices = (roots.length > 0 ? roots : defined).map(({ name }) => name);
+    throw unclearTopError(top, choices, { file });
   }
 
   private scopeOf(

@@ -1,17 +1,13 @@
 // What a word-level expression lets through, by a rule for each operator. It takes time linear in the bits.
-import type { PortPin } from "../modules/transparent-path.js";
+import type { TransparentPath } from "../modules/transparent-path.js";
 import { FIRST_NET_BIT, portNamed, type Element } from "../model/design.js";
 import { apply, evaluate, wrap } from "../model/evaluate.js";
 import { constant, portsRead, type WordExpression, type Operation } from "../model/expression.js";
 import { branchesOf } from "./constant-choices.js";
 
 /** From bits of one port to bits of the expression's value, while the `controls` are held. */
-export interface Flow {
-  readonly from: readonly PortPin[];
+export interface Flow extends Pick<TransparentPath, "from" | "controls" | "isSurjective" | "isInjective"> {
   readonly to: readonly number[];
-  readonly controls: readonly string[];
-  readonly isSurjective: boolean;
-  readonly isInjective: boolean;
 }
 
 /** Of all ports at once, where they are not constant: 0, 1 and all ones. Some one of them is most operators' neutral value. */

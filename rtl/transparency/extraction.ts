@@ -69,7 +69,7 @@ class TransparencySearch {
   ) {
     this.found = new Findings(all);
     this.maxCandidates = requireInteger("--max-candidates", maxCandidates, 1, MOST.candidates);
-    this.nodes = requireInteger("--max-nodes", maxNodes, 1, MOST.nodes);
+    this.nodes = requireInteger("the number of BDD nodes", maxNodes, 1, MOST.nodes);
   }
 
   tryAll(candidates: Iterable<Candidate>): void {

@@ -1,5 +1,5 @@
 // VAM's syntax: words and parenthesized lists, with comments.
-import { withoutEndMark } from "../../circuit/io/text.js";
+import { withUnixLineEnds } from "../../circuit/io/text.js";
 import { InputError, type SourceLocation } from "../../circuit/io/input-error.js";
 import { RTL_LIMITS } from "../model/limits.js";
 
@@ -29,7 +29,7 @@ const TOKEN = /\/\*[^]*?(?:\*\/|$)|(?:\/\/|;).*|[()]|"[^"\n]*"?|[^\s();"]+?(?=[\
 
 /** Without a file, as for a typed condition, the forms have no location. */
 export function parseForms(saved: string, file?: string): Form[] {
-  const text = withoutEndMark(saved).replace(/\r\r?\n|\r/g, "\n");
+  const text = withUnixLineEnds(saved);
   const open: { items: Form[]; at?: SourceLocation }[] = [{ items: [] }];
   const locate = lineCounter(text, file);
   let count = 0;

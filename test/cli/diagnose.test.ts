@@ -117,7 +117,7 @@ describe("a folder of logs", () => {
 
   it("gives the same on a cluster", async () => {
     const rig = await newRig().start(1);
-    const command = [...writeLot(rig.folder), "lot", "--candidates", "3"];
+    const command = [...writeLot(rig.folder), "lot", "--count", "3"];
     expect(await rig.ask(...command, "-o", "there")).toEqual(
       await succeed(rig.folder, ...command, "-o", "here"),
     );

@@ -65,7 +65,7 @@ describe("partition", () => {
     ["-k 2 --theta 0,3", "Give a number such as 0.25"],
     ["-k 2 --population 1", "population is 1"],
     ["-k 2 -o alu.bench", "would be overwritten"],
-    ["-k 2 -o p --hmetis ./p", "two formats would be written"],
+    ["-k 2 -o p --hmetis ./p", "two outputs have this name"],
   ])("gives exit 2 and writes nothing for %s", async (flags, cause) => {
     const cwd = scratchFolder({ "alu.bench": ALU });
     const result = await faultmesh(cwd, "partition", "alu.bench", ...flags.split(" "));

@@ -27,18 +27,43 @@ export async function succeed(cwd: string, ...args: string[]) {
   return JSON.parse(stdout);
 }
 
-/** A netlist as faultmesh writes it, with one cell pin stuck. Nothing if the fault is on no cell pin. */
-export function withFault(netlist: string, fault: string) {
-  const [, instance, pin, value] = /(?:^|->)((?:(?!->).)+)\/(\w+) \/([01])$/.exec(fault) ?? [];
+/**
+ * A netlist as faultmesh writes it, with a fault's pin connected to `wire` and with `addition` after its cell. Nothing
+ * if the fault is on no cell pin.
+ */
+export function rewired(netlist: string, fault: string, change: (pin) => { wire: string; addition: string }) {
+  const [, instance, pin, value] = /(?:^|->)((?:(?!->).)+)\/(\w+) \/([01RF])$/.exec(fault) ?? [];
   const lines = netlist.split("\n");
   const at = lines.findIndex((line) => [instance, `\\${instance}`].includes(line.trim().split(/ +/)[1]));
   const connection = new RegExp(`\\.${pin}\\(((?:\\\\\\S+ |[^()\\\\])*)\\)`);
   const net = connection.exec(lines[at] ?? "")?.[1];
-  if (net === undefined) return undefined;
-  const isOutput = /^(Y|X|QN?|Q_N|CO)$/.test(pin) || (pin === "S" && lines[at].includes("ADDER"));
-  lines[at] = lines[at].replace(connection, () => `.${pin}(${isOutput ? "" : `1'b${value}`})`);
-  if (isOutput) lines[at] += ` assign ${net} = 1'b${value};`;
+  if (!net) return undefined;
+  const isOutput = /^(Y|X|QN?|Q_N|CO|COUT|SUM)$/.test(pin) || (pin === "S" && lines[at].includes("ADDER"));
+  const { wire, addition } = change({ net, value, isOutput });
+  lines[at] = `${lines[at].replace(connection, () => `.${pin}(${wire})`)} ${addition}`;
   return lines.join("\n");
+}
+
+export const withFault = (netlist: string, fault: string) =>
+  rewired(netlist, fault, ({ net, value, isOutput }) =>
+    isOutput ? { wire: "", addition: `assign ${net} = 1'b${value};` } : { wire: `1'b${value}`, addition: "" },
+  );
+
+/** The names of so many random faults of out/faults.csv that the first patterns detect, and that are on cell pins. */
+export function sampleOfDetected(cwd: string, netlist: string, count: number, patterns = Infinity) {
+  const random = new Random(1);
+  const sample = readFileSync(join(cwd, "out/faults.csv"), "utf8")
+    .split("\n")
+    .map((row) => row.split(","))
+    .filter(
+      ([name, , status, pattern]) =>
+        status === "detected" && Number(pattern) <= patterns && withFault(netlist, name),
+    )
+    .map(([name]) => ({ name, order: random.fraction() }))
+    .sort((a, b) => a.order - b.order)
+    .slice(0, count);
+  expect(sample).toHaveLength(count);
+  return sample.map(({ name }) => name);
 }
 
 /** Checks that out/testbench.v passes on scan.v, and fails with each of so many detected faults. */
@@ -52,19 +77,7 @@ export function expectTestbenchToJudge(
   expect(good.stdout).toMatch(/^PASS: [1-9]/m);
   expect(good.status).toBe(0);
   const netlist = readFileSync(join(cwd, "scan.v"), "utf8");
-  const random = new Random(1);
-  const sample = readFileSync(join(cwd, "out/faults.csv"), "utf8")
-    .split("\n")
-    .map((row) => row.split(","))
-    .filter(
-      ([name, , status, pattern]) =>
-        status === "detected" && Number(pattern) <= patterns && withFault(netlist, name),
-    )
-    .map(([name]) => ({ name, order: random.fraction() }))
-    .sort((a, b) => a.order - b.order)
-    .slice(0, faultCount);
-  expect(sample).toHaveLength(faultCount);
-  for (const { name } of sample) {
+  for (const name of sampleOfDetected(cwd, netlist, faultCount, patterns)) {
     writeFileSync(join(cwd, "faulty.v"), withFault(netlist, name));
     const { stdout, status } = simulate(cwd, "out/testbench.v", "faulty.v", ...models);
     expect(stdout, name).toMatch(/^FAIL/m);
