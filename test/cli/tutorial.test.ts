@@ -1,8 +1,9 @@
-import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
+import { cpSync, existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, inject, it } from "vitest";
 import { newRig, until } from "../support/cluster.js";
 import { isInstalled, MAIN, ROOT, scratchFolder, start } from "../support/environment.js";
+import { installPackage, typeCheck } from "../support/package.js";
 
 // The tutorial's blocks of `sh` are run as they stand. Each line of a block of `text` must be in what the block before it printed.
 
@@ -42,21 +43,16 @@ it.skipIf(lacksTools)("goes from RTL to a diagnosis as the tutorial says", async
   expect(readFileSync(join(folder, "chip.log"), "utf8")).toMatch(/flip-flop total\[\d\]_reg/);
 });
 
-it.skipIf(lacksTools)("does the same in a script that fits the library's declarations", async () => {
-  const cwd = withExamples(scratchFolder());
-  mkdirSync(join(cwd, "node_modules"));
-  symlinkSync(ROOT, join(cwd, "node_modules/faultmesh"), "junction");
-  const flags = "--checkJs --strict --noEmit --skipLibCheck --module nodenext --types node --typeRoots".split(
-    " ",
-  );
-  const compiler = [
-    join(ROOT, "node_modules/typescript/bin/tsc"),
-    ...flags,
-    join(ROOT, "node_modules/@types"),
-  ];
-  const node = (...args) => start(process.execPath, [...args, "examples/tutorial.mjs"], { cwd }).ended;
-  expect(await node(...compiler)).toMatchObject({ code: 0, stdout: "" });
-  const { stdout, stderr } = await node();
+it.skipIf(lacksTools)("does the same in a short script that fits the published declarations", async () => {
+  const cwd = installPackage(withExamples(scratchFolder()));
+  const script = "examples/tutorial.mjs";
+  expect(readFileSync(join(cwd, script), "utf8").split("\n").length).toBeLessThan(30);
+  const nodeTypes = ["--types", "node", "--typeRoots", join(ROOT, "node_modules/@types")];
+  expect(await typeCheck(cwd, "--checkJs", "--skipLibCheck", ...nodeTypes, script)).toMatchObject({
+    code: 0,
+    stdout: "",
+  });
+  const { stdout, stderr } = await start(process.execPath, [script], { cwd }).ended;
   expect(stdout, stderr).toMatch(/^Violations: 0\nSuspects: .*sample\[3\] \/0.*\nRows: 2\n$/s);
 });
 
