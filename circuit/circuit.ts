@@ -1,4 +1,5 @@
 import type { Restriction } from "./causes.js";
+import type { Expression } from "./expression.js";
 import type { FaultModel } from "./fault-model.js";
 import type { ScanAccess } from "./scan-access.js";
 import type { TesterPorts } from "./tester-ports.js";
@@ -58,12 +59,14 @@ export interface Circuit extends Logic {
   readonly heldInputs?: ReadonlyMap<number, 0 | 1>;
   readonly scan?: ScanAccess;
   readonly ports?: TesterPorts;
-  /** So many pattern bits, between the declared inputs and the flip-flops, skip a clock or drive a pad. */
+  /** So many pattern bits, between the declared inputs and the flip-flops, skip a pulse or drive a pad. */
   readonly testerBitCount?: number;
   /** The node that is unknown while drivers fight, and else 0. */
   readonly fightMask?: number;
   /** By place: the flip-flops that capture from the other edge of another clock. */
   readonly crossings?: ReadonlySet<number>;
+  /** By place, for the flip-flops with a set or reset: what they hold after a cycle without a pulse. The variables are nodes. */
+  readonly unclockedStates?: ReadonlyMap<number, Expression>;
   /** Stuck-at, unless given. */
   readonly faultModel?: FaultModel;
   readonly frames?: Frames;
@@ -83,6 +86,12 @@ export interface Frames {
   readonly origins: Int32Array;
   /** The first node of the second frame. */
   readonly secondStart: number;
+  /** The pattern bit that leaves the launch pulse out, if patterns have that choice. */
+  readonly launchSkip?: number;
+  /** The first flip-flop's node in the second frame. The others follow it. */
+  readonly firstHolder: number;
+  /** For each flip-flop, the pin by which the second frame reads what it captures in the first. */
+  readonly capturePins: Int32Array;
   /** For each of the design's pattern bits, the place of its value in the first frame. */
   readonly firstBits: Int32Array;
   /** So many of the first response bits are never compared. */

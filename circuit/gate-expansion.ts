@@ -1,4 +1,6 @@
-import type { Driver, GateType } from "./netlist.js";
+import { Role } from "./circuit.js";
+import type { Expression } from "./expression.js";
+import { CONSTANT_GATES, OPERATOR_GATES, type Driver, type GateType } from "./netlist.js";
 import { NodeKind } from "./node-kind.js";
 import type { NodeList } from "./node-list.js";
 
@@ -22,6 +24,21 @@ export function expandGate(nodes: NodeList, { type, table = 0n }: Driver, fanins
   if (plain === undefined) expandLut(nodes, table, fanins);
   else if (plain === "XOR" || plain === "XNOR") expandParity(nodes, plain, fanins);
   else nodes.add(KINDS[plain], fanins);
+}
+
+/** Adds gates without faults for an expression whose variables are nodes, and returns the node that has its value. */
+export function addHiddenLogic(nodes: NodeList, expression: Expression, name = ""): number {
+  if (expression.op === "variable") return expression.index;
+  const nodeOf = (operand: Expression): number => addHiddenLogic(nodes, operand, name);
+  if (expression.op === "constant") nodes.add(KINDS[CONSTANT_GATES[expression.value]], []);
+  else if (expression.op === "not") nodes.add(KINDS.NOT, [nodeOf(expression.operand)]);
+  else
+    expandGate(
+      nodes,
+      { type: OPERATOR_GATES[expression.op][0], operands: [] },
+      expression.operands.map(nodeOf),
+    );
+  return nodes.close(name, Role.Hidden);
 }
 
 function expandParity(nodes: NodeList, type: "XOR" | "XNOR", fanins: readonly number[]): void {

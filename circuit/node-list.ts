@@ -7,6 +7,8 @@ type NodeArrays = Omit<Circuit, "name" | "inputCount" | "outputCount" | "flipFlo
 
 /** A circuit's nodes while they are being added, in topological order. */
 export class NodeList {
+  /** How often `close` has been called. */
+  elementCount = 0;
   private readonly kinds = new IntBuffer();
   private readonly faninStart = new IntBuffer();
   private readonly fanins = new IntBuffer();
@@ -19,6 +21,10 @@ export class NodeList {
 
   get length(): number {
     return this.kinds.length;
+  }
+
+  get pinCount(): number {
+    return this.fanins.length;
   }
 
   add(kind: NodeKind, fanins: readonly number[]): number {
@@ -40,6 +46,7 @@ export class NodeList {
       this.owners.push(owner);
       this.names.push(name);
     }
+    this.elementCount++;
     if (stemName !== undefined) this.stemNames.set(owner, stemName);
     return owner;
   }

@@ -103,10 +103,8 @@ function inFirstFrame(circuit: Circuit, fault: number): number[] {
   if (!frames || !launches) return [];
   const [site, pin, value] = [siteOf(circuit, fault), pinOf(circuit, fault), stuckValueOf(fault)];
   const first = launches[site] >> 1;
-  // What a flip-flop captures in the first frame is read by its output in the second.
-  const holderOf = (output: number): number =>
-    frames.secondStart + frames.design.inputCount - (kinds.length - output);
-  if (site >= kinds.length - flipFlopCount) return [pinFault(circuit, faninStart[holderOf(site)], value)];
+  const cell = site - (kinds.length - flipFlopCount);
+  if (cell >= 0) return [pinFault(circuit, frames.capturePins[cell], value)];
   if (first < 0 || frames.origins[site] >= firstOutput(frames.design)) return [];
   return [
     pin < 0 ? stemFault(first, value) : pinFault(circuit, faninStart[first] + pin - faninStart[site], value),

@@ -2,9 +2,10 @@ import type { Restriction } from "../causes.js";
 import { faninsOf, firstOutput, NO_LAUNCH, Role, type Circuit } from "../circuit.js";
 import { IntBuffer } from "../data/int-buffer.js";
 import { range } from "../data/grouping.js";
-import type { Bit } from "../expression.js";
+import { substitute, variable, type Bit } from "../expression.js";
 import type { FaultModel, ModelOptions } from "../fault-model.js";
 import { FaultNames } from "../faults/fault-names.js";
+import { addHiddenLogic } from "../gate-expansion.js";
 import { NodeKind } from "../node-kind.js";
 import { NodeList } from "../node-list.js";
 import { SCAN_PORTS, shiftValueOf } from "../scan-access.js";
@@ -13,7 +14,8 @@ import { SCAN_PORTS, shiftValueOf } from "../scan-access.js";
 // two copies of the design, one after the other. Only the second has faults, under the design's own names.
 //
 // The pattern bits are the declared inputs; their values in the second frame, if they may change; the bit that a launch
-// shifts into a design without chains; the tester's bits; and the flip-flops. The response bits are the design's.
+// shifts into a design without chains, or the one that leaves a launch on capture to the changing inputs alone; the
+// tester's bits; and the flip-flops. The response bits are the design's.
 
 const TRANSITION = {
   marks: ["R", "F"],
@@ -23,8 +25,11 @@ const TRANSITION = {
   pulses: 2,
 } as const;
 
+const LAUNCH_SKIP = "launch/skip";
+
 const BY_LAUNCH: Restriction = { cause: "launch" };
 const BY_RACE: Restriction = { cause: "race" };
+const BY_RESET: Restriction = { cause: "reset" };
 
 export function underTransitionFaults(design: Circuit, options: ModelOptions): Circuit {
   const faultModel: FaultModel = { ...TRANSITION, options: { ...options, faultModel: "transition" } };
@@ -43,6 +48,8 @@ class TwoFrames {
   private readonly firstCaptured: number;
   /** The pattern bits after the declared inputs that the design itself does not have. */
   private readonly addedBits: string[];
+  private readonly launchSkip?: number;
+  private readonly capturePins: Int32Array;
 
   constructor(
     private readonly design: Circuit,
@@ -58,10 +65,13 @@ class TwoFrames {
       ...(options.changeInputs ? names.slice(0, this.declaredCount).map((name) => `${name}@2`) : []),
       ...(options.launch === "shift" && !scan && flipFlopCount > 0 ? [SCAN_PORTS.input] : []),
     ];
+    if (options.changeInputs && options.launch !== "shift" && flipFlopCount > 0)
+      this.launchSkip = this.declaredCount + this.addedBits.push(LAUNCH_SKIP) - 1;
+    this.capturePins = new Int32Array(flipFlopCount);
   }
 
   build(): Circuit {
-    const { design, nodes, options, declaredCount, restrictions } = this;
+    const { design, nodes, options, declaredCount, restrictions, launchSkip, capturePins } = this;
     this.addPatternBits();
     this.addFirstFrame();
     const secondStart = nodes.length;
@@ -76,13 +86,18 @@ class TwoFrames {
       inputCount: design.inputCount + this.addedBits.length,
       heldInputs: new Map(held.flatMap(([input, bit]) => inBothFrames(input).map((at) => [at, bit]))),
       scan: design.scan && { ...design.scan, controls: design.scan.controls.flatMap(inBothFrames) },
+      testerBitCount: (design.testerBitCount ?? 0) + Number(launchSkip !== undefined),
       fightMask: undefined,
+      unclockedStates: undefined,
       restrictions,
       launches,
       frames: {
         design,
         origins: this.origins.take().slice(),
         secondStart,
+        launchSkip,
+        firstHolder: this.second[this.firstFlipFlop],
+        capturePins,
         firstBits: range(design.inputCount).map((input) => this.bitOf(input)),
         unstrobedCount: options.strobeOutputs ? 0 : design.outputCount - design.flipFlopCount,
       },
@@ -157,11 +172,15 @@ class TwoFrames {
 
   private addSecondFrame(): void {
     const { design, nodes, first, second } = this;
+    const sources = range(design.inputCount).map((input) => this.sourceInSecondFrame(input));
+    if (this.launchSkip !== undefined) this.addLaunchChoice(this.launchSkip, sources);
     for (let input = 0; input < design.inputCount; input++) {
       // What a test cannot choose freely here is a restriction, as a held input is.
       const isBound =
         input >= this.firstFlipFlop || (input < this.declaredCount && !this.options.changeInputs);
-      second[input] = this.add(NodeKind.And, [this.sourceInSecondFrame(input)], input);
+      if (input >= this.firstFlipFlop && this.launchSkip === undefined)
+        this.capturePins[input - this.firstFlipFlop] = nodes.pinCount;
+      second[input] = this.add(NodeKind.And, [sources[input]], input);
       nodes.close(
         design.names[input],
         design.roles[input] | (isBound ? Role.Held : 0),
@@ -185,6 +204,31 @@ class TwoFrames {
     if (options.launch !== "shift" || design.scan) return first[this.firstCaptured + input - firstFlipFlop];
     // Without chains, the flip-flops are taken as one, in file order.
     return input > firstFlipFlop ? first[input - 1] : declaredCount + this.addedBits.length - 1;
+  }
+
+  /** Puts a multiplexer after each flip-flop's source: without the launch pulse, it keeps what was loaded. */
+  private addLaunchChoice(skip: number, sources: Int32Array): void {
+    const { design, nodes, firstFlipFlop } = this;
+    const pulses = this.addHidden(NodeKind.Nand, [skip], firstFlipFlop, `not ${LAUNCH_SKIP}`);
+    for (let input = firstFlipFlop; input < design.inputCount; input++) {
+      const name = design.names[input];
+      this.capturePins[input - firstFlipFlop] = nodes.pinCount;
+      const launched = this.addHidden(NodeKind.And, [sources[input], pulses], input, `${name}/launched`);
+      const kept = this.addHidden(NodeKind.And, [this.addUnclockedState(input), skip], input, `${name}/kept`);
+      sources[input] = this.addHidden(NodeKind.Or, [launched, kept], input, `${name}/next`);
+    }
+  }
+
+  private addUnclockedState(input: number): number {
+    const { design, nodes, first } = this;
+    const state = design.unclockedStates?.get(input - this.firstFlipFlop) ?? variable(input);
+    const inFirstFrame = substitute(state, (node) => variable(first[node]));
+    const result = addHiddenLogic(nodes, inFirstFrame, `${design.names[input]}/unclocked`);
+    for (let node = this.origins.length; node < nodes.length; node++) {
+      this.origins.push(input);
+      this.restrictions.set(node, BY_RESET);
+    }
+    return result;
   }
 
   /** An output that is not strobed, or a flip-flop at a crossing, keeps its place in the response but shows nothing. */

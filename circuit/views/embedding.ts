@@ -1,8 +1,7 @@
 import type { Expression } from "../expression.js";
 import { pinFault, pinOf, siteOf, stemFault, stuckValueOf } from "../faults/fault-list.js";
 import { faninsOf, firstOutput, NO_LAUNCH, Role, type Circuit } from "../circuit.js";
-import { expandGate } from "../gate-expansion.js";
-import { CONSTANT_GATES, OPERATOR_GATES } from "../netlist.js";
+import { addHiddenLogic } from "../gate-expansion.js";
 import { NodeKind } from "../node-kind.js";
 import { NodeList } from "../node-list.js";
 
@@ -17,7 +16,6 @@ export interface Embedded {
 export class Embedding {
   private readonly nodes = new NodeList();
   private readonly copies: Int32Array;
-  private gateCount = 0;
 
   constructor(
     private readonly inner: Circuit,
@@ -32,18 +30,7 @@ export class Embedding {
 
   /** Its variables are nodes of the new circuit, of which the inputs are the first. */
   addLogic(expression: Expression): number {
-    if (expression.op === "variable") return expression.index;
-    if (expression.op === "constant")
-      expandGate(this.nodes, { type: CONSTANT_GATES[expression.value], operands: [] }, []);
-    else if (expression.op === "not") this.nodes.add(NodeKind.Nand, [this.addLogic(expression.operand)]);
-    else
-      expandGate(
-        this.nodes,
-        { type: OPERATOR_GATES[expression.op][0], operands: [] },
-        expression.operands.map((operand) => this.addLogic(operand)),
-      );
-    this.gateCount++;
-    return this.nodes.close("", Role.Hidden);
+    return addHiddenLogic(this.nodes, expression);
   }
 
   /** Copies the inner circuit. A node with a source, which each input must have, becomes a buffer of it. */
@@ -55,9 +42,7 @@ export class Embedding {
       const own = Array.from(faninsOf(inner, node), (fanin) => copies[fanin]);
       const isBuffer = source !== undefined || node >= firstOutput(inner);
       copies[node] = nodes.add(isBuffer ? NodeKind.And : kinds[node], source === undefined ? own : [source]);
-      if (owners[node] !== node) continue;
-      nodes.close("", roles[node]);
-      this.gateCount++;
+      if (owners[node] === node) nodes.close("", roles[node]);
     }
   }
 
@@ -70,7 +55,8 @@ export class Embedding {
   }
 
   finish(observed: readonly number[]): Embedded {
-    const { inner, nodes, copies, inputCount, gateCount } = this;
+    const { inner, nodes, copies, inputCount } = this;
+    const gateCount = nodes.elementCount - inputCount;
     for (const node of observed) {
       nodes.add(NodeKind.Output, [node]);
       nodes.close("");

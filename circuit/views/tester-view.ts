@@ -25,7 +25,7 @@ export function viewFromTester(
   const parities = hasCompactor ? cellsOfParities(circuit) : [];
   const firstMask = inputCount + unlaunched.length;
   const embedding = new Embedding(circuit, firstMask + (hasMasks ? outputCount + parities.length : 0));
-  const firstCell = frames ? frames.secondStart + frames.design.inputCount - flipFlopCount : Infinity;
+  const firstCell = frames?.firstHolder ?? Infinity;
   embedding.addCopy((node) => {
     if (node < inputCount) return node;
     const cell = node - firstCell;

@@ -14,6 +14,7 @@ import {
   literalOf,
   not,
   or,
+  substitute,
   supportOf,
   variable,
   X,
@@ -41,6 +42,8 @@ export interface Lowered {
   readonly testerBits?: TesterBits;
   /** The net that is unknown while drivers fight. */
   readonly fightMask?: number;
+  /** As a circuit has them, but over the netlist's nets. */
+  readonly unclockedStates: ReadonlyMap<number, Expression>;
 }
 
 // In a cell's expressions: whether a clock pulse gets through the gate before it, and whether the tester skips it.
@@ -64,6 +67,7 @@ class Lowering {
   /** For each cell on a loop, its pins that are cut, with the causes. */
   private readonly cuts = new Map<Cell, Map<number, RestrictionCause>>();
   private readonly heldInputs = new Map<number, Bit>();
+  private readonly unclockedStates = new Map<number, Expression>();
   private readonly clockNets: ReadonlySet<number>;
   private readonly clockOnly: ReadonlySet<number>;
   private readonly guards?: CaptureGuards;
@@ -85,7 +89,7 @@ class Lowering {
   }
 
   lower(): Lowered {
-    const { netlist, maker, guards, heldInputs, nets } = this;
+    const { netlist, maker, guards, heldInputs, nets, unclockedStates } = this;
     const { wiring } = this.setup;
     for (const cell of wiring.design.cells) this.addCell(cell);
     for (const [cell, pins] of this.cuts)
@@ -99,7 +103,15 @@ class Lowering {
     for (const net of nets.values())
       if (!netlist.drivers[net]) maker.blame(maker.drive(net, "UNKNOWN"), "undriven");
     const { restrictions } = maker;
-    return { netlist, heldInputs, nets, restrictions, testerBits: guards, fightMask: guards?.fightMask };
+    return {
+      netlist,
+      heldInputs,
+      nets,
+      restrictions,
+      testerBits: guards,
+      fightMask: guards?.fightMask,
+      unclockedStates,
+    };
   }
 
   /** Each pin that is open or tied to X has an unknown value of its own. */
@@ -324,6 +336,14 @@ class Lowering {
     if (!isGated) this.block(cell, [storage.clock], "latch");
   }
 
+  private noteUnclockedState(cell: Cell, value: Expression, state: number): void {
+    const operandOf = (pin: number): Expression => {
+      const net = pin === STATE ? state : this.nets.get(cell.nets[pin]);
+      return net === undefined || this.cuts.get(cell)?.has(pin) ? constant(X) : variable(net);
+    };
+    this.unclockedStates.set(this.netlist.flipFlops.length, substitute(value, operandOf));
+  }
+
   private addScanCell(cell: Cell, storage: Storage): void {
     const { maker, guards } = this;
     const label = this.labelOf(cell);
@@ -348,6 +368,8 @@ class Lowering {
     }
     this.addGates(cell, results, state);
     this.block(cell, [storage.clock], "clock");
+    if (storage.clear ?? storage.preset)
+      this.noteUnclockedState(cell, nextStateOf(storage, constant(0), mayRace), state);
     if (guards) {
       const races = guards.raceMasksOf(cell);
       if (isWatched) guards.watch(cell, state, xor(...[data.net, ...races].map(signal)));

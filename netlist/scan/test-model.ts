@@ -1,5 +1,6 @@
 import type { Circuit } from "../../circuit/circuit.js";
 import { compileWithNodes, LoopError } from "../../circuit/compile.js";
+import { substitute, variable } from "../../circuit/expression.js";
 import type { Cell, Design } from "../design/design.js";
 import { Wiring } from "../design/wiring.js";
 import type { Warn } from "../../circuit/io/text.js";
@@ -49,7 +50,11 @@ export function modelSetup(setup: TestSetup): TestModel {
 
 function modelWithCuts(setup: TestSetup, cuts: readonly LoopCut[]): TestModel {
   const { design, inputs } = setup.wiring;
-  const { netlist, heldInputs, nets, restrictions, testerBits, fightMask } = lowerDesign(setup, true, cuts);
+  const { netlist, heldInputs, nets, restrictions, testerBits, fightMask, unclockedStates } = lowerDesign(
+    setup,
+    true,
+    cuts,
+  );
   if (netlist.outputs.length + netlist.flipFlops.length === 0)
     throw new InputError(
       `${quote(design.name)} has no output`,
@@ -69,6 +74,12 @@ function modelWithCuts(setup: TestSetup, cuts: readonly LoopCut[]): TestModel {
       ports: describePorts(setup, testerBits),
       fightMask: fightMask === undefined ? undefined : nodeOf[fightMask],
       crossings: flipFlopPlacesOf(setup, findEdgeCrossings(setup)),
+      unclockedStates: new Map(
+        Array.from(unclockedStates, ([place, state]) => [
+          place,
+          substitute(state, (net) => variable(nodeOf[net])),
+        ]),
+      ),
       testerBitCount: netlist.inputs.length - declared,
       restrictions: new Map(Array.from(restrictions, ([net, restriction]) => [nodeOf[net], restriction])),
     },

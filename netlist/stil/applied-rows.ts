@@ -12,7 +12,7 @@ export interface AppliedRow extends Required<PatternRow> {
   readonly at: SourceLocation;
   /** Through a compactor, in place of the flip-flops' responses: for each shift, what each scan output shows of them. */
   readonly parities?: string;
-  /** The clocks that give no first pulse, in a pattern of two frames. */
+  /** The clocks that give no first pulse, in a pattern of two frames whose bits cannot say so. */
   readonly unlaunched: readonly number[];
   /** Whether some flip-flops do not capture, though the pattern's bits cannot say so. */
   readonly holdsCells: boolean;
@@ -45,7 +45,6 @@ export function modelOfPatterns(
     [...steady].every(([input, bit]) => inputs[input] === `${bit}`);
   const launches = launched.map((frames) => frames[frames.length - 2]);
   const isLastShift = launched.length === 0 && given.launch === "shift";
-  if (launched.length === 0 && !isLastShift && design.flipFlopCount > 0) return { faultModel: "stuck-at" };
   const isShift =
     isLastShift || (launches.length > 0 && launches.every(shifts) && given.launch !== "capture");
   const differ = (first: string, second: string): boolean =>
@@ -55,6 +54,8 @@ export function modelOfPatterns(
     const first = isLastShift ? patterns[at].lastShift : frames.at(-2);
     return frames.length > 0 && first !== undefined && differ(first.inputs, frames[frames.length - 1].inputs);
   };
+  if (launched.length === 0 && !isLastShift && design.flipFlopCount > 0 && !all.some(changes))
+    return { faultModel: "stuck-at" };
   return {
     faultModel: "transition",
     launch: isShift ? "shift" : "capture",
@@ -115,7 +116,11 @@ class RowMaker {
       throw new InputError(`the pattern has ${problem}, which cannot be modelled`, NOT_MODELLED, last.at);
     }
     // A set or reset acts without a clock, also in a cycle that is otherwise idle.
-    for (const idle of pattern.frames.filter((frame) => frame !== last && frame.pulsed.size === 0)) {
+    const launch = frames.at(-2);
+    const modelled = this.skipsLaunch(launch) ? [launch, last] : [last];
+    for (const idle of pattern.frames.filter(
+      (frame) => !modelled.includes(frame) && frame.pulsed.size === 0,
+    )) {
       const input = design.scan?.controls.find((control) => {
         const off = design.scan?.plain.steady.get(control);
         return (
@@ -131,7 +136,6 @@ class RowMaker {
           idle.at,
         );
     }
-    const launch = frames.at(-2);
     const clock = [...(launch?.pulsed ?? [])].find(
       (input) => ports.skips.has(input) && !last.pulsed.has(input),
     );
@@ -141,6 +145,11 @@ class RowMaker {
         NOT_MODELLED,
         last.at,
       );
+  }
+
+  /** Whether no pulse launches, and the pattern has a bit to say so. */
+  private skipsLaunch(launch: Frame | undefined): boolean {
+    return this.circuit.frames?.launchSkip !== undefined && !launch?.pulsed.size;
   }
 
   private rowOf(
@@ -163,17 +172,20 @@ class RowMaker {
     );
     const holdsCells = ports.cellClocks.some((_, cell) => !isSeen(cell));
     const launching = isLastShift ? ports.clocks : (launch?.pulsed ?? new Set());
+    const skipsLaunch = this.skipsLaunch(launch);
+    const skip = circuit.frames?.launchSkip === undefined ? "" : Number(skipsLaunch);
     return {
-      inputs: this.inputBitsOf(first.inputs, capture) + this.testerBitsOf(capture) + state,
+      inputs: this.inputBitsOf(first.inputs, capture) + skip + this.testerBitsOf(capture) + state,
       response: capture.expected.replaceAll("Z", "X") + captured.join(""),
       parities: isParity ? (holdsCells ? unload.replace(/[01]/g, "X") : unload) : undefined,
-      unlaunched: circuit.frames
-        ? [...ports.clocks.keys()].filter(
-            (clock) =>
-              !launching.has(clock) &&
-              (capture.pulsed.size === 0 || capture.pulsed.has(clock) || !ports.skips.has(clock)),
-          )
-        : [],
+      unlaunched:
+        circuit.frames && !skipsLaunch
+          ? [...ports.clocks.keys()].filter(
+              (clock) =>
+                !launching.has(clock) &&
+                (capture.pulsed.size === 0 || capture.pulsed.has(clock) || !ports.skips.has(clock)),
+            )
+          : [],
       holdsCells,
     };
   }

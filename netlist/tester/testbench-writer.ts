@@ -138,19 +138,20 @@ module ${identifier(`${name}_tb`)};
     const hasPads = this.program.pads.length > 0;
     const { strobe, leadingEdge, trailingEdge } = FAST_CYCLE;
     const wait = (share: number): string => `#(${share.toFixed(2)} * FAST_PERIOD)`;
-    const pulse = `pi = pi ^ clocks;\n      ${wait(trailingEdge - leadingEdge)} pi = pi ^ clocks;`;
+    const pulse = (clocks: string): string =>
+      `pi = pi ^ ${clocks};\n      ${wait(trailingEdge - leadingEdge)} pi = pi ^ ${clocks};`;
     yield `  parameter real FAST_PERIOD = ${period};
-  task launch_capture(input integer number, input ${vector(inputCount)} first, second, clocks, input ${vector(outputCount)} expected${hasPads ? ", on_pads" : ""});
+  task launch_capture(input integer number, input ${vector(inputCount)} first, launching, second, capturing, input ${vector(outputCount)} expected${hasPads ? ", on_pads" : ""});
     begin
       pattern = number;
       patterns = patterns + 1;
       pi = first;
       #10${hasPads ? " pads = on_pads" : ""};
       #90;
-      ${wait(leadingEdge)} ${pulse}
+      ${wait(leadingEdge)} ${pulse("launching")}
       ${wait(1 - trailingEdge)} pi = second;
       ${wait(strobe)} for (i = 0; i < ${outputCount}; i = i + 1) compare(i, po[i], expected[i]);
-      ${wait(leadingEdge - strobe)} ${pulse}
+      ${wait(leadingEdge - strobe)} ${pulse("capturing")}
       ${wait(1 - trailingEdge)}${hasPads ? ` pads = {${outputCount}{1'bz}}` : ""};
     end
   endtask
@@ -207,8 +208,10 @@ module ${identifier(`${name}_tb`)};
     const { pads } = this.program;
     const cycles = step.launch === undefined ? [step.inputs] : [step.launch, step.inputs];
     return callOf(cycles.length > 1 ? "launch_capture" : "capture", step.pattern, [
-      ...cycles.map((inputs) => withoutPulses(this.program, inputs)),
-      step.inputs.replace(/./g, (bit) => (bit === "P" ? "1" : "0")),
+      ...cycles.flatMap((inputs) => [
+        withoutPulses(this.program, inputs),
+        inputs.replace(/./g, (bit) => (bit === "P" ? "1" : "0")),
+      ]),
       step.outputs,
       ...(pads.length > 0 ? [step.driven] : []),
     ]);

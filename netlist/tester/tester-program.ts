@@ -106,16 +106,18 @@ export function withoutPulses({ clocks }: TesterProgram, inputs: string): string
 }
 
 /** A row's bits in the design's order: what is loaded, with the inputs of the launch and with those of the capture. */
-function framesOf(tested: Circuit, bits: string): { launch?: string; inputs: string } {
-  const { frames, scan, inputCount, flipFlopCount, testerBitCount = 0 } = tested;
+function framesOf(tested: Circuit, bits: string): { launch?: string; inputs: string; skipsLaunch?: boolean } {
+  const { frames, scan, inputCount } = tested;
   if (!frames) return { inputs: bits };
   const { launch, changeInputs } = faultModelOf(tested).options;
+  const { flipFlopCount, testerBitCount = 0 } = frames.design;
   const declared = frames.design.inputCount - flipFlopCount - testerBitCount;
   const others = bits.slice(inputCount - flipFlopCount - testerBitCount);
   const steady = launch === "shift" ? scan?.plain.steady : undefined;
   return {
     launch: Array.from(bits.slice(0, declared), (bit, input) => steady?.get(input) ?? bit).join("") + others,
     inputs: bits.slice(changeInputs ? declared : 0).slice(0, declared) + others,
+    skipsLaunch: bits[frames.launchSkip ?? -1] === "1",
   };
 }
 
@@ -156,19 +158,19 @@ export function programOf(
   const pads = outputs.map(({ net, port }) =>
     port.direction === "inout" ? testerBits?.pads.get(net) : undefined,
   );
-  const cycleOf = (bits: string): string =>
+  const cycleOf = (bits: string, isIdle = false): string =>
     inputs
       .map(({ net }, input) => {
         const resting = clocks.get(input);
         if (resting === undefined) return DIGITS[ternaryOf(bits[input])];
-        return bits[testerBits?.skips.get(net) ?? -1] === "1" ? DIGITS[resting] : "P";
+        return isIdle || bits[testerBits?.skips.get(net) ?? -1] === "1" ? DIGITS[resting] : "P";
       })
       .join("");
   const captureOf = (pattern: number): CaptureStep => {
-    const { launch, inputs: bits, response } = rows[pattern];
+    const { launch, inputs: bits, response, skipsLaunch } = rows[pattern];
     return {
       pattern: pattern + 1,
-      launch: launch && cycleOf(launch),
+      launch: launch && cycleOf(launch, skipsLaunch),
       inputs: cycleOf(bits),
       outputs: response.slice(0, outputs.length),
       driven: pads.map((pad) => (pad && bits[pad.drive] === "1" ? bits[pad.value] : "Z")).join(""),

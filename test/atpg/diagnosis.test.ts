@@ -8,6 +8,7 @@ import { diagnose, parseCircuit, run } from "../../index.js";
 import { designs, patternsFor } from "../support/designs.js";
 import { ROOT, scratchFolder } from "../support/environment.js";
 import { allPatterns, designOf, listFaults, respond, sourcesOf, toBench } from "../support/oracle.js";
+import { framesOf } from "../support/transition-oracle.js";
 
 const pointsOf = ({ outputs, flipFlops }) => [
   ...outputs.map((name) => `output ${name}`),
@@ -147,36 +148,42 @@ it("finds both nets of a bridge", async () => {
   }
 });
 
-it("tells a slow line from a stuck one under transition patterns", async () => {
-  const design = designOf(generateNetlist("random", 150, { flipFlops: true }));
-  const own = await parseCircuit(toBench(design));
-  const options = { faultModel: "transition" };
-  const result = await run(own, options);
-  const rows = result.patterns().map(({ inputs }) => inputs);
-  const detected = [...result.faults()].filter(({ status }) => status === "detected").map(({ name }) => name);
-  const next = (bits, fault?) =>
-    bits.slice(0, design.inputs.length) + respond(design, bits, fault).slice(design.outputs.length);
-  const captured = (bits, first?, second?) =>
-    respond(design, next(bits, first), second).slice(design.outputs.length);
-  const logOfChip = (capturedBy) =>
-    rows.flatMap((bits, at) =>
-      design.flipFlops.flatMap(({ q }, cell) =>
-        captured(bits)[cell] === capturedBy(bits)[cell] ? [] : `${at + 1} flip-flop ${q}`,
-      ),
-    );
-  const slowName = ({ name }) => name.replace(/0$/, "R").replace(/1$/, "F");
-  const sample = listFaults(design).filter((fault) => detected.includes(slowName(fault)));
-  const intoFlipFlop = sample.filter(({ reader }) => reader >= design.gates.length).slice(0, 2);
-  for (const fault of [...intoFlipFlop, ...sample.filter((_, at) => at % 60 === 0)]) {
-    const launches = (bits) => respond({ ...design, outputs: [fault.net] }, bits)[0] === `${fault.value}`;
-    const slow = logOfChip((bits) => captured(bits, undefined, launches(bits) ? fault : undefined));
-    expect((await diagnose(own, rows, slow, options)).summary.candidates[0].faults).toContain(
-      slowName(fault),
-    );
-    const stuck = logOfChip((bits) => captured(bits, fault, fault));
-    expect((await diagnose(own, rows, stuck, options)).summary.candidates[0].faults).toContain(fault.name);
-  }
-});
+it.each([false, true])(
+  "tells a slow line from a stuck one under transition patterns (inputs change: %s)",
+  async (changeInputs) => {
+    const design = designOf(generateNetlist("random", 150, { flipFlops: true }));
+    const own = await parseCircuit(toBench(design));
+    const options = { faultModel: "transition", changeInputs };
+    const result = await run(own, options);
+    const rows = result.patterns().map(({ inputs }) => inputs);
+    const detected = [...result.faults()]
+      .filter(({ status }) => status === "detected")
+      .map(({ name }) => name);
+    const next = (bits, fault?) => framesOf(design, options, bits, fault)[1];
+    const captured = (bits, first?, second?) =>
+      respond(design, next(bits, first), second).slice(design.outputs.length);
+    const logOfChip = (capturedBy) =>
+      rows.flatMap((bits, at) =>
+        design.flipFlops.flatMap(({ q }, cell) =>
+          captured(bits)[cell] === capturedBy(bits)[cell] ? [] : `${at + 1} flip-flop ${q}`,
+        ),
+      );
+    const slowName = ({ name }) => name.replace(/0$/, "R").replace(/1$/, "F");
+    const sample = listFaults(design).filter((fault) => detected.includes(slowName(fault)));
+    const intoFlipFlop = sample.filter(({ reader }) => reader >= design.gates.length).slice(0, 2);
+    for (const fault of [...intoFlipFlop, ...sample.filter((_, at) => at % 60 === 0)]) {
+      const launches = (bits) =>
+        respond({ ...design, outputs: [fault.net] }, framesOf(design, options, bits)[0])[0] ===
+        `${fault.value}`;
+      const slow = logOfChip((bits) => captured(bits, undefined, launches(bits) ? fault : undefined));
+      expect((await diagnose(own, rows, slow, options)).summary.candidates[0].faults).toContain(
+        slowName(fault),
+      );
+      const stuck = logOfChip((bits) => captured(bits, fault, fault));
+      expect((await diagnose(own, rows, stuck, options)).summary.candidates[0].faults).toContain(fault.name);
+    }
+  },
+);
 
 it("says so when nothing explains the log, and when it has no failure", async () => {
   const random = new Random(3);

@@ -18,6 +18,7 @@ import { inlineExecutor } from "../support/executor.js";
 import { allPatterns, detects, listFaults, respond, toBench } from "../support/oracle.js";
 import {
   detectsTransition,
+  framesOf,
   listTransitionFaults,
   patternWidth,
   transitionResponse,
@@ -166,14 +167,12 @@ describe("N-detect", () => {
 
 describe("top-up", () => {
   /** Both pulses, with the fault there all the time. */
-  function showsStuck(design, { strobeOutputs, changeInputs }, bits, fault) {
-    const inputs = design.inputs.length;
-    const [good, faulty] = [undefined, fault].map((present) => {
-      const first = bits.slice(0, inputs) + bits.slice(bits.length - design.flipFlops.length);
-      const state = respond(design, first, present).slice(design.outputs.length);
-      const second = bits.slice(changeInputs ? inputs : 0).slice(0, inputs) + state;
-      return respond(design, second, present).slice(strobeOutputs ? 0 : design.outputs.length);
-    });
+  function showsStuck(design, options, bits, fault) {
+    const [good, faulty] = [undefined, fault].map((present) =>
+      respond(design, framesOf(design, options, bits, present)[1], present).slice(
+        options.strobeOutputs ? 0 : design.outputs.length,
+      ),
+    );
     return good !== faulty;
   }
 

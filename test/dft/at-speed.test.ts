@@ -48,6 +48,28 @@ const TWO_CLOCKS = `module m (input ca, cb, a, b, output y);
   NOR2 g (.A(r), .B(s), .Y(y));
 endmodule`;
 
+/** The gate "rare" sees an edge of a only while p is 1, and every launch pulse clears p. */
+const CLEARED = `module m (input ck, rn, a, b, output y);
+  DFF f0 (.D(1'b0), .CK(ck), .Q(p));
+  NAND2 rare (.A(a), .B(p), .Y(n));
+  XOR2 g (.A(n), .B(r), .Y(d));
+  DFF f1 (.D(d), .CK(ck), .Q(y));
+  DFFR f2 (.D(b), .CK(ck), .RN(rn), .Q(r));
+endmodule`;
+
+/** Stitched by hand, since "dft scan" would give both flip-flops one edge. */
+const PAD_AND_EDGES = `module m (input ck, scan_en, si, a, b, e, inout pad, output so);
+  INV i (.A(ck), .Y(ck_n));
+  TBUF send (.A(p), .EN(e), .Y(pad));
+  NAND2 sense (.A(pad), .B(q), .Y(heard));
+  XOR2 own (.A(p), .B(a), .Y(m));
+  XOR2 g (.A(heard), .B(b), .Y(n));
+  NOR2 across (.A(so), .B(a), .Y(k));
+  SDFFR late0 (.D(k), .SI(si), .SE(scan_en), .CK(ck_n), .RN(1'b1), .Q(q));
+  SDFFR late1 (.D(m), .SI(q), .SE(scan_en), .CK(ck_n), .RN(1'b1), .Q(p));
+  SDFFR early (.D(n), .SI(p), .SE(scan_en), .CK(ck), .RN(1'b1), .Q(so));
+endmodule`;
+
 describe.skipIf(!hasIcarus)("transition patterns in Icarus Verilog", () => {
   const random = { "design.v": randomCells(16, 48) };
 
@@ -67,6 +89,29 @@ describe.skipIf(!hasIcarus)("transition patterns in Icarus Verilog", () => {
     if (scanFlags.length > 0) expect(summary.scan.compressed.patterns).toBeGreaterThan(0);
     expectTestbenchToCatchDelays(cwd, [EXAMPLE_MODELS], 12);
   });
+
+  it("leave the launch pulse out where only that tests a fault, though a reset still acts", async () => {
+    const flags = ["--constrain", "scan_en=0", ...FREE_PINS, "--detections", "40", "--stil"];
+    const { cwd, summary } = await prepare({ "design.v": CLEARED }, [], flags);
+    expect(read(cwd, "out/faults.csv")).toMatch(/^a->rare\/A \/R.*,detected/m);
+    expect(read(cwd, "out/patterns.stil")).toMatch(/"allclock_launch" \{\s+"_pi" = 00[^}]*\}[^}]*"_pi" = P1/);
+    expectTestbenchToCatchDelays(cwd, [EXAMPLE_MODELS], 12);
+    expect(
+      await succeed(cwd, "faultsim", "scan.v", "out/patterns.stil", ...LIB, ...flags.slice(0, 2)),
+    ).toMatchObject({
+      wrongResponses: 0,
+      faults: { detected: summary.faults.detected },
+    });
+  });
+
+  it.each([[[]], [FREE_PINS], [["--launch", "shift", ...FREE_PINS]]])(
+    "hold with a pad and both edges of a clock (%j)",
+    async (flags) => {
+      const cwd = scratchFolder({ "scan.v": PAD_AND_EDGES });
+      await succeed(cwd, "run", "scan.v", ...LIB, ...AT_SPEED, ...flags);
+      expectTestbenchToCatchDelays(cwd, [EXAMPLE_MODELS], 20);
+    },
+  );
 
   it.each(["capture", "shift"])("do not time the paths between clocks, with launch on %s", async (launch) => {
     const { cwd } = await prepare(

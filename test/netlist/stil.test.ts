@@ -201,6 +201,7 @@ describe("our own STIL reads back to the same patterns", () => {
       ["--chains", "3"],
       [...TRANSITION, "--launch", "shift", "--change-inputs", "--strobe-outputs"],
     ],
+    ["state.bench", ["--pins", "3"], [...TRANSITION, "--change-inputs", "--strobe-outputs"]],
     ["pads.v", [], []],
     ["pads.v", [], [...TRANSITION, "--change-inputs"]],
   ])("of %s, scanned with %j, run with %j", async (design, scanFlags, runFlags) => {
@@ -261,6 +262,7 @@ describe.skipIf(!hasCorpus)("real files", () => {
       faultModel: "transition",
       patterns: 1147,
       wrongResponses: 0,
+      faults: { detected: 33509 },
     });
   });
 
