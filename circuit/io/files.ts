@@ -39,7 +39,8 @@ function attempt<T>(action: "read" | "write", file: string, operation: () => T):
   } catch (error) {
     const { code, syscall } = error as NodeJS.ErrnoException;
     if (code === undefined || syscall === undefined) throw error;
-    const remedy = action === "read" ? "Check the path" : "Choose another place for the output";
+    const ifRead = code === "EISDIR" ? "Name a file in it" : "Check the path";
+    const remedy = action === "read" ? ifRead : "Choose another place for the output";
     throw new InputError(`cannot ${action} it: ${CAUSES[code] ?? code}`, remedy, { file });
   }
 }
