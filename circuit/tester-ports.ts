@@ -15,4 +15,6 @@ export interface TesterPorts {
   readonly skips: ReadonlyMap<number, number>;
   /** For an output that the tester may drive, the bits that say whether it does, and with what. */
   readonly pads: ReadonlyMap<number, { readonly drive: number; readonly value: number }>;
+  /** The test mode input, and the bit that drops it after the load, in place of any pulse. */
+  readonly drop?: { readonly input: number; readonly bit: number };
 }

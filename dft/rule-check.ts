@@ -80,7 +80,9 @@ export function costViolations(
 ): CostedViolation[] {
   const found = new Map(findViolations(setup, cuts).map(({ rule, offenders }) => [rule, offenders]));
   const modes = found.get("test-mode");
-  if (modes) found.set("test-mode", [...modes, ...switchedGates(setup)]);
+  // Patterns that drop test mode may have left it nothing to answer for.
+  if (setup.switches?.beforeDrop && !causes["test-mode"]) found.delete("test-mode");
+  else if (modes) found.set("test-mode", [...modes, ...switchedGates(setup)]);
   // Such as a flip-flop whose set and reset may both be on: the model knows of it, but it breaks no rule by itself.
   const unlisted = (rule: Rule): Offender[] =>
     [

@@ -7,8 +7,9 @@ import { findExcluded, orderFlipFlops, type OrderEntry } from "./chain-order.js"
 import { ClockDomains } from "./clock-domains.js";
 import { addCompactor, addDecompressor, mostChainsFor } from "./compression.js";
 import { DesignEditor } from "./design-editor.js";
-import { netsToObserve } from "./observation.js";
+import { netsToObserve, switchesToObserve } from "./observation.js";
 import { ScanCells, stateNetOf } from "./scan-cells.js";
+import { addScanOutputs } from "./scan-outputs.js";
 import type { Stage } from "./scandef.js";
 import { TestControl, type ControlChanges } from "./test-control.js";
 import { TestPorts, type PortNames } from "./test-ports.js";
@@ -38,6 +39,8 @@ export interface ScanReport {
   readonly lockUps: number;
   /** The nets that test mode cuts off, and that the scan outputs show while the chains do not shift. */
   readonly observed: number;
+  /** The nets that take their place, where those are shown too. Patterns can then drop test mode. */
+  readonly observedSwitches: number;
   readonly chains: number;
   readonly length: number;
   readonly compression?: { readonly inputs: number; readonly outputs: number; readonly bypassLength: number };
@@ -119,6 +122,7 @@ export function insertScan(original: Design, options: ScanOptions): ScanResult {
   const control = new TestControl(editor, ports, excluded);
   const controlled = control.take(enable);
   const observed = netsToObserve(control, excluded);
+  const switches = switchesToObserve(control, excluded);
   const domains = new ClockDomains(editor, control);
   const flipFlops = orderFlipFlops(design, control.flipFlops, options.order ?? [], (cell) =>
     domains.clockOf(cell),
@@ -141,7 +145,7 @@ export function insertScan(original: Design, options: ScanOptions): ScanResult {
       clock: domains.clockOf(cell),
     })),
   );
-  addScanOutputs(editor, ports.scanOutputNames(outputs.length), outputs, enable, observed);
+  addScanOutputs(editor, ports, enable, outputs, { cutNets: observed, switches });
   const bypassLengths = inputs.map(
     (_, pin) => chains.filter((_, chain) => chain % pins === pin).flat().length,
   );
@@ -152,6 +156,7 @@ export function insertScan(original: Design, options: ScanOptions): ScanResult {
     excluded: excluded.size,
     lockUps: domains.lockUps,
     observed: observed.length,
+    observedSwitches: switches.length,
     chains: chainCount,
     length: chains[0].length,
     compression:
@@ -182,26 +187,4 @@ function addCompression(
       : editor.multiplex(compress, net, bypassTail, `${SCAN_PORTS.output}_${pin}_choice`);
   });
   return { heads, outputs };
-}
-
-/** While the chains do not shift, an output of the design's own shows what it did, and a new one a parity of `observed`. */
-function addScanOutputs(
-  editor: DesignEditor,
-  names: readonly string[],
-  nets: readonly number[],
-  enable: number,
-  observed: readonly number[],
-): void {
-  const added = names.filter((name) => !editor.findPortBit(name, "output"));
-  names.forEach((name, pin) => {
-    const own = editor.findPortBit(name, "output");
-    const share = own ? [] : observed.filter((_, at) => added[at % added.length] === name);
-    const otherwise = share.length > 0 ? editor.parity(share, `${name}_parity`) : own?.port.nets[own.place];
-    const net =
-      otherwise === undefined ? nets[pin] : editor.multiplex(enable, nets[pin], otherwise, `${name}_shared`);
-    if (own) own.port.nets[own.place] = net;
-    else editor.addOutput(name, net);
-  });
-  if (added.length === 0 && observed.length > 0)
-    editor.addOutput(SCAN_PORTS.observe, editor.parity(observed, `${SCAN_PORTS.observe}_parity`));
 }

@@ -1,5 +1,6 @@
 import { constant, literalOf, supportOf, type Bit, type Literal } from "../circuit/expression.js";
 import { InputError, quote } from "../circuit/io/input-error.js";
+import { SCAN_PORTS } from "../circuit/scan-access.js";
 import { FIRST_NET, flipFlopsOf, labelOf, type Cell } from "../netlist/design/design.js";
 import { pinAt, Wiring, type Terminal } from "../netlist/design/wiring.js";
 import { isExclusive } from "../netlist/scan/buses.js";
@@ -39,11 +40,13 @@ interface Fix extends Terminal {
 export class TestControl {
   /** The nets that test mode cuts off from their pins. */
   readonly cutNets = new Set<number>();
+  /** The nets that take their place, and the clocks that it inverts. */
+  readonly switchedNets = new Set<number>();
   private current?: ClockTree;
 
   constructor(
     private readonly editor: DesignEditor,
-    private readonly ports: TestPorts,
+    readonly ports: TestPorts,
     private readonly excluded: ReadonlySet<Cell>,
   ) {}
 
@@ -93,6 +96,7 @@ export class TestControl {
       const name = `${design.netNames[net] ?? labelOf(design, cell)}_test`;
       cell.nets[pin] = nets.get(`${net} ${key}`) ?? makeNet(net, name);
       nets.set(`${net} ${key}`, cell.nets[pin]);
+      this.switchedNets.add(cell.nets[pin]);
       if (areCuts && net >= FIRST_NET) this.cutNets.add(net);
       this.current = undefined;
     });
@@ -180,6 +184,7 @@ export class TestControl {
     // An input that is pulsed cannot keep a reset off.
     const inactive = [...findInactiveResets(state, flipFlops)].filter(([net]) => !clocks.has(net));
     const shift = new SteadyState(state.wiring, new Map([...state.inputs, ...inactive]));
+    let testReset: number | undefined;
     return flipFlops.flatMap((cell) =>
       controlsOf(cell)
         .filter((control) => shift.valueIn(cell, control) !== 0 || !cannotGlitch(state, shift, cell, control))
@@ -191,15 +196,13 @@ export class TestControl {
               "Map the design to other flip-flops",
               cell.at,
             );
-          const makeNet = (net: number, name: string): number =>
-            at > 0 || net < FIRST_NET
-              ? editor.force(net, Number(literal.isInverted), ports.testMode(), name)
-              : editor.multiplex(
-                  ports.testMode(),
-                  literal.isInverted ? editor.not(ports.reset()) : ports.reset(),
-                  net,
-                  name,
-                );
+          const makeNet = (net: number, name: string): number => {
+            const off = editor.force(net, Number(literal.isInverted), ports.testMode(), `${name}_off`);
+            if (at > 0 || net < FIRST_NET) return off;
+            // Unlike a multiplexer, these two gates cannot glitch as test mode changes.
+            testReset ??= editor.gate("AND", ports.testMode(), ports.reset(), `${SCAN_PORTS.reset}_on`);
+            return editor.force(off, Number(!literal.isInverted), testReset, name);
+          };
           return { cell, pin: literal.index, key: `${literal.isInverted} ${at}`, makeNet };
         }),
     );

@@ -29,6 +29,7 @@ const LAUNCH_SKIP = "launch/skip";
 
 const BY_LAUNCH: Restriction = { cause: "launch" };
 const BY_RACE: Restriction = { cause: "race" };
+const BY_TEST_MODE: Restriction = { cause: "test-mode" };
 const BY_RESET: Restriction = { cause: "reset" };
 
 export function underTransitionFaults(design: Circuit, options: ModelOptions): Circuit {
@@ -79,12 +80,15 @@ class TwoFrames {
     const launches = this.listLaunches();
     const inBothFrames = (input: number): number[] =>
       options.changeInputs ? [input, declaredCount + input] : [input];
-    const held = [...(design.heldInputs ?? [])];
+    const held = new Map(
+      [...(design.heldInputs ?? [])].flatMap(([input, bit]) => inBothFrames(input).map((at) => [at, bit])),
+    );
+    if (design.ports?.drop) held.set(this.bitOf(design.ports.drop.bit), 0);
     return {
       ...design,
       ...nodes.freeze(),
       inputCount: design.inputCount + this.addedBits.length,
-      heldInputs: new Map(held.flatMap(([input, bit]) => inBothFrames(input).map((at) => [at, bit]))),
+      heldInputs: held,
       scan: design.scan && { ...design.scan, controls: design.scan.controls.flatMap(inBothFrames) },
       testerBitCount: (design.testerBitCount ?? 0) + Number(launchSkip !== undefined),
       fightMask: undefined,
@@ -121,7 +125,7 @@ class TwoFrames {
 
   private addSteadyValue(value: Bit, origin: number): number {
     const node = this.add(value ? NodeKind.And : NodeKind.Or, [], origin);
-    this.restrictions.set(node, BY_LAUNCH);
+    this.restrictions.set(node, origin === this.design.ports?.drop?.bit ? BY_TEST_MODE : BY_LAUNCH);
     return this.nodes.close(this.design.names[origin], Role.Hidden | Role.Held);
   }
 
@@ -136,7 +140,8 @@ class TwoFrames {
   private addFirstFrame(): void {
     const { design, first } = this;
     for (let node = 0; node < firstOutput(design); node++) {
-      const steady = this.valueInLaunchShift(node);
+      // Every pattern has its pulses, so none drops test mode.
+      const steady = node === design.ports?.drop?.bit ? 0 : this.valueInLaunchShift(node);
       if (steady !== undefined) first[node] = this.addSteadyValue(steady, node);
       else if (node < design.inputCount) first[node] = this.bitOf(node);
       else this.copyGate(node, first, Role.Hidden | (design.roles[node] & Role.Held));
@@ -199,8 +204,8 @@ class TwoFrames {
 
   private sourceInSecondFrame(input: number): number {
     const { design, options, first, declaredCount, firstFlipFlop } = this;
-    if (input < firstFlipFlop)
-      return input < declaredCount && options.changeInputs ? declaredCount + input : this.bitOf(input);
+    if (input < declaredCount) return options.changeInputs ? declaredCount + input : input;
+    if (input < firstFlipFlop) return first[input];
     if (options.launch !== "shift" || design.scan) return first[this.firstCaptured + input - firstFlipFlop];
     // Without chains, the flip-flops are taken as one, in file order.
     return input > firstFlipFlop ? first[input - 1] : declaredCount + this.addedBits.length - 1;

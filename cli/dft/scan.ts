@@ -32,6 +32,7 @@ function describeScan({
   excluded,
   lockUps,
   observed,
+  observedSwitches,
   chains,
   length,
   compression,
@@ -57,6 +58,7 @@ function describeScan({
     buses > 0 && ["Buses", `${buses}, with at most one driver on in test mode`],
     lockUps > 0 && ["Lock-up latches", `${lockUps}`],
     observed > 0 && ["Observed", `${observed} nets that test mode cuts off`],
+    observedSwitches > 0 && ["Switches", `${observedSwitches} observed, for patterns that drop test mode`],
     excluded > 0 && ["Left out", `${excluded} flip-flops and latches, which tests take as unknown`],
   ];
   return rows.filter((row) => Array.isArray(row));

@@ -3,6 +3,7 @@ import {
   and,
   combine,
   constant,
+  invertedIf,
   not,
   or,
   supportOf,
@@ -23,6 +24,8 @@ export interface TesterBits {
   readonly skips: ReadonlyMap<number, number>;
   /** For a pad, by net: the tester puts the bit `value` on it while the bit `drive` is 1. */
   readonly pads: ReadonlyMap<number, { readonly drive: number; readonly value: number }>;
+  /** The bit that drops test mode after the load, in place of any pulse. */
+  readonly drop?: number;
 }
 
 /** When one driver of a bus is on, and when it drives 0 and 1. */
@@ -33,7 +36,8 @@ export interface BusDriver {
 
 /**
  * Logic that keeps patterns true on silicon. What a flip-flop would capture in a race is unknown. So is every response
- * of a pattern in which drivers fight, which therefore detects nothing and is never chosen.
+ * of a pattern in which drivers fight, or in which dropping test mode could change a flip-flop. Such a pattern detects
+ * nothing, and is never chosen.
  */
 export class CaptureGuards implements TesterBits {
   readonly skips = new Map<number, number>();
@@ -47,18 +51,23 @@ export class CaptureGuards implements TesterBits {
   private readonly masks = new Map<string, number>();
   private readonly changeNets = { early: new Map<number, number>(), any: new Map<number, number>() };
   readonly fightMask?: number;
+  readonly drop?: number;
+  /** What makes dropping test mode unsafe, and the masks that it puts on outputs and on flip-flops. */
+  private readonly disturbances: Expression[] = [];
+  private readonly dropMasks?: { readonly output: number; readonly flipFlop: number };
 
-  /** `isCut` tells the pins that read X in place of their nets. */
+  /** `isCut` tells the pins that read X in place of their nets. `dropNet` is to be the bit that drops test mode. */
   constructor(
     private readonly setup: TestSetup,
     private readonly nets: NetMaker,
     private readonly isCut: (cell: Cell, net: number) => boolean,
+    dropNet?: number,
   ) {
     const { wiring, clockTree } = setup;
     this.races = findRaces(setup);
     const racing = new Set([...this.races.values()].flat());
     for (const { name, net } of wiring.inputs)
-      if (racing.has(net)) this.skips.set(net, this.addBit(`${name}/skip`));
+      if (racing.has(net)) this.skips.set(net, this.addBit(nets.newNet(`${name}/skip`)));
     this.guardedBuses = findGuardedBuses(setup);
     const drives = new Map<string, number>();
     for (const { name, net } of padsOf(wiring)) {
@@ -67,21 +76,28 @@ export class CaptureGuards implements TesterBits {
       const key = JSON.stringify(
         enables.flatMap(supportOf).map((enable) => clockTree.state.sourceOf(enable)),
       );
-      const drive = drives.get(key) ?? this.addBit(`${name}/drive`);
+      const drive = drives.get(key) ?? this.addBit(nets.newNet(`${name}/drive`));
       // The pulse must not turn the design's driver on against the tester's.
       if (!drives.has(key))
         this.fights.push(and(this.bit(drive), this.mayChange(enables.flatMap(supportOf), "any")));
       drives.set(key, drive);
-      this.pads.set(net, { drive, value: this.addBit(`${name}/value`) });
+      this.pads.set(net, { drive, value: this.addBit(nets.newNet(`${name}/value`)) });
+    }
+    if (dropNet !== undefined) {
+      this.drop = this.addBit(dropNet);
+      const flipFlop = nets.mask("test mode is off", signal(dropNet), "test-mode");
+      this.dropMasks = { output: nets.newNet("test mode drops unsafely"), flipFlop };
+      for (const [net, value] of setup.switches?.beforeDrop ?? [])
+        this.disturbances.push(invertedIf(value === 1, this.bit(wiring.inputIndexOf(net) ?? 0)));
     }
     if (this.pads.size + this.guardedBuses.size > 0) this.fightMask = nets.newNet("drivers fight");
     for (const [cell, use] of setup.uses)
       if (use === "late") this.mayChange(capturedNetsOf(setup, cell), "early");
   }
 
-  private addBit(name: string): number {
+  private addBit(net: number): number {
     const { nets } = this;
-    nets.drive(nets.newNet(name), "INPUT", { roles: Role.Hidden });
+    nets.drive(net, "INPUT", { roles: Role.Hidden });
     return nets.netlist.inputs.length - 1;
   }
 
@@ -116,15 +132,25 @@ export class CaptureGuards implements TesterBits {
     return [mask];
   }
 
-  /** The masks on every response. */
-  get fightMasks(): number[] {
-    return this.fightMask === undefined ? [] : [this.fightMask];
+  /** The masks on what every flip-flop captures. */
+  get captureMasks(): number[] {
+    return [this.fightMask, this.dropMasks?.flipFlop].filter((mask) => mask !== undefined);
   }
 
   /** A pad's response is not compared while the tester drives it. */
-  padMasksOf(net: number, name: string): number[] {
+  outputMasksOf(net: number, name: string): number[] {
     const pad = this.pads.get(net);
-    return pad ? [this.nets.mask(`${name}/driven`, this.bit(pad.drive), "tri-state")] : [];
+    const driven = pad && this.nets.mask(`${name}/driven`, this.bit(pad.drive), "tri-state");
+    return [driven, this.fightMask, this.dropMasks?.output].filter((mask) => mask !== undefined);
+  }
+
+  /** For a flip-flop that dropping test mode may clock or reset: the net that is to say whether that would change it. */
+  newDisturbanceOf(cell: Cell): number | undefined {
+    const { setup, nets } = this;
+    if (!this.dropMasks || !setup.switches?.flipFlops.has(cell)) return undefined;
+    const net = nets.newNet(`${labelOf(setup.wiring.design, cell)}/is disturbed`);
+    this.disturbances.push(signal(net));
+    return net;
   }
 
   /** Notes a bus's fights, and returns when it is driven to 0 and to 1, by the tester too. */
@@ -155,12 +181,12 @@ export class CaptureGuards implements TesterBits {
     this.nets.driveWith(this.changes.get(cell) ?? 0, xor(signal(state), next), { roles: Role.Hidden });
   }
 
-  /** Once all buses are added. */
+  /** Once all cells and buses are added. */
   finish(): void {
-    const { nets, fightMask } = this;
-    if (fightMask === undefined) return;
-    const value = and(combine("or", this.fights), signal(nets.unknown("drivers fight/unknown", "tri-state")));
-    nets.driveWith(fightMask, value, { roles: Role.Hidden });
+    const { nets, fightMask, drop, dropMasks } = this;
+    if (fightMask !== undefined) nets.driveMask(fightMask, combine("or", this.fights), "tri-state");
+    if (drop !== undefined && dropMasks)
+      nets.driveMask(dropMasks.output, and(this.bit(drop), combine("or", this.disturbances)), "test-mode");
   }
 
   /** Whether the pulse changes a flip-flop that these nets depend on: any, or one that captures on the first edge. */

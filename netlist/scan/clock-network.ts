@@ -9,7 +9,7 @@ export interface ClockNetwork {
   readonly clockOnly: ReadonlySet<number>;
 }
 
-export function findClockNetwork({ wiring, clocks, clockTree }: TestSetup): ClockNetwork {
+export function findClockNetwork({ wiring, clocks, clockTree, switches }: TestSetup): ClockNetwork {
   for (const cell of wiring.design.cells) clockTree.pathTo(cell);
   const all = clockTree.netsFrom(clocks);
   const outputs = new Set(wiring.outputs.map(({ net }) => net));
@@ -32,7 +32,10 @@ export function findClockNetwork({ wiring, clocks, clockTree }: TestSetup): Cloc
   );
   for (const net of readAsData) {
     if (!nets.delete(net)) continue;
-    for (const { cell } of wiring.driversOf(net)) if (!cell.type.clockGate) readAsData.push(...cell.nets);
+    // Only outputs read a switched clock, and they do so while the tester's clock rests.
+    const isRead = (source: number): boolean => !switches?.nets.has(net) || switches.nets.has(source);
+    for (const { cell } of wiring.driversOf(net))
+      if (!cell.type.clockGate) readAsData.push(...cell.nets.filter(isRead));
   }
   return { nets: all, clockOnly: nets };
 }

@@ -1,5 +1,5 @@
 import type { Cell } from "../design/design.js";
-import { constant, literalOf, X, type Bit } from "../../circuit/expression.js";
+import { constant, literalOf, X, type Bit, type Ternary } from "../../circuit/expression.js";
 import type { SteadyState } from "./steady-state.js";
 
 export interface ClockPath {
@@ -30,6 +30,13 @@ export class ClockTree {
   /** The nets that `pathTo` has found between these inputs and clock pins. */
   netsFrom(inputs: ReadonlyMap<number, unknown>): Set<number> {
     return new Set([...this.paths].flatMap(([net, path]) => (path && inputs.has(path.input) ? [net] : [])));
+  }
+
+  /** A clock net's value between the pulses. Behind a clock gate it is not known. */
+  restingValueOn(net: number, clocks: ReadonlyMap<number, Bit>): Ternary {
+    const path = this.trace(net);
+    const value = path && !path.gate ? clocks.get(path.input) : undefined;
+    return value === undefined ? X : Boolean(value) === path?.isInverted ? 0 : 1;
   }
 
   private trace(net: number): ClockPath | undefined {

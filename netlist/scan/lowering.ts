@@ -28,6 +28,7 @@ import { CaptureGuards, type BusDriver, type TesterBits } from "./capture-guards
 import { findClockNetwork } from "./clock-network.js";
 import type { LoopCut } from "./loops.js";
 import { NetMaker, signal } from "./net-maker.js";
+import { outputNetsOf } from "./signal-flow.js";
 import { isInChain, isOpenLatch } from "./storage-use.js";
 import type { TestSetup } from "./test-setup.js";
 
@@ -71,6 +72,8 @@ class Lowering {
   private readonly clockNets: ReadonlySet<number>;
   private readonly clockOnly: ReadonlySet<number>;
   private readonly guards?: CaptureGuards;
+  /** The pattern bit that drops test mode. */
+  private readonly dropNet?: number;
 
   constructor(
     private readonly setup: TestSetup,
@@ -82,10 +85,13 @@ class Lowering {
     ({ nets: this.clockNets, clockOnly: this.clockOnly } = findClockNetwork(setup));
     for (const { cell, pin, isShut } of cuts)
       this.cuts.set(cell, new Map(this.cuts.get(cell)).set(pin, isShut ? "test-mode" : "loop"));
+    const { switches, wiring } = setup;
+    if (switches?.beforeDrop)
+      this.dropNet = this.maker.newNet(`${wiring.design.netNames[switches.input]}/drop`);
     this.addInputs();
     const isCut = (cell: Cell, net: number): boolean =>
       this.cuts.get(cell)?.has(cell.nets.indexOf(net)) ?? false;
-    if (isForTest) this.guards = new CaptureGuards(setup, this.maker, isCut);
+    if (isForTest) this.guards = new CaptureGuards(setup, this.maker, isCut, this.dropNet);
   }
 
   lower(): Lowered {
@@ -97,7 +103,7 @@ class Lowering {
     for (const [net, drivers] of this.buses) this.addBus(net, drivers);
     guards?.finish();
     for (const { name, net } of wiring.outputs) {
-      const masks = guards ? [...guards.padMasksOf(net, name), ...guards.fightMasks] : [];
+      const masks = guards?.outputMasksOf(net, name) ?? [];
       netlist.addOutput(this.masked({ net: this.netOf(net) }, masks, `${name}_PO`).net, name);
     }
     for (const net of nets.values())
@@ -131,34 +137,51 @@ class Lowering {
 
   private addInputs(): void {
     const { maker } = this;
-    const { wiring, held, supplies, clocks, scan } = this.setup;
+    const { wiring, held, supplies, clocks, scan, switches } = this.setup;
     const implicit = wiring.design.ports.find(({ isImplicit }) => isImplicit)?.nets[0];
     wiring.inputs.forEach(({ name, net }, place) => {
       if (net === implicit) return;
       const isUnread = this.clockOnly.has(net);
       const resting = isUnread || scan ? clocks.get(net) : undefined;
       const value = scan ? (resting ?? held.get(net)) : (held.get(net) ?? resting);
-      if (value === undefined) {
+      // The guards read the pattern bit itself, so that the input gains no branch.
+      const isGuarded = switches?.beforeDrop?.has(net);
+      if (value === undefined && !isGuarded) {
         this.nets.set(net, maker.drive(maker.newNet(name), "INPUT"));
         return;
       }
+      const bit = maker.drive(this.netlist.addNet(name), "INPUT", { roles: Role.Hidden });
+      if (value === undefined) {
+        maker.drive(this.netOf(net), "BUF", undefined, [bit]);
+        return;
+      }
       this.heldInputs.set(place, value);
-      maker.drive(this.netlist.addNet(name), "INPUT", { roles: Role.Hidden });
       if (supplies.has(net)) {
         // A pin on a supply is tied, as one on a constant is.
         const isRead = wiring.readersOf(net).some((reader) => pinAt(reader).supply === undefined);
         if (isRead || wiring.outputs.some((output) => output.net === net))
           this.nets.set(net, this.netOf(value));
-      } else if (!isUnread) {
-        // A clock that logic reads changes just as the flip-flops capture.
-        const own = maker.drive(this.netOf(net), CONSTANT_GATES[resting === undefined ? value : X], {
-          roles: Role.Held,
-        });
-        const cause = TEST_MODE_NAME.test(name) ? "test-mode" : "constraint";
-        if (resting === undefined) maker.blame(own, cause, place);
-        else maker.blame(own, "clock-as-data");
-      }
+      } else if (resting === undefined) this.addHeldInput(net, value, place);
+      else if (!isUnread) this.addClockAsData(net, resting);
     });
+  }
+
+  private addHeldInput(net: number, value: Bit, place: number): void {
+    const { maker, dropNet, setup } = this;
+    if (dropNet !== undefined && net === setup.switches?.input) {
+      maker.drive(this.netOf(net), "NOT", undefined, [dropNet]);
+      return;
+    }
+    const cause = TEST_MODE_NAME.test(setup.wiring.inputs[place].name) ? "test-mode" : "constraint";
+    maker.blame(maker.drive(this.netOf(net), CONSTANT_GATES[value], { roles: Role.Held }), cause, place);
+  }
+
+  /** A clock that logic reads changes just as the flip-flops capture, unless the pattern drops test mode instead. */
+  private addClockAsData(net: number, resting: Bit): void {
+    const { maker, dropNet } = this;
+    const own = maker.blame(this.netOf(net), "clock-as-data");
+    if (dropNet === undefined) maker.drive(own, "UNKNOWN", { roles: Role.Held });
+    else maker.driveWith(own, choose(signal(dropNet), constant(resting), constant(X)), {});
   }
 
   /** A pin that the bits of a bank share goes by each bit's name. */
@@ -170,7 +193,26 @@ class Lowering {
   private read(cell: Cell, pin: number): Operand {
     const cause = this.cuts.get(cell)?.get(pin);
     if (cause) return { net: this.maker.unknown(`${this.labelOf(cell)}/cut`, cause) };
+    if (this.entersSwitch(cell, cell.nets[pin])) return { net: this.restingClock(cell.nets[pin]) };
     return { net: this.netOf(cell.nets[pin]), pinName: this.pinName({ cell, pin }) };
+  }
+
+  private entersSwitch(cell: Cell, net: number): boolean {
+    const switched = this.setup.switches?.nets;
+    return (
+      switched !== undefined &&
+      this.clockNets.has(net) &&
+      !switched.has(net) &&
+      outputNetsOf(cell).some((output) => switched.has(output))
+    );
+  }
+
+  private restingClock(net: number): number {
+    const { maker } = this;
+    const { wiring, clockTree, clocks } = this.setup;
+    const value = CONSTANT_GATES[clockTree.restingValueOn(net, clocks)];
+    const own = maker.newNet(`${wiring.design.netNames[net]}/at rest`);
+    return maker.blame(maker.drive(own, value, { roles: Role.Hidden }), "clock-as-data");
   }
 
   private masked(response: Operand, masks: readonly number[], name: string): Operand {
@@ -349,22 +391,28 @@ class Lowering {
     const label = this.labelOf(cell);
     const mayRace = this.mayRace(cell, storage);
     const isWatched = guards?.watched.has(cell) ?? false;
+    const disturbance = guards?.newDisturbanceOf(cell);
+    const isRead = isWatched || disturbance !== undefined;
     const results = this.outputsOf(cell, (value) => outputOf(value, storage, variable(STATE), mayRace));
     const next = nextStateOf(storage, this.isClocked(cell), mayRace);
     // A plain flip-flop needs no gates: its output is the pattern bit, and its data pin the response bit.
     const isPlainOutput =
       results.length === 1 && results[0].value.op === "variable" && results[0].value.index === STATE;
     const output =
-      isPlainOutput && !isWatched && !results[0].roles && !supportOf(next).includes(STATE)
+      isPlainOutput && !isRead && !results[0].roles && !supportOf(next).includes(STATE)
         ? results.pop()
         : undefined;
     const state = output?.net ?? this.netlist.addNet(label);
-    const literal = isWatched ? undefined : literalOf(next);
+    const literal = isRead ? undefined : literalOf(next);
     let data =
       literal && !literal.isInverted && literal.index >= 0 ? this.read(cell, literal.index) : undefined;
     if (!data) {
       data = { net: maker.newNet(`${label}/next`) };
       results.push({ net: data.net, value: next, roles: Role.Hidden });
+    }
+    if (disturbance !== undefined) {
+      const value = xor(variable(STATE), nextStateOf(storage, constant(1), mayRace));
+      results.push({ net: disturbance, value, roles: Role.Hidden });
     }
     this.addGates(cell, results, state);
     this.block(cell, [storage.clock], "clock");
@@ -373,7 +421,7 @@ class Lowering {
     if (guards) {
       const races = guards.raceMasksOf(cell);
       if (isWatched) guards.watch(cell, state, xor(...[data.net, ...races].map(signal)));
-      data = this.masked(data, [...races, ...guards.fightMasks], label);
+      data = this.masked(data, [...races, ...guards.captureMasks], label);
       this.netlist.names[state] = label;
     }
     const origin = {

@@ -47,7 +47,11 @@ export class NetMaker {
 
   /** A net that is unknown while the condition holds, and else 0. An XOR with it masks a response. */
   mask(name: string, condition: Expression, cause: RestrictionCause): number {
-    const value = and(condition, signal(this.unknown(`${name}/unknown`, cause)));
-    return this.driveWith(this.newNet(name), value, { roles: Role.Hidden });
+    return this.driveMask(this.newNet(name), condition, cause);
+  }
+
+  driveMask(net: number, condition: Expression, cause: RestrictionCause): number {
+    const unknown = this.unknown(`${this.netlist.names[net]}/unknown`, cause);
+    return this.driveWith(net, and(condition, signal(unknown)), { roles: Role.Hidden });
   }
 }

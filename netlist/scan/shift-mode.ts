@@ -86,7 +86,7 @@ export function controlsOf({ type: { storage } }: Pick<Cell, "type">): Expressio
 }
 
 /** The values by which the variables push the expression towards this one. In a parity, both do. */
-function objectivesOf(expression: Expression, value: Bit): [number, Bit][] {
+export function objectivesOf(expression: Expression, value: Bit): [number, Bit][] {
   if (expression.op === "constant") return [];
   if (expression.op === "variable") return [[expression.index, value]];
   if (expression.op === "not") return objectivesOf(expression.operand, value ? 0 : 1);

@@ -12,6 +12,7 @@ import { inputNetsOf, isPlainLogic } from "./signal-flow.js";
 import type { StatedChain } from "./stated-chains.js";
 import { SteadyState } from "./steady-state.js";
 import type { Obstacle, StorageUse } from "./storage-use.js";
+import { findSwitches, type Switches } from "./test-mode-switches.js";
 
 /** Each costs a tracing of the whole design. */
 const MOST_SUSPECTS = 8;
@@ -45,6 +46,8 @@ export interface TestSetup {
   readonly scan?: ScanAccess;
   /** The design while its plain chains shift. */
   readonly shift?: SteadyState;
+  /** What test mode switches, if outputs show it. */
+  readonly switches?: Switches;
   /** For a design with signs of scan but no chain that shifts: why not, and what each flip-flop lacks. */
   readonly failedScan?: { readonly reason: string; readonly obstacles: ReadonlyMap<Cell, Obstacle> };
 }
@@ -57,8 +60,10 @@ export function setUpTest(wiring: Wiring, options: TestOptions, warn: Warn): Tes
   if (namedEnables.size + storageOf(wiring).length === 0) return assumeFullScan(wiring, constraints);
   const enables = namedEnables.size > 0 ? namedEnables : new Map(inputsNamed(wiring, SCAN_ENABLE_NAME));
   const { held, clockTree, traced } = trace(wiring, constraints, enables, warn);
-  if (traced?.found)
-    return { wiring, held, supplies, clockTree, obstacles: traced.obstacles, ...traced.found };
+  if (traced?.found) {
+    const switches = findSwitches(clockTree, traced.found.clocks, traced.found.shift, constraints);
+    return { wiring, held, supplies, clockTree, obstacles: traced.obstacles, switches, ...traced.found };
+  }
   const { file } = wiring.design;
   const reason = traced && explainNoChains(wiring, constraints, enables, traced);
   if (namedEnables.size > 0)

@@ -5,7 +5,7 @@ import { isInChain } from "./storage-use.js";
 import type { TestSetup } from "./test-setup.js";
 
 export function describePorts(
-  { wiring, clocks, clockTree, uses, scan, supplies }: TestSetup,
+  { wiring, clocks, clockTree, uses, scan, supplies, switches }: TestSetup,
   bits?: TesterBits,
 ): TesterPorts {
   const placeOf = (net = -1): number => wiring.inputIndexOf(net) ?? -1;
@@ -17,6 +17,7 @@ export function describePorts(
     clocks: new Map(scan ? Array.from(clocks, ([net, value]) => [placeOf(net), value]) : []),
     cellClocks: cells.map((cell) => placeOf(clockTree.pathTo(cell)?.input)),
     skips: new Map(Array.from(bits?.skips ?? [], ([net, bit]) => [placeOf(net), bit])),
+    drop: bits?.drop === undefined ? undefined : { input: placeOf(switches?.input), bit: bits.drop },
     pads: new Map(
       wiring.outputs.flatMap(({ net, port }, output) => {
         const pad = port.direction === "inout" ? bits?.pads.get(net) : undefined;

@@ -60,7 +60,7 @@ export const RULES: Record<Rule, { readonly problem: string; readonly remedy: st
   latch: {
     problem: "latches are unknown (X) while they are shut, so their holding is not tested",
     remedy:
-      '"faultmesh dft scan" keeps them open in test mode; only functional patterns can test their gates',
+      '"faultmesh dft scan" keeps them open in test mode; only functional patterns can test their gate pins',
   },
   "tri-state": {
     problem: "tri-state nets are unknown (X) while they float, and no pattern may make their drivers fight",
@@ -86,9 +86,9 @@ export const RULES: Record<Rule, { readonly problem: string; readonly remedy: st
   },
   "test-mode": {
     problem:
-      "test mode is on in every pattern, so the functional side of the gates that it switches is not tested",
+      "test mode is on whenever flip-flops capture, so the functional side of the gates that it switches may stay untested",
     remedy:
-      "Only functional patterns can test these pins, or a design without inner clocks, resets and latches",
+      "Only functional patterns can test the rest, or a design without inner clocks, resets and latches",
   },
   constraint: {
     problem: "inputs are held at one value in every pattern",

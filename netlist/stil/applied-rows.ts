@@ -152,20 +152,30 @@ class RowMaker {
     return this.circuit.frames?.launchSkip !== undefined && !launch?.pulsed.size;
   }
 
+  /** Whether test mode alone changes between two frames without a pulse, and the pattern has a bit to say so. */
+  private dropsTestMode(before: Frame, after: Frame): boolean {
+    const { drop } = this.ports;
+    if (!drop || this.circuit.frames || before.pulsed.size + after.pulsed.size > 0) return false;
+    return (
+      before.inputs[drop.input] === "1" && [...before.inputs].with(drop.input, "0").join("") === after.inputs
+    );
+  }
+
   private rowOf(
     pattern: ScanPattern,
     launch: Frame | undefined,
-    capture: Frame,
+    last: Frame,
     unload?: string,
   ): Omit<AppliedRow, "number" | "at"> {
     const { ports, design, circuit } = this;
+    const drops = launch !== undefined && this.dropsTestMode(launch, last);
+    const capture = drops ? { ...last, inputs: launch.inputs } : last;
     const isLastShift = this.launchesByShift && !launch?.pulsed.size && capture.pulsed.size > 0;
     const first = (isLastShift ? pattern.lastShift : launch) ?? capture;
     const state = (isLastShift ? pattern.lastShift?.state : undefined) ?? pattern.state;
     const isParity = pattern.isCompressed && unload !== undefined;
     const isSeen = (cell: number): boolean =>
-      capture.pulsed.has(ports.cellClocks[cell]) ||
-      (capture.pulsed.size > 0 && ports.skips.has(ports.cellClocks[cell]));
+      capture.pulsed.has(ports.cellClocks[cell]) || ports.skips.has(ports.cellClocks[cell]);
     const captured = Array.from(
       { length: design.flipFlopCount },
       (_, cell) => (!isParity && isSeen(cell) && unload?.[cell]) || "X",
@@ -175,7 +185,7 @@ class RowMaker {
     const skipsLaunch = this.skipsLaunch(launch);
     const skip = circuit.frames?.launchSkip === undefined ? "" : Number(skipsLaunch);
     return {
-      inputs: this.inputBitsOf(first.inputs, capture) + skip + this.testerBitsOf(capture) + state,
+      inputs: this.inputBitsOf(first.inputs, capture) + skip + this.testerBitsOf(capture, drops) + state,
       response: capture.expected.replaceAll("Z", "X") + captured.join(""),
       parities: isParity ? (holdsCells ? unload.replace(/[01]/g, "X") : unload) : undefined,
       unlaunched:
@@ -186,7 +196,7 @@ class RowMaker {
                 (capture.pulsed.size === 0 || capture.pulsed.has(clock) || !ports.skips.has(clock)),
             )
           : [],
-      holdsCells,
+      holdsCells: holdsCells && !drops,
     };
   }
 
@@ -210,11 +220,12 @@ class RowMaker {
     return frames.map((bits) => bits.join("")).join("");
   }
 
-  private testerBitsOf({ pulsed, driven, at }: Frame): string {
+  private testerBitsOf({ pulsed, driven, at }: Frame, drops: boolean): string {
     const { design, ports } = this;
     const count = design.testerBitCount ?? 0;
     const first = design.inputCount - design.flipFlopCount - count;
     const bits = new Array<string>(count).fill("0");
+    if (ports.drop && drops) bits[ports.drop.bit - first] = "1";
     for (const [clock, bit] of ports.skips) bits[bit - first] = pulsed.has(clock) ? "0" : "1";
     for (const [output, { drive, value }] of ports.pads) {
       if (driven[output] === "Z") continue;

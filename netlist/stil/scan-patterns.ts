@@ -1,4 +1,5 @@
-import type { Circuit } from "../../circuit/circuit.js";
+import { faninsOf, type Circuit } from "../../circuit/circuit.js";
+import { supportOf } from "../../circuit/expression.js";
 import { InputError, quote } from "../../circuit/io/input-error.js";
 import { longestChain, type ScanMode } from "../../circuit/scan-access.js";
 import type { PinMap } from "./pin-map.js";
@@ -76,13 +77,16 @@ class Assembler {
   private usedLabel?: Statement;
   /** Cycles between a capture and the first shift that compare scan outputs. */
   private earlyStrobes = new Map<number, string>();
+  private readonly resetInputs: readonly number[];
 
   /** Without `hasShifts`, every cycle in which the chains shift is a shift. With it, a capture may be one too. */
   constructor(
     private readonly design: Circuit,
     private readonly pins: PinMap,
     private readonly hasShifts: boolean,
-  ) {}
+  ) {
+    this.resetInputs = resetInputsOf(design);
+  }
 
   take(cycle: Cycle): void {
     const { design, pins, shifting } = this;
@@ -278,8 +282,13 @@ class Assembler {
         run.at,
       );
     const pulsed = new Set(this.frames.flatMap((frame) => [...frame.pulsed]));
+    const mayReset = this.frames.some(({ inputs }) =>
+      this.resetInputs.some((input) => inputs[input] !== `${design.scan?.plain.steady.get(input)}`),
+    );
     const kept = Array.from(open?.state ?? unknown, (bit, cell) =>
-      pulsed.has(this.pins.ports.cellClocks[cell]) ? "X" : bit,
+      pulsed.has(this.pins.ports.cellClocks[cell]) || (mayReset && design.unclockedStates?.has(cell))
+        ? "X"
+        : bit,
     ).join("");
     const unload = run.isCompressed ? run.expectedParities() : run.expectedState();
     this.open = {
@@ -308,6 +317,14 @@ class Assembler {
     if (this.open) this.patterns.push({ ...this.open, frames: this.frames });
     this.frames = [];
   }
+}
+
+/** The inputs that reach a set or reset, and so change flip-flops without a pulse. */
+function resetInputsOf(design: Circuit): number[] {
+  const cone = new Set([...(design.unclockedStates?.values() ?? [])].flatMap(supportOf));
+  for (const node of cone) for (const fanin of faninsOf(design, node)) cone.add(fanin);
+  const inputs = new Set(Array.from(cone, (node) => design.restrictions?.get(node)?.input ?? node));
+  return design.scan?.controls.filter((input) => inputs.has(input)) ?? [];
 }
 
 /** Nothing if both compare an output, with different values. */

@@ -120,8 +120,8 @@ module ${identifier(`${name}_tb`)};
     const hasPads = this.program.pads.length > 0;
     yield `  task capture(input integer number, input ${vector(inputCount)} values, clocks, input ${vector(outputCount)} expected${hasPads ? ", on_pads" : ""});
     begin
+      patterns = patterns + (number != pattern);
       pattern = number;
-      patterns = patterns + 1;
       pi = values;
       #10${hasPads ? " pads = on_pads" : ""};
       #30 for (i = 0; i < ${outputCount}; i = i + 1) compare(i, po[i], expected[i]);

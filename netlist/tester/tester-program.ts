@@ -166,15 +166,23 @@ export function programOf(
         return isIdle || bits[testerBits?.skips.get(net) ?? -1] === "1" ? DIGITS[resting] : "P";
       })
       .join("");
-  const captureOf = (pattern: number): CaptureStep => {
+  const capturesOf = (pattern: number): CaptureStep[] => {
     const { launch, inputs: bits, response, skipsLaunch } = rows[pattern];
-    return {
+    const { drop } = circuit.ports ?? {};
+    const drops = drop && bits[drop.bit] === "1";
+    const step = {
       pattern: pattern + 1,
       launch: launch && cycleOf(launch, skipsLaunch),
-      inputs: cycleOf(bits),
+      inputs: cycleOf(bits, drops),
       outputs: response.slice(0, outputs.length),
       driven: pads.map((pad) => (pad && bits[pad.drive] === "1" ? bits[pad.value] : "Z")).join(""),
     };
+    if (!drops) return [step];
+    // The other inputs settle first, so that test mode alone changes.
+    return [
+      { ...step, outputs: "X".repeat(outputs.length) },
+      { ...step, inputs: [...step.inputs].with(drop.input, "0").join("") },
+    ];
   };
   // A pattern in which drivers fight has no known response, and is not applied.
   const applied = [...rows.keys()].filter((pattern) => /[01]/.test(rows[pattern].response));
@@ -191,7 +199,7 @@ export function programOf(
     yield* chainTests(shifter);
     for (const pattern of applied.filter((at) => at < split === procedure.isCompressed)) {
       yield shifter.load(`pattern ${pattern + 1}`, rows[pattern].inputs.slice(portCount));
-      yield captureOf(pattern);
+      yield* capturesOf(pattern);
       shifter.capture(pattern + 1, rows[pattern].response.slice(outputs.length));
     }
     yield shifter.load(procedure.isCompressed ? "last compressed unload" : "last unload", "");
@@ -207,7 +215,7 @@ export function programOf(
     procedures,
     *steps() {
       for (const procedure of procedures) yield* stepsOf(procedure);
-      if (!plain) for (const pattern of applied) yield captureOf(pattern);
+      if (!plain) for (const pattern of applied) yield* capturesOf(pattern);
     },
     *parallelSteps() {
       for (const shifter of procedures.map((procedure) => new Shifter(procedure)))
@@ -215,7 +223,7 @@ export function programOf(
       let last = { unloaded: 0, expected: "X".repeat(circuit.flipFlopCount) };
       for (const pattern of applied) {
         if (plain) yield { ...last, state: rows[pattern].inputs.slice(portCount) };
-        yield captureOf(pattern);
+        yield* capturesOf(pattern);
         last = { unloaded: pattern + 1, expected: rows[pattern].response.slice(outputs.length) };
       }
       if (plain) yield { ...last, state: "0".repeat(circuit.flipFlopCount) };

@@ -10,6 +10,7 @@ import {
   hasIcarus,
   simulate,
   succeed,
+  withFault,
 } from "../support/icarus.js";
 
 const LIB = ["--lib", EXAMPLE_LIBRARY];
@@ -139,6 +140,45 @@ describe.skipIf(!hasIcarus)("in Icarus Verilog", () => {
     expect((await faultmesh(cwd, "equiv", "other.v", "scan.v", ...LIB)).stdout).toMatch(/r1\/clock is/);
   });
 
+  it("drops test mode to test the other side of its switches, without changing a flip-flop", async () => {
+    const cwd = scratchFolder({
+      "design.v": `module m (input ck, a, b, output y, z);
+        DFF r0 (.D(a), .CK(ck), .Q(p));
+        DFF r1 (.D(q_n), .CK(p), .Q(q), .QN(q_n));
+        DFFN r2 (.D(b), .CKN(q), .Q(r));
+        NAND2 make_reset (.A(p), .B(b), .Y(rn));
+        DFFR r3 (.D(r), .CK(ck), .RN(rn), .Q(y));
+        DFFN r4 (.D(y), .CKN(ck), .Q(s));
+        LATCH l (.D(s), .G(p), .Q(z));
+      endmodule`,
+    });
+    expect((await scan(cwd)).observedSwitches).toBe(5);
+    const { causes, faults } = await run(cwd, "--stil");
+    expect(causes).toMatchObject({ "test-mode": 3, latch: 2 });
+    expect(simulateEdited(cwd, (netlist) => netlist)).toMatch(/^PASS/);
+    const ofSwitches = [
+      ...read(cwd, "out/faults.csv").matchAll(/^(\S*_test\w*_gate\/\w+ \/[01]),.*,detected/gm),
+    ];
+    expect(ofSwitches.length).toBeGreaterThan(20);
+    for (const [, fault] of ofSwitches)
+      expect(
+        simulateEdited(cwd, (netlist) => withFault(netlist, fault)),
+        fault,
+      ).toMatch(/^FAIL/m);
+    expect(await succeed(cwd, "faultsim", "scan.v", "out/patterns.stil", ...LIB)).toMatchObject({
+      wrongResponses: 0,
+      faults: { detected: faults.detected },
+    });
+  });
+
+  it("keeps test mode on if dropping it could glitch a reset", async () => {
+    const body = `NAND2 make_reset (.A(p), .B(b), .Y(own)); MUX2 switch (.A(own), .B(rn), .S(test_mode), .Y(seen));
+      ${flipFlop("r0", "a", "si", "p")} ${flipFlop("r1", "b", "p", "so").replace("1'b1", "seen")}`;
+    const cwd = scratchFolder({ "scan.v": stitched("test_mode, rn, output so, seen", body) });
+    await run(cwd);
+    expect(read(cwd, "out/patterns.test")).not.toContain("test_mode/drop");
+  });
+
   it("opens a latch by its input, and traces a chain through gates that other inputs open", async () => {
     const body = `LATCH l (.D(p), .G(pass), .Q(held)); NAND2 spare (.A(p), .B(p), .Y(p_n)); NAND2 gate (.A(q), .B(oe), .Y(y));
       ${flipFlop("r0", "a", "si", "p")} ${flipFlop("r1", "held", "p_n", "q")}`;
@@ -253,12 +293,16 @@ describe("says why", () => {
       { rule: "clock", faults: faults.untestable, instances: [{ name: "r1" }] },
     ]);
     await succeed(cwd, "dft", "scan", "ripple.v", ...LIB, "-o", "scan.v");
-    const scanned = await succeed(cwd, "dft", "check", "scan.v", ...LIB);
+    expect((await succeed(cwd, "dft", "check", "scan.v", ...LIB)).violations).toEqual([]);
+    const scanned = await succeed(cwd, "dft", "check", "scan.v", ...LIB, "--constrain", "test_mode=1");
     expect(scanned.violations).toMatchObject([
       {
         rule: "test-mode",
         faults: scanned.faults.untestable,
-        instances: [{ name: "test_mode" }, { detail: expect.stringMatching(/^shuts out "/) }],
+        instances: expect.arrayContaining([
+          { name: "test_mode", detail: "is 1" },
+          { name: expect.any(String), detail: expect.stringMatching(/^shuts out "/) },
+        ]),
       },
     ]);
   });

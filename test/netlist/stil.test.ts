@@ -186,6 +186,9 @@ describe("our own STIL reads back to the same patterns", () => {
     "pads.v": `module m (input ca, cb, a, e, inout p, output y);
       DFF a0 (.D(p), .CK(ca), .Q(q0)); DFF b0 (.D(n), .CK(cb), .Q(q1), .QN(q1n)); DFF a1 (.D(q1n), .CK(ca), .Q(y));
       XOR2 g (.A(q0), .B(a), .Y(n)); TBUF t (.A(q1), .EN(e), .Y(p)); endmodule`,
+    "resets.v": `module m (input ca, cb, rn, a, output y);
+      DFFR a0 (.D(n), .CK(ca), .RN(rn), .Q(p)); DFFR b0 (.D(n), .CK(cb), .RN(rn), .Q(q)); DFFR a1 (.D(q), .CK(ca), .RN(rn), .Q(y));
+      NAND2 g (.A(p), .B(a), .Y(n)); endmodule`,
   };
   const TRANSITION = ["--fault-model", "transition"];
 
@@ -202,6 +205,7 @@ describe("our own STIL reads back to the same patterns", () => {
       [...TRANSITION, "--launch", "shift", "--change-inputs", "--strobe-outputs"],
     ],
     ["state.bench", ["--pins", "3"], [...TRANSITION, "--change-inputs", "--strobe-outputs"]],
+    ["resets.v", [], ["--detections", "12"]],
     ["pads.v", [], []],
     ["pads.v", [], [...TRANSITION, "--change-inputs"]],
   ])("of %s, scanned with %j, run with %j", async (design, scanFlags, runFlags) => {
