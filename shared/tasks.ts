@@ -148,9 +148,24 @@ export interface BreedTask {
 }
 
 export interface BreedResult {
-  /** Redundant where all patterns have been tried in vain, and else Waiting. */
+  /** Redundant where that is proven, and else Waiting. */
   readonly statuses: Uint8Array;
   readonly additions: Additions;
+}
+
+/**
+ * Takes the faults through the images of the circuit's cuts (circuit/images/), and breeds from the patterns that those
+ * suggest. Every fault that it detects gets care bits.
+ */
+export interface ImageTask {
+  readonly kind: "image";
+  readonly faults: Int32Array;
+  readonly seed: number;
+  /** As for a BreedTask. */
+  readonly patience: number;
+  /** Steps on diagrams: for all faults together, and for the good circuit. */
+  readonly faultSteps: number;
+  readonly cutSteps: number;
 }
 
 /** Compares each fault with the 128 from `first` on. All must have tests. */
@@ -167,7 +182,8 @@ export interface CompareResult {
   readonly rivals: Int32Array;
 }
 
-export type Task = SimulateTask | RespondTask | PlaceTask | RelaxTask | MergeTask | BreedTask | CompareTask;
+export type Task =
+  SimulateTask | RespondTask | PlaceTask | RelaxTask | MergeTask | BreedTask | ImageTask | CompareTask;
 
 export interface TaskCost {
   /** Without loading the subcircuit. */
@@ -185,6 +201,7 @@ interface Results {
   relax: RelaxResult;
   merge: RelaxResult;
   breed: BreedResult;
+  image: BreedResult;
   compare: CompareResult;
 }
 

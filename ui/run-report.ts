@@ -187,7 +187,10 @@ function timeline({ tasks, summary }: RunReport): Element {
       ticks: parts <= 16 ? [...summary.parts.keys()] : 16,
       tickFormat: "d",
     },
-    color: { legend: true, domain: ["place", "simulate", "relax", "respond", "breed", "merge", "compare"] },
+    color: {
+      legend: true,
+      domain: ["place", "simulate", "relax", "respond", "breed", "image", "merge", "compare"],
+    },
     marks: [bars],
   });
 }

@@ -27,11 +27,13 @@ interface KernelExports {
   additionsAddress(): Address;
   additionsLength(): number;
   refuteFault(fault: number): number;
+  isFaultMasked(fault: number, conflictBudget: number): number;
   edgeCount(): number;
   beginTrace(mostEntries: number): void;
   traceLength(): number;
   traceAt(index: number): number;
   breedTests(statuses: Address, seed: number, patience: number, isThorough: boolean): void;
+  breedFromGuesses(statuses: Address, guesses: Address, seed: number, patience: number): void;
   mergeFaults(patterns: Address, tries: number, conflicts: number): void;
   compareFaults(first: number, mostWork: number, rivals: Address): void;
   relaxPatterns(patterns: Address): void;
@@ -96,7 +98,7 @@ export class KernelInstance {
   set = emptySet(0, 0);
   private readonly memory = new WebAssembly.Memory({ initial: FIRST_PAGES });
 
-  constructor(content: SubcircuitContent) {
+  constructor(readonly content: SubcircuitContent) {
     const { kinds, faninStart, fanins, controllability, observability, inputCount, outputCount } = content;
     const { launches = new Int32Array() } = content;
     const arrays = [kinds, faninStart, fanins, controllability, observability, launches];
@@ -106,9 +108,7 @@ export class KernelInstance {
       inputCount,
       outputCount,
       launchCount: launches.length,
-      checkIn: (): void => {
-        if (performance.now() > this.deadline) throw new DeadlinePassed();
-      },
+      checkIn: this.checkIn.bind(this),
       copyBlock: this.copyBlock.bind(this),
       copyCircuit: (...addresses: Address[]): void =>
         arrays.forEach((array, at) => this.write(addresses[at], array)),
@@ -131,6 +131,10 @@ export class KernelInstance {
 
   get byteLength(): number {
     return this.memory.buffer.byteLength;
+  }
+
+  checkIn(): void {
+    if (performance.now() > this.deadline) throw new DeadlinePassed();
   }
 
   /** Copies the arrays in and calls `work` with their addresses; then copies those of `outputs` back. */

@@ -19,6 +19,7 @@ import {
   type Task,
 } from "../shared/tasks.js";
 import { emptySet, PLANE_WORDS, type TestSet } from "../shared/test-set.js";
+import { image } from "./image-task.js";
 import { KernelInstance } from "./kernel-instance.js";
 
 const MOST_CACHED_BYTES = 2 ** 30;
@@ -69,7 +70,7 @@ export class TaskRunner {
   }
 }
 
-const PERFORMERS = { simulate, respond, place, relax, merge, breed, compare } satisfies Record<
+const PERFORMERS = { simulate, respond, place, relax, merge, breed, image, compare } satisfies Record<
   Task["kind"],
   unknown
 >;

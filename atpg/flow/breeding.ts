@@ -3,7 +3,7 @@ import { mix } from "../../circuit/data/random.js";
 import { siteOf } from "../../circuit/faults/fault-list.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import { isSearchHopeless } from "../../shared/hopeless-search.js";
-import type { BreedTask } from "../../shared/tasks.js";
+import type { BreedTask, ImageTask } from "../../shared/tasks.js";
 import type { TestSetLog } from "../../shared/test-set-log.js";
 import { commit } from "./commit.js";
 import type { Distributor } from "./distributor.js";
@@ -14,13 +14,18 @@ import { countStatuses } from "./statuses.js";
 import type { Targeting } from "./targeting.js";
 
 // In arithmetic, a search gives up on many faults whose tests are a small change away from those of their neighbours.
-// Breeding looks for them among mutants of the set's patterns. It is part of the engine `auto` only.
+// Breeding looks for them among mutants of the set's patterns. What it leaves goes through the images of the
+// circuit's cuts, which prove redundancies and suggest patterns to breed from. Both are part of the engine `auto` only.
 
 /** The work without a find after which a task ends: for each of many faults, for each of the hardest, and at most. */
 const PATIENCE = { perFault: 10_000, perHardest: 50_000, most: 1_000_000 };
 /** Where the inputs are so few that a task may try all patterns, it had better do that for many faults at once. */
 const FEWEST_FAULTS_PER_TASK = { withFewInputs: 32, otherwise: 4 };
 const FEW_INPUTS = 32;
+/** The first call for breeding has all the easy faults too. What the second leaves is worth images. */
+const CALL_WITH_IMAGES = 2;
+/** Steps on diagrams: for each of many faults, for each of the hardest, and at most, which takes about half a minute. */
+const IMAGE_STEPS = { perFault: 2_000_000, perHardest: 50_000_000, most: 2_000_000_000 };
 
 export interface BreedingParts {
   readonly distributor: Distributor;
@@ -37,10 +42,12 @@ export interface BreedingState {
   tried: readonly number[];
   /** Whether the last round's searches were hopeless. */
   isCalledFor: boolean;
+  /** How often they have been. */
+  calls: number;
 }
 
 export class Breeding {
-  state: BreedingState = { tried: [], isCalledFor: false };
+  state: BreedingState = { tried: [], isCalledFor: false, calls: 0 };
 
   constructor(
     private readonly parts: BreedingParts,
@@ -61,7 +68,9 @@ export class Breeding {
     const { distributor, faults, targeting, log } = this.parts;
     this.state.isCalledFor = false;
     const neighbours = neighboursOf(distributor.workload, deferred, targeting.listOpenAndResistant());
-    await this.breed(await faults.dropDetected(log, neighbours, false), false);
+    const open = await faults.dropDetected(log, neighbours, false);
+    await this.breed(open, false);
+    if (++this.state.calls === CALL_WITH_IMAGES) await this.searchImages(open, IMAGE_STEPS.perFault);
   }
 
   /** Those of the faults that are still to be bred for before their last try. */
@@ -73,11 +82,12 @@ export class Breeding {
   async breedHardest(faults: Int32Array): Promise<void> {
     this.state.tried = [...this.state.tried, ...faults];
     await this.breed(faults, true);
+    await this.searchImages(faults, IMAGE_STEPS.perHardest);
   }
 
   /** The faults are in rising order. */
   private async breed(all: Int32Array, areHardest: boolean): Promise<void> {
-    const { distributor, log, faults: states, targeting, hardFaults, round } = this.parts;
+    const { distributor, targeting } = this.parts;
     const fewest =
       FEWEST_FAULTS_PER_TASK[
         distributor.workload.circuit.inputCount <= FEW_INPUTS ? "withFewInputs" : "otherwise"
@@ -86,17 +96,39 @@ export class Breeding {
     const tasks = splitEvenly(all, count).map((faults): BreedTask => ({
       kind: "breed",
       faults: targeting.hardestFirst(faults),
-      seed: mix(mix(this.settings.seed + round) + faults[0]) >>> 1,
+      seed: this.seedFor(faults),
       patience: Math.min(
         (areHardest ? PATIENCE.perHardest : PATIENCE.perFault) * faults.length,
         PATIENCE.most,
       ),
       isThorough: areHardest,
     }));
+    await this.run(tasks, areHardest);
+  }
+
+  /** For those of the faults that breeding has left. One task has them all, since they share the images. */
+  private async searchImages(bred: Int32Array, stepsPerFault: number): Promise<void> {
+    const { log, faults: states } = this.parts;
+    const open = select(bred, (fault) =>
+      [FaultStatus.Waiting, FaultStatus.Deferred].includes(states.statuses[fault]),
+    );
+    const faults = await states.dropDetected(log, open, false);
+    if (faults.length === 0) return;
+    const faultSteps = Math.min(stepsPerFault * faults.length, IMAGE_STEPS.most);
+    const limits = { patience: PATIENCE.most, faultSteps, cutSteps: IMAGE_STEPS.most };
+    await this.run([{ kind: "image", faults, seed: this.seedFor(faults), ...limits }], true);
+  }
+
+  private seedFor(faults: Int32Array): number {
+    return mix(mix(this.settings.seed + this.parts.round) + faults[0]) >>> 1;
+  }
+
+  private async run(tasks: readonly (BreedTask | ImageTask)[], keepsCubes: boolean): Promise<void> {
+    const { distributor, log, faults: states, targeting, hardFaults } = this.parts;
     const results = await distributor.step(log, tasks);
     const finds = tasks.map(({ faults }, at) => ({ faults, ...results[at], isCostly: true }));
     for (const find of finds) {
-      if (areHardest) hardFaults.keepCubes(find.faults, find.additions);
+      if (keepsCubes) hardFaults.keepCostlyCubes(find.faults, find.additions);
       find.faults.forEach((fault, at) => {
         if (find.statuses[at] === FaultStatus.Redundant) states.statuses[fault] = FaultStatus.Redundant;
       });

@@ -12,7 +12,7 @@ import type { TargetingState } from "./targeting.js";
 // The log is the checkpoint: after each round it gets an entry with what the flow needs besides the test set.
 
 /** Goes up whenever the same state would lead to other rounds. A log of another version still gives its patterns. */
-const FLOW_VERSION = 4;
+const FLOW_VERSION = 5;
 const STATUS_BITS = 3;
 
 /** The JSON of a RoundEntry. */

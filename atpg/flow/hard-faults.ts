@@ -29,12 +29,12 @@ const MOST_FAULTS_PER_TASK = 16;
 /** A task that has done so much work leaves its other faults for a later one. */
 const WORK_PER_TASK = 50_000_000;
 /**
- * Some arithmetic has hundreds of redundancies whose proofs are beyond any such solver, and each would take the whole limit. So
- * under the default limit, last tries go in waves that grow while they succeed. There is no further wave once so many faults
- * of a wave, and at least half of them, have been aborted; or so many of all waves, and such a share of the hardest faults.
+ * Some arithmetic has hundreds of faults that are beyond any such solver, and each would take the whole limit. So under the default
+ * limit, last tries go in waves that grow while they succeed. There is no further wave once so many faults, and such a share of
+ * the hardest ones, have been aborted.
  */
 const SMALLEST_WAVE = 2;
-const ABORTS_TO_GIVE_UP = { inWave: 2, inAll: 4, shareOfAll: 0.02 };
+const ABORTS_TO_GIVE_UP = { count: 4, share: 0.02 };
 
 export interface FullTry {
   /** Of one fan-out-free region, so that the solver can keep what it has learnt. */
@@ -46,7 +46,7 @@ export interface FullTry {
 /** What a checkpoint holds of the hard faults, besides their cubes. */
 export interface HardFaultState {
   readonly running: readonly FullTry[];
-  /** The faults that have outlasted their full try. */
+  /** The faults that have outlasted their full try, or whose tests came from images. */
   readonly hardest: readonly number[];
   readonly waveSize: number;
   readonly work: number;
@@ -129,16 +129,12 @@ export class HardFaults {
       wave.map((faults) => this.taskOf(faults, limit)),
     );
     wave.forEach((faults, at) => this.takeResult(faults, results[at], limit));
-    const outcomes = results
-      .flatMap(({ statuses }) => [...statuses])
-      .filter((status) => status !== FaultStatus.Waiting);
-    const aborted = outcomes.filter((status) => status === FaultStatus.Aborted).length;
-    const { inWave, inAll, shareOfAll } = ABORTS_TO_GIVE_UP;
+    const { count, share } = ABORTS_TO_GIVE_UP;
     const isFutile =
       limit === DEFAULT_CONFLICTS &&
-      (aborted >= Math.max(inWave, outcomes.length / 2) ||
-        tally(this.statuses).aborted >= Math.max(inAll, shareOfAll * this.hardest.size));
-    this.waveSize = isFutile ? 0 : SMALLEST_WAVE + (aborted > 0 ? 0 : wave.length);
+      tally(this.statuses).aborted >= Math.max(count, share * this.hardest.size);
+    const hasFailed = results.some(({ statuses }) => statuses.includes(FaultStatus.Aborted));
+    this.waveSize = isFutile ? 0 : SMALLEST_WAVE + (hasFailed ? 0 : wave.length);
   }
 
   /** The faults' own tests, as if a slice had opened a cube for each. */
@@ -175,7 +171,13 @@ export class HardFaults {
     this.log.close();
   }
 
-  keepCubes(faults: ArrayLike<number>, additions: Additions): void {
+  /** Keeps these faults' cubes for the whole run. */
+  keepCostlyCubes(faults: Int32Array, additions: Additions): void {
+    this.keepCubes(faults, additions);
+    for (const fault of faults) if (this.cubes.has(fault)) this.hardest.add(fault);
+  }
+
+  private keepCubes(faults: ArrayLike<number>, additions: Additions): void {
     const cubes = new Map<number, Int32Array>();
     forEachAddition(additions, (place, cube, from, to) => {
       if (place === FILL) return;

@@ -6,7 +6,7 @@ import { LOG_ID, logRows, rowOf } from "./log-stream.js";
 // How tasks and results lie in JetStream. An epoch is one coordinator's time in charge.
 
 /** Goes up whenever a task's encoding or its result changes, since all workers must give the same answers. */
-export const PROTOCOL_VERSION = 5;
+export const PROTOCOL_VERSION = 6;
 
 export const TASK_STREAM = "FAULTMESH_TASKS";
 export const RESULT_STREAM = "FAULTMESH_RESULTS";

@@ -54,6 +54,7 @@ function taskToWire(task: Task): wire.Task {
   if (task.kind === "place") return { faults, work: { $case: "place", place: task } };
   if (task.kind === "compare") return { faults, work: { $case: "compare", compare: task } };
   if (task.kind === "breed") return { faults, work: { $case: "breed", breed: task } };
+  if (task.kind === "image") return { faults, work: { $case: "image", image: task } };
   if (task.kind === "simulate") return { faults, work: { $case: "simulate", simulate: task } };
   const patterns = bytesOf(task.patterns);
   if (task.kind === "merge") return { faults, work: { $case: "merge", merge: { ...task, patterns } } };
@@ -75,6 +76,10 @@ export function taskFromWire({ faults: faultBytes, work }: wire.Task, { logic, c
   if (work.$case === "breed") {
     expectThat(Math.max(work.breed.seed, work.breed.patience) <= MOST_INT32, "breed task");
     return { ...work.breed, kind: "breed", faults };
+  }
+  if (work.$case === "image") {
+    expectThat(Math.max(work.image.seed, work.image.patience) <= MOST_INT32, "image task");
+    return { ...work.image, kind: "image", faults };
   }
   if (work.$case === "compare") {
     expectThat(work.compare.first < faults.length && work.compare.work <= MOST_INT32, "compare task");
@@ -201,7 +206,7 @@ function resultFromWire(
     expectThat(outcome?.$case === "compare", "result");
     return { rivals: wordsFromWire(outcome.compare.rivals, PLANE_WORDS * count, "rivals") };
   }
-  if (task.kind === "breed") {
+  if (task.kind === "breed" || task.kind === "image") {
     expectThat(outcome?.$case === "breed", "result");
     return findingsFromWire(outcome.breed, count, bounds);
   }

@@ -23,7 +23,15 @@ const samples = ["simulate", "place", "relax", "respond", "merge", "compare"].ma
   sent.findLast(({ task }) => task.kind === kind),
 );
 const breed = { kind: "breed", faults: samples[1].task.faults, seed: 1, patience: 1000, isThorough: true };
-samples.push({ ...samples[1], task: breed });
+const image = {
+  kind: "image",
+  faults: breed.faults,
+  seed: 1,
+  patience: 1000,
+  faultSteps: 1e5,
+  cutSteps: 1e5,
+};
+samples.push({ ...samples[1], task: breed }, { ...samples[1], task: image });
 
 const NO_LOG = { subcircuit: "", log: "", logLength: 0 };
 const boundsOf = ({ bytes }, { count }) => ({ logic: contentOf(bytes), cubeCount: count });

@@ -41,7 +41,7 @@ import { forceWith, isForced } from "./forced";
 import { effortOf, effortToObserve, reshuffle, scatterOf } from "./guidance";
 import { isSettled, necessary } from "./necessary";
 import { isSensitized } from "./sensitized";
-import { isOutsideWindow, leavesWindow } from "./window";
+import { isOutsideWindow, isShut, leavesWindow } from "./window";
 
 // One formula serves all faults of a fan-out-free region, since to be seen they must all flip the region's stem.
 // Each fault adds just a root. Other variables are of three kinds, told apart by the range of their tags:
@@ -87,7 +87,7 @@ function goodLiteral(node: i32, value: i32): i32 {
 }
 
 function faultyLiteral(node: i32, value: i32): i32 {
-  if (!stemCone.has(node)) return goodLiteral(node, value);
+  if (!stemCone.has(node) || isShut(node)) return goodLiteral(node, value);
   const origin = origins[node] ^ value;
   if (stemCone.has(origin >> 1) && origin >> 1 !== stem) return literalOf(FAULTY, origin);
   // The node is the stem, or a copy of it.

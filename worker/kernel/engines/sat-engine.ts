@@ -6,8 +6,9 @@ import { Verdict } from "../core/verdict";
 import { blockers, Engine, NO_CUBE, testSignals } from "./engine";
 import { dominatorOfLiteral, FaultFormula, signalOfLiteral } from "./fault-formula";
 import { forcedSignals, forceWith, forgetForced } from "./forced";
+import { firstSuspect, isAllMasked, nextSuspect } from "./masking";
 import { pathSignals } from "./sensitized";
-import { openWindow, WHOLE } from "./window";
+import { openWindow, openWindowBefore, WHOLE } from "./window";
 
 /** Test generation by CDCL. What it learns about a fault in one cube, it keeps for the next cube. */
 export class SatEngine extends Engine {
@@ -20,6 +21,8 @@ export class SatEngine extends Engine {
   /** Of the formula in the solver. What was learnt in one window is dropped for the next. */
   private window: i32 = WHOLE;
   private hasMoved: bool = false;
+  /** Whether masking has served for the region's last fault. */
+  wasMasked: bool = false;
 
   /** To be called whenever the target changes. */
   forgetTarget(): void {
@@ -48,6 +51,25 @@ export class SatEngine extends Engine {
     // What was found in a window is no test.
     pathSignals.clear();
     return false;
+  }
+
+  /** Tries to prove that the target's error is masked on each of its ways, one after the other. See masking.ts. */
+  refuteByMasking(budget: i32): bool {
+    this.formula.keepsFill = false;
+    this.moveTo(WHOLE);
+    for (let stem = firstSuspect(); stem !== NONE;) {
+      resetSolver(this.formula);
+      this.formula.beginRegion();
+      openWindowBefore(stem);
+      this.formula.root = newRoot();
+      this.isLoaded = true;
+      stem = nextSuspect(stem, this.solveIn(NO_CUBE, budget));
+    }
+    // What was learnt and found there holds in no other window.
+    this.hasMoved = true;
+    this.isLoaded = false;
+    pathSignals.clear();
+    return (this.wasMasked = isAllMasked);
   }
 
   /** The same in the window that has served for the region's last fault, if one has. */
@@ -127,7 +149,7 @@ export class SatEngine extends Engine {
       resetSolver(this.formula);
       this.formula.beginRegion();
       openWindow(this.window);
-      this.hasMoved = false;
+      this.hasMoved = this.wasMasked = false;
     }
     this.formula.root = newRoot();
     this.isLoaded = true;

@@ -2,7 +2,7 @@ import { FaultStatus } from "../../../circuit/faults/fault-status";
 import { signalOf } from "../core/circuit";
 import { checkIn, inputCount } from "../core/host";
 import { IntList, table } from "../core/memory";
-import { randomBelow, seedNoise } from "../core/noise";
+import { randomBelow, randomLanes, seedNoise } from "../core/noise";
 import { testSignals } from "../engines/engine";
 import { fetchBlock, onesOf } from "../simulation/block";
 import { closureInputs, closureSize } from "../simulation/closure";
@@ -16,7 +16,7 @@ import {
 import { addPoint, bestLane, clearScores } from "../simulation/lane-scores";
 import { allLanes, isAny, LANES, noLanes, onlyLane } from "../simulation/lanes";
 import { filled } from "../simulation/signals";
-import { cubeCount, faults, listAllFaults } from "./arguments";
+import { cubeCount, faultCount, faults } from "./arguments";
 import { addPattern, additions, beginAddition, endAddition, FILL } from "./additions";
 import { loadBlock } from "./cube-block";
 import { countFrom, LANE_BITS, mutants, mutate } from "./mutants";
@@ -32,6 +32,7 @@ const SWEPT_NODES_PER_WORK = 64;
 const FAULTS_PER_WORK = 8;
 /** A find gets care bits for so many of its faults. It detects the others by its fill. */
 const MOST_RELAXED = 2;
+const FILLS_PER_GUESS = 16;
 /** All patterns are tried if their blocks times the closure are at most this: some seconds of sweeps. */
 const MOST_ENUMERATED_NODES: i64 = 4_000_000_000;
 
@@ -45,21 +46,9 @@ let spent: f64 = 0;
 
 /** See BreedTask in shared/tasks.ts. */
 export function breedTests(statuses: StaticArray<u8>, seed: i32, patience: i32, thorough: bool): void {
-  isThorough = thorough;
-  seedNoise(u64(seed) << 32);
-  additions.clear();
-  listAllFaults(live);
-  closeOver(live);
-  // A blank block, so that no cube implies anything.
-  loadBlock((cubeCount + LANES - 1) & -LANES);
-  findCount = 0;
-  spent = 0;
+  begin(statuses, seed, thorough);
+  breed(patience);
   const width = closureInputs.length;
-  for (let lastFind: f64 = 0; live.length > 0 && width > 0 && spent < lastFind + patience;) {
-    chooseParents();
-    mutate(width);
-    if (tryMutants()) lastFind = spent;
-  }
   const blocks = i64(1) << min(max(width - LANE_BITS, 0), 32);
   if (!isThorough || blocks * closureSize > MOST_ENUMERATED_NODES) return;
   for (let block = 0; block < i32(blocks) && live.length > 0; block++) {
@@ -67,6 +56,47 @@ export function breedTests(statuses: StaticArray<u8>, seed: i32, patience: i32, 
     tryMutants();
   }
   for (let at = 0; at < live.length; at++) statuses[live[at]] = u8(FaultStatus.Redundant);
+}
+
+/** See ImageTask. `guesses` has for each input the lanes in which it is 0, and those in which it is 1. */
+export function breedFromGuesses(
+  statuses: StaticArray<u8>,
+  guesses: StaticArray<v128>,
+  seed: i32,
+  patience: i32,
+): void {
+  begin(statuses, seed, true);
+  for (let fill = 0; fill < FILLS_PER_GUESS && live.length > 0; fill++) {
+    for (let bit = 0; bit < closureInputs.length; bit++) {
+      const zero = signalOf(closureInputs[bit], 0);
+      mutants[bit] = v128.or(guesses[zero ^ 1], v128.andnot(randomLanes(1), guesses[zero]));
+    }
+    tryMutants();
+  }
+  if (findCount > 0) breed(patience);
+}
+
+function begin(statuses: StaticArray<u8>, seed: i32, thorough: bool): void {
+  isThorough = thorough;
+  seedNoise(u64(seed) << 32);
+  additions.clear();
+  live.clear();
+  for (let place = 0; place < faultCount; place++)
+    if (i32(statuses[place]) === FaultStatus.Waiting) live.push(place);
+  closeOver(live);
+  // A blank block, so that no cube implies anything.
+  loadBlock((cubeCount + LANES - 1) & -LANES);
+  findCount = 0;
+  spent = 0;
+}
+
+function breed(patience: i32): void {
+  const width = closureInputs.length;
+  for (let lastFind = spent; live.length > 0 && width > 0 && spent < lastFind + patience;) {
+    chooseParents();
+    mutate(width);
+    if (tryMutants()) lastFind = spent;
+  }
 }
 
 /** Either many parents, one to a lane, or one for all lanes. */

@@ -34,7 +34,9 @@ const RELAXING_CONFLICTS = 30;
 export function searchEveryWay(fault: i32, lane: i32, budget: i32, podemSteps: i32): Verdict {
   const mayUseStructure = !hasUnknowns && !isPartial;
   const windowBudget = min(budget / WINDOW_SHARE, MOST_WINDOW_CONFLICTS);
+  const maskingBudget = min(budget, MOST_WINDOW_CONFLICTS);
   if (sat.refuteInSameWindow(windowBudget)) return Verdict.Impossible;
+  if (sat.keepsRegion && sat.wasMasked && sat.refuteByMasking(maskingBudget)) return Verdict.Impossible;
   // Most redundancies are local, and the solver sees them in less time than PODEM takes to start.
   let verdict = sat.search(NO_CUBE, min(budget, SCREENING_CONFLICTS));
   if (verdict === Verdict.Found && podemSteps > 0 && mayUseStructure && !sat.hasGivenUp && !sat.keepsRegion) {
@@ -51,7 +53,7 @@ export function searchEveryWay(fault: i32, lane: i32, budget: i32, podemSteps: i
       verdict === Verdict.GaveUp &&
       attempt === ATTEMPT_BEFORE_WINDOWS &&
       !sat.keepsRegion &&
-      sat.refuteInWindows(windowBudget)
+      (sat.refuteInWindows(windowBudget) || sat.refuteByMasking(maskingBudget))
     )
       verdict = Verdict.Impossible;
   }
