@@ -1,5 +1,5 @@
 // The library. Everything exported here is a promise to keep; docs/library.md describes it.
-import { appliedTestOf } from "./atpg/diagnosis/applied-test.js";
+import { appliedTestOf, appliedTestOfSet } from "./atpg/diagnosis/applied-test.js";
 import { resolveDiagnosis } from "./atpg/diagnosis/diagnose-chip.js";
 import { diagnosisFile, readLogFolder } from "./atpg/diagnosis/diagnosis-files.js";
 import type { ChipSummary, LotSummary } from "./atpg/diagnosis/diagnosis.js";
@@ -29,6 +29,7 @@ import { circuitOf, handleOf, type CircuitHandle as Circuit } from "./circuit/ha
 import { readText, writeFiles, writeFolder } from "./circuit/io/files.js";
 import { writeResults } from "./schedule/result-schedules.js";
 import { InputError } from "./circuit/io/input-error.js";
+import { readOwnPatternFile } from "./netlist/tester/own-pattern-file.js";
 import { readGivenPatterns, type GivenPatterns } from "./netlist/given-patterns.js";
 import { readSource, warnOf, type NetlistOptions } from "./library/netlist-options.js";
 import { parseFaultList } from "./netlist/lists/fault-file.js";
@@ -258,7 +259,10 @@ export async function diagnose(
   const settings = resolveDiagnosis(options);
   signal?.throwIfAborted();
   if ("folder" in fails) refuseDistinguishingLot(options);
-  const test = appliedTestOf(readPatterns(circuit, patterns, options));
+  const own = "file" in patterns ? readOwnPatternFile(patterns.file, circuitOf(circuit), options) : undefined;
+  const test = own
+    ? appliedTestOfSet(own.circuit, own.set)
+    : appliedTestOf(readPatterns(circuit, patterns, options));
   if ("folder" in fails) {
     const logs = readLogFolder(fails.folder);
     const summary = await withThreadPool(logs.length, options, (executor) =>

@@ -1,10 +1,10 @@
 import type { Circuit } from "../../circuit/circuit.js";
-import type { BitMatrix } from "../../circuit/data/bit-matrix.js";
-import type { Cubes } from "../../circuit/data/cubes.js";
+import { setBit, zeroMatrix, type BitMatrix } from "../../circuit/data/bit-matrix.js";
+import { cubeCount, type Cubes } from "../../circuit/data/cubes.js";
 import type { TesterViewOptions } from "../../circuit/views/tester-view.js";
 import { cellsOfParities } from "../../circuit/views/tester-view.js";
 import type { GivenPatterns } from "../../netlist/given-patterns.js";
-import { cubesOfRows } from "../../netlist/tester/pattern-file.js";
+import { cubesOfRows, type PatternSet } from "../../netlist/tester/pattern-file.js";
 
 /** The patterns that a chip was tested with, as plain data that can be sent to a thread. */
 export interface AppliedTest {
@@ -13,7 +13,7 @@ export interface AppliedTest {
   /** The patterns' bits and the points of observation are those of this view. */
   readonly view: TesterViewOptions;
   readonly patterns: Cubes;
-  /** What the file expects at each point. */
+  /** What the file expects at each point; behind a compactor only with `statesParities`. */
   readonly expected: Cubes;
   /** One row: the patterns for which that is all that is compared. For the others it is all that the circuit decides. */
   readonly complete: BitMatrix;
@@ -23,7 +23,7 @@ export interface AppliedTest {
   readonly compressed: BitMatrix;
   /** For each pattern, the number by which a log names it. */
   readonly numbers: readonly number[];
-  readonly chainNames: GivenPatterns["chainNames"];
+  readonly chainNames?: GivenPatterns["chainNames"];
 }
 
 export function appliedTestOf({
@@ -45,8 +45,6 @@ export function appliedTestOf({
       rows.map((_, row) => ({ inputs: bitsOf(row) })),
       width,
     );
-  const flagsOf = (isSet: (row: number) => boolean): BitMatrix =>
-    matrixOf(1, (row) => (isSet(row) ? "1" : "0")).value;
   const skipsOf = (row: number): string =>
     unlaunched.map((clock) => Number(applied?.[row].unlaunched.includes(clock))).join("");
   return {
@@ -55,9 +53,34 @@ export function appliedTestOf({
     view: { unlaunched, hasCompactor, hasMasks: false },
     patterns: matrixOf(circuit.inputCount + unlaunched.length, (row) => rows[row].inputs + skipsOf(row)),
     expected: matrixOf(pointCount, (row) => (rows[row].response ?? "") + (applied?.[row].parities ?? "")),
-    complete: flagsOf((row) => rows[row].response !== undefined),
+    complete: flagsOf(rows.length, (row) => rows[row].response !== undefined),
     statesParities: applied !== undefined,
-    compressed: flagsOf(isCompressed),
+    compressed: flagsOf(rows.length, isCompressed),
     numbers: rows.map((_, row) => applied?.[row].number ?? row + 1),
   };
+}
+
+/** For a set in which every pattern has its response. */
+export function appliedTestOfSet(
+  circuit: Circuit,
+  { patterns, responses, compressed = 0 }: PatternSet,
+): AppliedTest {
+  const count = cubeCount(patterns);
+  const hasCompactor = Math.min(compressed, count) > 0 && circuit.scan?.compressed !== undefined;
+  return {
+    circuit,
+    view: { unlaunched: [], hasCompactor, hasMasks: false },
+    patterns,
+    expected: responses,
+    complete: flagsOf(count, () => true),
+    statesParities: false,
+    compressed: flagsOf(count, (row) => hasCompactor && row < compressed),
+    numbers: Array.from({ length: count }, (_, row) => row + 1),
+  };
+}
+
+function flagsOf(count: number, isSet: (row: number) => boolean): BitMatrix {
+  const flags = zeroMatrix(1, count);
+  for (let row = 0; row < count; row++) if (isSet(row)) setBit(flags, 0, row);
+  return flags;
 }

@@ -19,7 +19,7 @@ import type { FailLog } from "./fail-log.js";
 import { FaultSearch } from "./fault-search.js";
 import type { GoodChip } from "./good-chip.js";
 import { observe } from "./observations.js";
-import { rankSuspects, type Suspect } from "./ranking.js";
+import { isSettled, rankSuspects, type Suspect } from "./ranking.js";
 import type { Outcome, Trial } from "./trial.js";
 
 /** An explanation is partial if it has this share of the failures, and of its predictions, right. */
@@ -123,10 +123,6 @@ export function diagnoseChip(
     candidates,
   };
   return { diagnosis, suspects };
-}
-
-function isSettled(trial: Trial, { defects, outcome }: Explanation): boolean {
-  return defects.length === 1 && trial.isExact(outcome) && !trial.assumesCut(outcome);
 }
 
 function explain(trial: Trial, log: FailLog): Explanation[] {

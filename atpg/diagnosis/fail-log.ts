@@ -72,7 +72,9 @@ export class FailLogReader {
   }
 
   /** With `limit`, a log of so many failures is cut off, and a shorter one is whole. */
-  read(text: string, file: string, limit?: number): FailLog {
+  read(saved: string, file: string, limit?: number): FailLog {
+    // Mail and web pages leave no-break spaces, which would make a mismatch pass for a line of the simulator's own.
+    const text = saved.replaceAll("\u00a0", " ");
     const log: GrowingLog = { failures: [], chainTest: new Map() };
     const hasChainTest = OF_TESTBENCH.test(text);
     let count = 0;

@@ -1,4 +1,3 @@
-import { range, select } from "../../circuit/data/grouping.js";
 import { defectsOfClass, forcesOf, type Defect, type Explanation } from "./defects.js";
 import { traceMismatches } from "./path-tracing.js";
 import type { Outcome, Trial } from "./trial.js";
@@ -48,9 +47,11 @@ export function addOneFault(
     const { bounds, remaining } = traceMismatches(trial);
     const before = trial.mismatchOf(trial.base);
     const boundOf = (faultClass: number): number => bounds[sites[faultClass]];
-    const traced = select(range(sites.length), (faultClass) => boundOf(faultClass) > 0).sort(
-      (a, b) => boundOf(b) - boundOf(a) || a - b,
-    );
+    const traced: number[] = [];
+    const leastBound = Math.max(before - ceiling - 1, 1);
+    for (let faultClass = 0; faultClass < sites.length; faultClass++)
+      if (bounds[sites[faultClass]] >= leastBound) traced.push(faultClass);
+    traced.sort((a, b) => boundOf(b) - boundOf(a) || a - b);
     const start = simulator.work;
     const found: Explanation[] = [];
     const best = new Map<string, number>();

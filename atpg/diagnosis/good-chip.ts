@@ -37,6 +37,8 @@ export class GoodChip {
   readonly sites: Int32Array;
   readonly wordCount: number;
   readonly translate: (faults: Int32Array) => Int32Array;
+  /** Lent to one trace after the other, since fresh memory costs more than the tracing. By fault, and by node. */
+  readonly traceSpace: { readonly bounds: Int32Array; readonly traced: Int32Array };
   private readonly words = new Map<number, GoodWord>();
 
   constructor(readonly test: AppliedTest) {
@@ -45,6 +47,11 @@ export class GoodChip {
     this.list = collapseFaults(test.circuit);
     this.classes = groupIndices(this.list.classOf, this.list.collapsed.length);
     this.sites = this.translate(this.list.collapsed);
+    const { kinds, fanins } = this.network;
+    this.traceSpace = {
+      bounds: new Int32Array(2 * (kinds.length + fanins.length)),
+      traced: new Int32Array(kinds.length),
+    };
     this.wordCount = strideOf(cubeCount(test.patterns));
   }
 
@@ -78,7 +85,7 @@ export class GoodChip {
   }
 
   private simulate(word: number): GoodWord {
-    const { patterns, expected, complete, compressed, circuit } = this.test;
+    const { patterns, expected, complete, compressed, circuit, statesParities } = this.test;
     const { outputCount } = this.network;
     const values = this.simulator.simulate(patterns, word);
     const used = -1 >>> Math.max(32 * (word + 1) - cubeCount(patterns), 0);
@@ -86,11 +93,9 @@ export class GoodChip {
     const compared = new Int32Array(outputCount);
     for (let point = 0, at = 2 * this.simulator.firstOutput; point < outputCount; point++, at += 2) {
       const isParity = point >= circuit.outputCount;
-      const stated = expected.care.words[point * this.wordCount + word];
+      const stated = isParity && !statesParities ? -1 : expected.care.words[point * this.wordCount + word];
       const isStrobed = point >= (circuit.frames?.unstrobedCount ?? 0);
-      const lanes = isParity
-        ? compressed.words[word] & (this.test.statesParities ? stated : -1)
-        : stated | ~complete.words[word];
+      const lanes = isParity ? compressed.words[word] & stated : stated | ~complete.words[word];
       ones[point] = values[at + 1];
       compared[point] = isStrobed ? used & lanes & (values[at] | values[at + 1]) : 0;
     }

@@ -3,7 +3,7 @@ import { pinFault, stemFault } from "../../circuit/faults/fault-list.js";
 import { WRONG_WEIGHT, type Trial, type TrialWord } from "./trial.js";
 
 export interface Trace {
-  /** For each fault of the network, the most by which it could lower the mismatch. */
+  /** For each fault of the network, the most by which it could lower the mismatch. Valid until the chip's next trace. */
   readonly bounds: Int32Array;
   /** For each word, the mismatch in those after it. */
   readonly remaining: readonly number[];
@@ -14,9 +14,8 @@ export interface Trace {
  * so one of those is enough to follow.
  */
 export function traceMismatches(trial: Trial): Trace {
-  const { network } = trial.chip;
-  const bounds = new Int32Array(2 * (network.kinds.length + network.fanins.length));
-  const traced = new Int32Array(network.kinds.length);
+  const { bounds, traced } = trial.chip.traceSpace;
+  bounds.fill(0);
   const mismatches = trial.words.map((word) => {
     const weights = markMismatches(trial, word, traced);
     const sum = weights.reduce((a, b) => a + b);
@@ -34,8 +33,10 @@ function markMismatches(trial: Trial, word: TrialWord, traced: Int32Array): Int3
   if (!word.failing && base.wrong + base.late === 0) return weights;
   // Where the log may be cut off, late predictions matter only once all else is right.
   const judged = isCut === false || (isCut === undefined && trial.isExact(base)) ? -1 : ~word.late;
+  const predictsAny = base.explained + base.wrong + base.late > 0;
   for (let point = 0; point < word.ones.length; point++) {
-    const [failing, predicted] = [word.failing?.[point] ?? 0, trial.failingAt(word, point)];
+    const failing = word.failing ? word.failing[point] : 0;
+    const predicted = predictsAny ? trial.failingAt(word, point) : 0;
     const lanes = (failing & ~predicted) | (predicted & ~failing & judged);
     traced[chip.simulator.firstOutput + point] = lanes;
     for (let bits = lanes; bits !== 0; bits &= bits - 1)

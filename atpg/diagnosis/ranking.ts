@@ -1,6 +1,6 @@
 import { forcesOf, type Defect, type Explanation } from "./defects.js";
 import { addOneFault, distinct, scoreOf } from "./fault-search.js";
-import type { Outcome, Trial } from "./trial.js";
+import { CUT_WEIGHT, type Outcome, type Trial } from "./trial.js";
 
 /** Defects that the patterns cannot tell apart. */
 export interface Suspect {
@@ -13,6 +13,13 @@ export interface Suspect {
 }
 
 const MOST_WEIGHED = 2000;
+const WORDS_FOR_TWINS = 4;
+/** In gates evaluated: for listing inexact rivals, where one defect explains the log exactly. */
+const MOST_WORK_IF_SETTLED = 1e6;
+
+export function isSettled(trial: Trial, { defects, outcome }: Explanation): boolean {
+  return defects.length === 1 && trial.isExact(outcome) && !trial.assumesCut(outcome);
+}
 
 /** The suspects of the likeliest explanations, best first. */
 export function rankSuspects(trial: Trial, found: readonly Explanation[], count: number): Suspect[] {
@@ -40,8 +47,9 @@ export function rankSuspects(trial: Trial, found: readonly Explanation[], count:
   const weighed = scored
     .sort((a, b) => b.score - a.score)
     .filter(({ explanation }, at) => at < MOST_WEIGHED || explanation.defects.length === 1);
+  // The search may have skipped late words for the others.
   for (const { explanation } of weighed)
-    if (explanation.defects[0].kind === "chain")
+    if (explanation.defects[0].kind === "chain" || (!trial.isCut && isSettled(trial, explanation)))
       outcomes.set(explanation.defects[0].key, explanation.outcome);
 
   // Explanations that differ only in such twins are one, and are as likely as all of them together.
@@ -64,13 +72,23 @@ export function rankSuspects(trial: Trial, found: readonly Explanation[], count:
   }).sort((a, b) => b.score - a.score);
 
   const suspects = new Map<string, Suspect>();
+  const { simulator } = trial.chip;
+  const workLimit =
+    groups.length > 0 && isSettled(trial, groups[0].explanation)
+      ? simulator.work + MOST_WORK_IF_SETTLED
+      : Infinity;
   for (const { explanation, twins, score } of groups) {
-    if (suspects.size >= count) break;
+    if (suspects.size >= count || (simulator.work > workLimit && !trial.isExact(explanation.outcome))) break;
     const fresh = explanation.defects.filter((defect) => !suspects.has(nameOf(defect)));
     if (fresh.length === 0 || !isMinimal(trial, explanation)) continue;
     for (const defect of fresh.sort((a, b) => aloneOf(b).explained - aloneOf(a).explained)) {
       const known = [defect, ...(twins.get(nameOf(defect))?.values() ?? [])];
-      const defects = distinct([...known, ...twinsOf(trial, defect, aloneOf(defect))], ({ key }) => key);
+      // The search has found every fault that leaves no mismatch.
+      const further =
+        explanation.defects.length === 1 && trial.mismatchOf(explanation.outcome) === 0
+          ? []
+          : twinsOf(trial, defect, aloneOf);
+      const defects = distinct([...known, ...further], ({ key }) => key);
       suspects.set(nameOf(defect), { defects, alone: aloneOf(defect), explanation, score });
     }
   }
@@ -90,13 +108,14 @@ function isMinimal(trial: Trial, { defects, outcome }: Explanation): boolean {
   );
 }
 
-/** All faults that alone predict what this one does. */
-function twinsOf(trial: Trial, { kind, forces }: Defect, alone: Outcome): Defect[] {
-  if (kind === "chain" || kind === "bridge" || alone.hash === 0) return [];
-  const own = trial.ofChipWith(forces);
-  return addOneFault(own, [], own.mismatchOf(own.predict(forces)))
+/** All faults that alone predict what this one does. A few words rule nearly all others out. */
+function twinsOf(trial: Trial, defect: Defect, aloneOf: (defect: Defect) => Outcome): Defect[] {
+  const alone = aloneOf(defect);
+  if (defect.kind === "chain" || defect.kind === "bridge" || alone.hash === 0) return [];
+  return addOneFault(trial.ofChipWith(defect.forces, WORDS_FOR_TWINS), [], CUT_WEIGHT)
+    .map(({ defects }) => defects[0])
     .filter(
-      ({ outcome }) => outcome.hash === alone.hash && trial.assumesCut(outcome) === trial.assumesCut(alone),
-    )
-    .map(({ defects }) => defects[0]);
+      (twin) =>
+        aloneOf(twin).hash === alone.hash && trial.assumesCut(aloneOf(twin)) === trial.assumesCut(alone),
+    );
 }

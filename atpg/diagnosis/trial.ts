@@ -28,7 +28,7 @@ export interface Outcome {
 export const WRONG_WEIGHT = 2;
 const UNSURE_WEIGHT = 1 / 8;
 /** Taking a log as cut off is worse than explaining it whole, and better than any mismatch. */
-const CUT_WEIGHT = 1 / 16;
+export const CUT_WEIGHT = 1 / 16;
 
 /** Holds predictions against one chip's failures. Defects can be entered, and others then tried on top of them. */
 export class Trial {
@@ -141,9 +141,11 @@ export class Trial {
     return points;
   }
 
-  /** The trial of a chip that has just these forces, as far as this log would show it. */
-  ofChipWith(forces: readonly Force[]): Trial {
-    const words = this.words.map((word, at) => {
+  /** The trial of a chip that has just these forces, as far as this log would show it. It ends after so many failing words. */
+  ofChipWith(forces: readonly Force[], mostFailing: number): Trial {
+    const words: TrialWord[] = [];
+    for (let at = 0, left = mostFailing; at < this.words.length && left > 0; at++) {
+      const word = this.words[at];
       let failing: Int32Array | undefined;
       this.inspect(forces, at, (changes) => {
         for (const point of this.pointsOf(changes)) {
@@ -151,8 +153,9 @@ export class Trial {
           if (lanes !== 0) (failing ??= new Int32Array(word.ones.length))[point] = lanes;
         }
       });
-      return { ...word, failing };
-    });
+      words.push({ ...word, failing });
+      if (failing) left--;
+    }
     return new Trial(
       this.chip,
       words.sort((a, b) => Number(!a.failing) - Number(!b.failing)),

@@ -65,6 +65,20 @@ export function readWhole(file: string): Uint8Array {
   return attempt("read", file, () => readFileSync(file));
 }
 
+/** Fills the buffer from that place in a file, and returns how many bytes there were. */
+export type ReadAt = (buffer: Uint8Array, position: number) => number;
+
+/** For reading a file in parts. Nothing if it is a pipe, or too large an input. */
+export function readInPlace<T>(file: string, use: (readAt: ReadAt, size: number) => T): T | undefined {
+  return attempt("read", file, () => {
+    const stats = statSync(file);
+    if (!stats.isFile() || stats.size > LIMITS.fileBytes) return undefined;
+    return withFile(file, "r", (descriptor) =>
+      use((buffer, position) => readSync(descriptor, buffer, 0, buffer.length, position), stats.size),
+    );
+  });
+}
+
 /** The names of the plain files in a folder, sorted. */
 export function listFiles(folder: string): string[] {
   const isFile = (name: string): boolean =>

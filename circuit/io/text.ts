@@ -1,5 +1,6 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import { createRequire } from "node:module";
+import { stripVTControlCharacters } from "node:util";
 import { InputError } from "./input-error.js";
 import { LIMITS } from "./limits.js";
 
@@ -10,10 +11,16 @@ const SAMPLE_BYTES = 4096;
 /** Decodes a text file as people save it: gzipped or not, in UTF-8, UTF-16 or a one-byte code page. */
 export function decodeText(saved: Uint8Array, file: string, warn: Warn): string {
   const text = decode(unzipped(saved, file), file, warn);
-  if (text.includes("\0")) {
-    throw new InputError("this is not a text file", "Save it as plain text in UTF-8 or UTF-16", { file });
+  const zero = text.indexOf("\0");
+  if (zero >= 0) {
+    const remedy = "Save it as plain text in UTF-8 or UTF-16; if it is damaged, copy it again";
+    throw new InputError("this is not a text file: it has a zero byte", remedy, {
+      file,
+      line: 1 + countLineEnds(text, 0, zero),
+    });
   }
-  return text;
+  // What was saved from a terminal has its colour codes.
+  return text.includes("\x1b") ? stripVTControlCharacters(text) : text;
 }
 
 function decode(bytes: Uint8Array, file: string, warn: Warn): string {

@@ -1,24 +1,23 @@
 import { inputNames, outputNames, type Circuit } from "../../circuit/circuit.js";
-import { bitAt, strideOf, zeroMatrix, type BitMatrix } from "../../circuit/data/bit-matrix.js";
+import { bitAt, strideOf } from "../../circuit/data/bit-matrix.js";
 import { cubeCount, type Cubes } from "../../circuit/data/cubes.js";
 import { faultModelOf, type ModelOptions } from "../../circuit/fault-model.js";
 import { chunksOf } from "../../circuit/io/files.js";
 import { InputError, quote, type SourceLocation } from "../../circuit/io/input-error.js";
 import { EMPTY_ROW, forEachLine, oneLine } from "../../circuit/io/text.js";
 import { flagsOfModel, modelOfFlags } from "../../circuit/models/choice.js";
+import { CODE_OF_X, CODE_OF_ZERO, cubesOfColumns, ROWS_AT_ONCE, writeColumns } from "./bit-text.js";
 import { columnsOf, type Columns } from "./pattern-columns.js";
 
 /** Version 2 adds the tester's bits, and version 3 patterns of two frames. A file has the lowest version that holds it. */
 const patternFormatOf = ({ frames, testerBitCount }: Circuit): number =>
   frames ? 3 : testerBitCount ? 2 : 1;
-const HEAD = /^\s*\* faultmesh patterns, format \d+, ([\w-]+) faults\s*(?:\* Made with (.*))?/im;
+const TITLE = /^\s*\*\s+faultmesh\s+patterns,\s+format\s+\d+,\s+([\w-]+)\s+faults/im;
+const MADE_WITH = /^\s*\*\s+Made\s+with\s+(--fault-model\s.*)/im;
 
-const MOST_HEAD_CHARACTERS = 4096;
+/** The comments before the names end within so many. */
+export const HEAD_BYTES = 4096;
 const NAMES_PER_LINE = 8;
-const CODE_OF_ZERO = "0".charCodeAt(0);
-const CODE_OF_X = "X".charCodeAt(0);
-const ROWS_AT_ONCE = 4;
-const EACH_BYTE = 0x01010101;
 const COMPRESSED_NOTE = "* Compressed: the first";
 
 /** Patterns with their expected responses, a column each. A bit without care is unknown. */
@@ -46,6 +45,7 @@ export function* patternChunks(
   { patterns, responses, compressed }: PatternSet,
 ): Generator<string | Uint8Array> {
   yield* chunksOf(headLines(circuit, compressed));
+  yield namesText(circuit);
   const count = cubeCount(patterns);
   const width = patterns.value.rows + " ".length + responses.value.rows + "\n".length;
   // One word's worth of lines, with room for `writeColumns` to write past the last.
@@ -71,46 +71,28 @@ export function* patternChunks(
   }
 }
 
-/** Writes the columns of one word as text, each from its start on, and up to three bytes more. */
-function writeColumns({ value, care }: Cubes, word: number, text: DataView, starts: Int32Array): void {
-  const stride = strideOf(value.columns);
-  for (let row = 0; row < value.rows; row += ROWS_AT_ONCE) {
-    for (let first = 0; first < starts.length; first += 8) {
-      const ones = bytesOfRows(value.words, row * stride + word, stride, first);
-      const known = bytesOfRows(care.words, row * stride + word, stride, first);
-      for (let bit = 0, end = Math.min(starts.length - first, 8); bit < end; bit++) {
-        const unknown = ~(known >> bit) & EACH_BYTE;
-        const digits = (ones >> bit) & (known >> bit) & EACH_BYTE;
-        const characters =
-          (EACH_BYTE * CODE_OF_ZERO + digits + Math.imul(unknown, CODE_OF_X - CODE_OF_ZERO)) | 0;
-        text.setInt32(starts[first + bit] + row, characters, true);
-      }
-    }
-  }
-}
-
-/** The same eight columns of four rows, a row to a byte. */
-function bytesOfRows(words: Int32Array, at: number, stride: number, shift: number): number {
-  let bytes = 0;
-  for (let row = 0; row < ROWS_AT_ONCE && at < words.length; row++, at += stride)
-    bytes |= ((words[at] >> shift) & 255) << (8 * row);
-  return bytes;
-}
-
 function* headLines(circuit: Circuit, compressed: number | undefined): Generator<string> {
   const { options } = faultModelOf(circuit);
   yield `* faultmesh patterns, format ${patternFormatOf(circuit)}, ${options.faultModel} faults`;
   if (circuit.frames) yield `* Made with ${flagsOfModel(options)}`;
   yield `* Circuit ${oneLine(circuit.name)}`;
   if (compressed !== undefined) yield `${COMPRESSED_NOTE} ${compressed}`;
-  yield* nameLines("Inputs, then flip-flops", inputNames(circuit));
-  yield* nameLines("Outputs, then flip-flops", outputNames(circuit));
+}
+
+export function namesText(circuit: Circuit): string {
+  const lines = [
+    ...nameLines("Inputs, then flip-flops", inputNames(circuit)),
+    ...nameLines("Outputs, then flip-flops", outputNames(circuit)),
+  ];
+  return `${lines.join("\n")}\n`;
 }
 
 /** What `patternChunks` has noted of the fault model. Another tool's file says nothing. */
 export function statedModelOf(text: string): ModelOptions | undefined {
-  const [, name, flags = ""] = HEAD.exec(text.slice(0, MOST_HEAD_CHARACTERS)) ?? [];
-  return name === undefined ? undefined : modelOfFlags(`--fault-model ${name} ${flags}`.toLowerCase());
+  const head = text.slice(0, HEAD_BYTES);
+  const name = TITLE.exec(head)?.[1];
+  const flags = MADE_WITH.exec(head)?.[1] ?? (name && `--fault-model ${name}`);
+  return flags === undefined ? undefined : modelOfFlags(flags.toLowerCase());
 }
 
 /** What `patternChunks` has noted of compression. */
@@ -209,44 +191,9 @@ export function parseRow(
 }
 
 export function cubesOfRows(rows: readonly PatternRow[], inputCount: number): Cubes {
-  const value = zeroMatrix(inputCount, rows.length);
-  const care = zeroMatrix(inputCount, rows.length);
-  const stride = strideOf(rows.length);
-  const text = new Int32Array(Math.ceil(inputCount / ROWS_AT_ONCE));
-  const codes = Buffer.from(text.buffer);
-  // For each eight patterns of a word, a byte for each input.
-  const [ones, known] = [0, 1].map(() => new Int32Array(4 * text.length));
-  for (let word = 0; word < stride; word++) {
-    rows.slice(32 * word, 32 * word + 32).forEach(({ inputs }, lane) => {
-      codes.fill(0, codes.write(inputs, "latin1"));
-      gatherBits(text, ones, known, lane);
-    });
-    spreadBytes(ones, value, word);
-    spreadBytes(known, care, word);
-  }
-  return { value, care };
-}
-
-/** Takes four characters at once. Of those that a row may have, only 0 and 1 have bit 4 without bit 6. */
-function gatherBits(text: Int32Array, ones: Int32Array, known: Int32Array, lane: number): void {
-  for (let at = 0, to = (lane >> 3) * text.length; at < text.length; at++, to++) {
-    const isBit = (text[at] >> 4) & ~(text[at] >> 6) & EACH_BYTE;
-    known[to] |= isBit << (lane & 7);
-    ones[to] |= (isBit & text[at]) << (lane & 7);
-  }
-}
-
-/** Moves what has been gathered into one word of each row. */
-function spreadBytes(gathered: Int32Array, { rows, columns, words }: BitMatrix, word: number): void {
-  const bytes = new Uint8Array(gathered.buffer);
-  const { length } = gathered;
-  for (let row = 0, at = word, stride = strideOf(columns); row < rows; row++, at += stride)
-    words[at] =
-      bytes[row] |
-      (bytes[length + row] << 8) |
-      (bytes[2 * length + row] << 16) |
-      (bytes[3 * length + row] << 24);
-  gathered.fill(0);
+  return cubesOfColumns(rows.length, inputCount, (row, codes) =>
+    codes.fill(0, codes.write(rows[row].inputs, "latin1")),
+  );
 }
 
 /** The rows that expect a 0 or a 1 where the circuit gives the other value. */

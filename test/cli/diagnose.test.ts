@@ -57,7 +57,7 @@ describe.skipIf(!hasIcarus)("a fault forced in Icarus is found from the testbenc
         (name) => name.slice(0, -3).split("->").includes(fault.slice(0, -3)) && name.at(-1) === fault.at(-1),
       );
     for (const fault of ["g3/A /1", "x20/Y /0", "x31/B /1"]) {
-      const summary = await diagnosed(logWith(fault));
+      const summary = await diagnosed(logWith(fault).map((line) => line.replace(" ", "\u00a0")));
       expect(summary.verdict, fault).toBe("exact");
       expect(hasPin(summary.candidates[0], fault), fault).toBe(true);
     }
