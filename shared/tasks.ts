@@ -106,6 +106,8 @@ export interface PlaceResult {
   readonly additions: Additions;
   /** For each fault, the work that it took, in steps of the kernel. */
   readonly work: Int32Array;
+  /** The nodes that it has swept for each block of cubes. */
+  readonly closureSize: number;
 }
 
 /** Finds care bits that keep each fault detected by its pattern, so that all other bits are free. */

@@ -23,7 +23,7 @@ interface KernelExports {
     podemSteps: number,
     work: number,
   ): void;
-  placeFaults(statuses: Address, work: Address, primaryPercent: number, needsCareBits: boolean): void;
+  placeFaults(statuses: Address, work: Address, primaryPercent: number, needsCareBits: boolean): number;
   additionsAddress(): Address;
   additionsLength(): number;
   refuteFault(fault: number): number;

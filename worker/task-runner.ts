@@ -130,7 +130,7 @@ function place(
 ): PlaceResult {
   const statuses = new Uint8Array(faults.length);
   const work = new Int32Array(faults.length);
-  kernel.call({ faults, statuses, work }, ["statuses", "work"], (at) => {
+  const closureSize = kernel.call({ faults, statuses, work }, ["statuses", "work"], (at) => {
     kernel.exports.setArguments(at.faults, faults.length, kernel.set.count);
     kernel.exports.setSearch(
       SEARCH_ENGINES.indexOf(engine),
@@ -142,9 +142,9 @@ function place(
       budget.podemSteps,
       budget.work,
     );
-    kernel.exports.placeFaults(at.statuses, at.work, primaryPercent, needsCareBits);
+    return kernel.exports.placeFaults(at.statuses, at.work, primaryPercent, needsCareBits);
   });
-  return { statuses, work, additions: kernel.additions() };
+  return { statuses, work, closureSize, additions: kernel.additions() };
 }
 
 function breed(kernel: KernelInstance, { faults, seed, patience, isThorough }: BreedTask): BreedResult {

@@ -7,6 +7,7 @@ import type { PartWork } from "./distributor.js";
 import type { HardFaultState } from "./hard-faults.js";
 import type { PassAccount } from "./pass-account.js";
 import type { BestSet, Rounds } from "./rounds.js";
+import type { SlicerState } from "./slicer.js";
 import type { TargetingState } from "./targeting.js";
 
 // The log is the checkpoint: after each round it gets an entry with what the flow needs besides the test set.
@@ -30,8 +31,7 @@ interface FlowState {
   readonly isDone: boolean;
   readonly bestPatterns?: number;
   readonly targeting: TargetingState;
-  readonly costs: number[];
-  readonly sliceWork: number;
+  readonly slicer: SlicerState;
   readonly account: PassAccount;
   readonly hardFaults: HardFaultState;
   readonly breeding: BreedingState;
@@ -89,8 +89,7 @@ export class Checkpoints {
       isDone,
       bestPatterns: best?.patterns,
       targeting: targeting.state,
-      costs: slicer.costs,
-      sliceWork: slicer.work,
+      slicer: slicer.state,
       account: this.rounds.account,
       hardFaults: hardFaults.save(),
       breeding: this.rounds.breeding.state,
@@ -138,8 +137,7 @@ export class Checkpoints {
       rounds.best = this.best = { statuses: this.savedStatuses.slice(), patterns: flow.bestPatterns };
     rounds.targeting.state = flow.targeting;
     rounds.breeding.state = flow.breeding;
-    rounds.slicer.costs = flow.costs;
-    rounds.slicer.work = flow.sliceWork;
+    rounds.slicer.state = flow.slicer;
     rounds.account = flow.account;
     const withCubes = new Set(flow.faultsWithCubes);
     for (const [fault, cube] of this.hardCubes)

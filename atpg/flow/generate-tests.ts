@@ -17,7 +17,7 @@ import { findPatternBound } from "./pattern-bound.js";
 import { PhaseClock } from "./phase-clock.js";
 import { prepare } from "./preparation.js";
 import { progressOf, type Progress } from "./progress.js";
-import { rankFaults } from "./ranking.js";
+import { rankFaults, resistantCount } from "./ranking.js";
 import { Rounds } from "./rounds.js";
 import type { Settings } from "./settings.js";
 import { simulateFirst } from "./simulated-tests.js";
@@ -121,7 +121,7 @@ export async function generateTests(
   // While the tasks run.
   const header = summaryHeader(circuit);
   const ranking = await ranked;
-  executor.expectHardFaults?.(ranking.resistant);
+  executor.expectHardFaults?.(resistantCount(ranking));
   const log = distributor.openLog(seed, persistence?.openSink);
   const rounds = new Rounds(distributor, log, ranking, settings);
   try {

@@ -1,4 +1,4 @@
-import { groupIndices, range } from "../../circuit/data/grouping.js";
+import { gather, groupIndices, range } from "../../circuit/data/grouping.js";
 import { pinOf, stuckValueOf } from "../../circuit/faults/fault-list.js";
 import type { SubcircuitContent } from "../../shared/subcircuit.js";
 import type { Distributor } from "./distributor.js";
@@ -8,14 +8,18 @@ const RANDOM_PATTERNS = 512;
 const PLENTY = 24;
 const GRADES = 1024;
 const GRADES_PER_DOUBLING = 10;
+const TURNS = 1024;
 
 export interface Ranking {
   /** The faults that have a path to an output, hardest first. */
   readonly order: Int32Array;
-  /** How many of them no random pattern detected. */
-  readonly resistant: number;
   /** Entry n is the first rank of the faults that n random patterns detected. */
   readonly firstRanks: readonly number[];
+}
+
+/** How many faults no random pattern detected. */
+export function resistantCount({ firstRanks }: Ranking): number {
+  return firstRanks[1];
 }
 
 /** For each fault, the SCOAP effort of launching, exciting and observing it, on a logarithmic scale below GRADES. */
@@ -43,7 +47,8 @@ export async function rankFaults(
   grades: Int32Array,
   seed: number,
 ): Promise<Ranking> {
-  const faults = range(distributor.workload.firstUnobservable);
+  const { firstUnobservable, k } = distributor.workload;
+  const faults = range(firstUnobservable);
   const keys = await distributor.withLog(~seed, (log) => {
     log.openCubes(RANDOM_PATTERNS);
     log.commit();
@@ -53,7 +58,26 @@ export async function rankFaults(
     keys[fault] = (Math.min(keys[fault], PLENTY) + 1) * GRADES - 1 - grades[fault];
   const { start, members } = groupIndices(keys, (PLENTY + 1) * GRADES);
   const firstRanks = Array.from({ length: PLENTY + 2 }, (_, detections) => start[detections * GRADES]);
-  return { order: members, resistant: firstRanks[1], firstRanks };
+  for (let detections = 0; detections <= PLENTY; detections++)
+    interleave(members.subarray(firstRanks[detections], firstRanks[detections + 1]), faults.length, k);
+  return { order: members, firstRanks };
+}
+
+/**
+ * Lets K stretches of the line take turns, each with its faults in the order given. The faults of one memory have nearly
+ * the same grade. By grade alone they would fill a whole round, and its slices would all compete for the same address bits.
+ */
+function interleave(faults: Int32Array, lineLength: number, k: number): void {
+  const stretchesPerFault = k / lineLength;
+  const totals = new Int32Array(k);
+  for (let at = 0; at < faults.length; at++) totals[(faults[at] * stretchesPerFault) | 0]++;
+  const taken = new Int32Array(k);
+  const turns = new Int32Array(faults.length);
+  for (let at = 0; at < faults.length; at++) {
+    const stretch = (faults[at] * stretchesPerFault) | 0;
+    turns[at] = (TURNS * taken[stretch]++) / totals[stretch];
+  }
+  faults.set(gather(faults, groupIndices(turns, TURNS).members));
 }
 
 /** How many of the faults from this rank on so many random patterns would detect, if at least that share of each kind. */

@@ -85,7 +85,7 @@ export class Rounds {
   }
 
   private get work(): number {
-    return this.slicer.work + this.hardFaults.work;
+    return this.slicer.state.work + this.hardFaults.work;
   }
 
   private async finishWithBest(): Promise<void> {
@@ -138,7 +138,7 @@ export class Rounds {
     const { settings, targeting } = this;
     const { budget } = planEffort(settings.effort, this.faults.statuses.length);
     const decide = this.hardFaults.limitInSlice(!targeting.hasAdmittedAll);
-    const slices = this.slicer.slice(targets);
+    const slices = this.slicer.slice(targets, this.log.set.blocks.length);
     return slices.map(({ faults, mostWork }) => ({
       kind: "place",
       faults: targeting.hardestFirst(faults),

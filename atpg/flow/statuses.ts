@@ -11,7 +11,7 @@ export interface FaultTally {
   readonly aborted: number;
 }
 
-export function countStatuses(statuses: Uint8Array | Int32Array): Int32Array {
+export function countStatuses(statuses: Uint8Array): Int32Array {
   const counts = new Int32Array(FaultStatus.Untried + 1);
   for (let fault = 0; fault < statuses.length; fault++) counts[statuses[fault]]++;
   return counts;

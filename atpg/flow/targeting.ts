@@ -3,7 +3,7 @@ import { IntBuffer } from "../../circuit/data/int-buffer.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
 import { TestSetLog } from "../../shared/test-set-log.js";
 import { FaultStates } from "./fault-states.js";
-import { expectDetections, type Ranking } from "./ranking.js";
+import { expectDetections, resistantCount, type Ranking } from "./ranking.js";
 import { countStatuses, withStatus } from "./statuses.js";
 
 // Faults are targeted hardest first. A round admits only as many further ones as it needs, so that the others are
@@ -55,7 +55,7 @@ export class Targeting {
     const counts = this.countAdmitted();
     const wanted = Math.max(
       FEWEST_TARGETS,
-      FIRST_SHARE * this.ranking.resistant,
+      FIRST_SHARE * resistantCount(this.ranking),
       FAULTS_PER_CUBE * log.set.count,
       TARGET_GROWTH * (counts[FaultStatus.DetectedByCube] + counts[FaultStatus.Redundant]),
     );
@@ -93,7 +93,9 @@ export class Targeting {
     const { order } = this.ranking;
     const { statuses } = this.faults;
     if (this.hasAdmittedAll) return countStatuses(statuses.subarray(0, order.length));
-    return countStatuses(gather(statuses, order.subarray(0, this.state.admitted)));
+    const counts = new Int32Array(FaultStatus.Untried + 1);
+    for (let rank = 0; rank < this.state.admitted; rank++) counts[statuses[order[rank]]]++;
+    return counts;
   }
 
   /** Admits faults until about so many more will be found waiting. Returns how many open ones it has added. */
@@ -113,7 +115,7 @@ export class Targeting {
 
   /** The open faults that are in play, and those that random patterns have missed. */
   listOpenAndResistant(): Int32Array {
-    return this.listOpen(Math.max(this.state.admitted, this.ranking.resistant));
+    return this.listOpen(Math.max(this.state.admitted, resistantCount(this.ranking)));
   }
 
   private listOpen(admitted = this.state.admitted): Int32Array {

@@ -129,7 +129,10 @@ function outcomeToWire(result: ResultOf<Task> | WholeResult): wire.TaskResult["o
   if (!("statuses" in result)) return { $case: "relax", relax: { additions } };
   const statuses = bytesOf(result.statuses);
   if (!("work" in result)) return { $case: "breed", breed: { statuses, additions } };
-  return { $case: "place", place: { statuses, additions, work: bytesOf(result.work) } };
+  return {
+    $case: "place",
+    place: { statuses, additions, work: bytesOf(result.work), closureSize: result.closureSize },
+  };
 }
 
 export function encodeFailure(failure: string): Uint8Array {
@@ -212,7 +215,7 @@ function resultFromWire(
   }
   expectThat(outcome?.$case === "place", "result");
   const work = numbersFromWire(outcome.place.work, count, 0, MOST_INT32, "work");
-  return { ...findingsFromWire(outcome.place, count, bounds), work };
+  return { ...findingsFromWire(outcome.place, count, bounds), work, closureSize: outcome.place.closureSize };
 }
 
 /** What a task that may open cubes has found for so many faults. */

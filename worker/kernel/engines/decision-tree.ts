@@ -4,6 +4,7 @@ import { IntList, NONE } from "../core/memory";
 import { note } from "../core/trace";
 import { Verdict } from "../core/verdict";
 import { blockers, Engine, NO_CUBE, testSignals } from "./engine";
+import { forgetForced } from "./forced";
 import { beginSearch, changeCount, changedNode, goodOf, undoChanges } from "./line-values";
 import { resetSteps, steps } from "./steps";
 
@@ -64,6 +65,8 @@ export abstract class DecisionTree extends Engine {
 
 function collectTest(): void {
   testSignals.clear();
+  // What the solver has found forced is no part of this test.
+  forgetForced();
   for (let at = 0; at < changeCount(); at++) {
     const node = changedNode(at);
     if (goodOf(node) !== X) testSignals.push(signalOf(node, goodOf(node)));

@@ -62,13 +62,13 @@ let hasSettledAny: bool = false;
 let abortCount = 0;
 let testCount = 0;
 
-/** See PlaceTask in shared/tasks.ts. */
+/** See PlaceTask in shared/tasks.ts. Returns the size of the closure that it has swept for the set's blocks. */
 export function placeFaults(
   outcomes: StaticArray<u8>,
   spent: StaticArray<i32>,
   primaryPercent: i32,
   wantsCareBits: bool,
-): void {
+): i32 {
   statuses = outcomes;
   work = spent;
   needsCareBits = wantsCareBits;
@@ -78,6 +78,7 @@ export function placeFaults(
   additions.clear();
   listAllFaults(waiting);
   chooseSubcircuit();
+  const firstClosureSize = closureSize;
   const end = placeFrom(0, primaryPercent);
   // The deferred faults have no test in the cones. Blank cubes are enough to decide them, and cost one sweep of the closure.
   waiting.clear();
@@ -86,10 +87,12 @@ export function placeFaults(
     statuses[place] = u8(FaultStatus.Waiting);
     waiting.push(place);
   }
-  if (waiting.length === 0) return;
-  closeOver(waiting);
-  workLeft = Infinity;
-  placeFrom(max(end, (cubeCount + LANES - 1) & -LANES), 100);
+  if (waiting.length > 0) {
+    closeOver(waiting);
+    workLeft = Infinity;
+    placeFrom(max(end, (cubeCount + LANES - 1) & -LANES), 100);
+  }
+  return firstClosureSize;
 }
 
 function chooseSubcircuit(): void {
