@@ -49,7 +49,7 @@ export function commit(
   const needed = opened.reduce((most, { length }) => Math.max(most, length), NEGLIGIBLE_GROWTH * known);
   const mostRest = isLate ? MOST_GROWTH.late * known : MOST_GROWTH.early * Math.max(known, SMALL_SET);
   let rest = -needed;
-  for (const own of hardestFirst(opened)) {
+  for (const own of inOrderOfNeed(opened)) {
     const signals = concatenate(own.tests);
     const cube = firstAgreeing(log.set, signals);
     if (cube === log.set.count) {
@@ -64,12 +64,15 @@ export function commit(
   log.commit();
 }
 
-/** The costly cubes first. Then those that the slices have opened first, which have their hardest faults. */
-function hardestFirst(opened: readonly NewCube[][]): NewCube[] {
-  const numbered = opened.flatMap((cubes) => cubes.map((cube, number) => ({ cube, number })));
-  return numbered
-    .sort((a, b) => Number(b.cube.isCostly) - Number(a.cube.isCostly) || a.number - b.number)
-    .map(({ cube }) => cube);
+/**
+ * The costly cubes first. Then slice by slice, from the neediest on. Slices of one memory open cubes for the same addresses,
+ * so a few cubes from each would hold those addresses many times over.
+ */
+function inOrderOfNeed(opened: readonly NewCube[][]): NewCube[] {
+  return opened
+    .toSorted((a, b) => b.length - a.length)
+    .flat()
+    .sort((a, b) => Number(b.isCostly) - Number(a.isCostly));
 }
 
 /** Keeps each addition that agrees with those before it, and returns the slice's new cubes. */

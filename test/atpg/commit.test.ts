@@ -96,3 +96,9 @@ it("takes all new cubes of one slice, but only half of the further ones that sli
   expect(cubes).toEqual(kept.map((fault) => patterns[fault]));
   expect(cubes).toHaveLength(1 + 7);
 });
+
+it("takes the new cubes of the slice that has opened the most before those of the others", () => {
+  const opening = (...faults) =>
+    faults.map((fault, cube) => [fault, cube, fault.toString(2).padStart(4, "0")]);
+  expect(committed([], opening(0, 1), opening(2, 3), opening(4, 5, 6, 7)).kept).toEqual([0, 2, 4, 5, 6, 7]);
+});
