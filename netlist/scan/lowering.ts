@@ -1,7 +1,6 @@
 import { Role } from "../../circuit/circuit.js";
 import type { Restriction, RestrictionCause } from "../../circuit/causes.js";
 import { CONSTANT_GATES, Netlist } from "../../circuit/netlist.js";
-import { TEST_MODE_NAME } from "../../circuit/scan-access.js";
 import { bankNameOf } from "../design/banks.js";
 import { addCellGates, type Operand, type Result } from "../design/cell-gates.js";
 import { hasPinNames, isOpaque, STATE, type Storage } from "../design/cell-type.js";
@@ -23,9 +22,10 @@ import {
   type Expression,
 } from "../../circuit/expression.js";
 import { dataOf, nextStateOf, outputOf } from "../design/storage-logic.js";
-import { pinAt, type Terminal } from "../design/wiring.js";
+import type { Terminal } from "../design/wiring.js";
 import { CaptureGuards, type BusDriver, type TesterBits } from "./capture-guards.js";
 import { findClockNetwork } from "./clock-network.js";
+import { lowerInputs } from "./input-lowering.js";
 import type { LoopCut } from "./loops.js";
 import { NetMaker, signal } from "./net-maker.js";
 import { outputNetsOf } from "./signal-flow.js";
@@ -67,7 +67,7 @@ class Lowering {
   private readonly buses = new Map<number, BusDriver[]>();
   /** For each cell on a loop, its pins that are cut, with the causes. */
   private readonly cuts = new Map<Cell, Map<number, RestrictionCause>>();
-  private readonly heldInputs = new Map<number, Bit>();
+  private readonly heldInputs: Map<number, Bit>;
   private readonly unclockedStates = new Map<number, Expression>();
   private readonly clockNets: ReadonlySet<number>;
   private readonly clockOnly: ReadonlySet<number>;
@@ -88,10 +88,17 @@ class Lowering {
     const { switches, wiring } = setup;
     if (switches?.beforeDrop)
       this.dropNet = this.maker.newNet(`${wiring.design.netNames[switches.input]}/drop`);
-    this.addInputs();
+    const { maker, nets, clockOnly, dropNet } = this;
+    this.heldInputs = lowerInputs(setup, {
+      maker,
+      nets,
+      netOf: (net) => this.netOf(net),
+      clockOnly,
+      dropNet,
+    });
     const isCut = (cell: Cell, net: number): boolean =>
       this.cuts.get(cell)?.has(cell.nets.indexOf(net)) ?? false;
-    if (isForTest) this.guards = new CaptureGuards(setup, this.maker, isCut, this.dropNet);
+    if (isForTest) this.guards = new CaptureGuards(setup, maker, isCut, dropNet);
   }
 
   lower(): Lowered {
@@ -133,55 +140,6 @@ class Lowering {
       if (net < FIRST_NET) maker.drive(lowered, CONSTANT_GATES[net], { roles: Role.Literal });
     }
     return lowered;
-  }
-
-  private addInputs(): void {
-    const { maker } = this;
-    const { wiring, held, supplies, clocks, scan, switches } = this.setup;
-    const implicit = wiring.design.ports.find(({ isImplicit }) => isImplicit)?.nets[0];
-    wiring.inputs.forEach(({ name, net }, place) => {
-      if (net === implicit) return;
-      const isUnread = this.clockOnly.has(net);
-      const resting = isUnread || scan ? clocks.get(net) : undefined;
-      const value = scan ? (resting ?? held.get(net)) : (held.get(net) ?? resting);
-      // The guards read the pattern bit itself, so that the input gains no branch.
-      const isGuarded = switches?.beforeDrop?.has(net);
-      if (value === undefined && !isGuarded) {
-        this.nets.set(net, maker.drive(maker.newNet(name), "INPUT"));
-        return;
-      }
-      const bit = maker.drive(this.netlist.addNet(name), "INPUT", { roles: Role.Hidden });
-      if (value === undefined) {
-        maker.drive(this.netOf(net), "BUF", undefined, [bit]);
-        return;
-      }
-      this.heldInputs.set(place, value);
-      if (supplies.has(net)) {
-        // A pin on a supply is tied, as one on a constant is.
-        const isRead = wiring.readersOf(net).some((reader) => pinAt(reader).supply === undefined);
-        if (isRead || wiring.outputs.some((output) => output.net === net))
-          this.nets.set(net, this.netOf(value));
-      } else if (resting === undefined) this.addHeldInput(net, value, place);
-      else if (!isUnread) this.addClockAsData(net, resting);
-    });
-  }
-
-  private addHeldInput(net: number, value: Bit, place: number): void {
-    const { maker, dropNet, setup } = this;
-    if (dropNet !== undefined && net === setup.switches?.input) {
-      maker.drive(this.netOf(net), "NOT", undefined, [dropNet]);
-      return;
-    }
-    const cause = TEST_MODE_NAME.test(setup.wiring.inputs[place].name) ? "test-mode" : "constraint";
-    maker.blame(maker.drive(this.netOf(net), CONSTANT_GATES[value], { roles: Role.Held }), cause, place);
-  }
-
-  /** A clock that logic reads changes just as the flip-flops capture, unless the pattern drops test mode instead. */
-  private addClockAsData(net: number, resting: Bit): void {
-    const { maker, dropNet } = this;
-    const own = maker.blame(this.netOf(net), "clock-as-data");
-    if (dropNet === undefined) maker.drive(own, "UNKNOWN", { roles: Role.Held });
-    else maker.driveWith(own, choose(signal(dropNet), constant(resting), constant(X)), {});
   }
 
   /** A pin that the bits of a bank share goes by each bit's name. */

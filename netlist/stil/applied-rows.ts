@@ -3,7 +3,7 @@ import { faultModelOf, type ModelOptions } from "../../circuit/fault-model.js";
 import { InputError, quote, type SourceLocation } from "../../circuit/io/input-error.js";
 import { portsOf } from "../scan/tester-ports.js";
 import type { PatternRow } from "../tester/pattern-file.js";
-import { isEffective, type Frame, type ScanPattern } from "./scan-patterns.js";
+import { isEffective, NOT_MODELLED, type Frame, type ScanPattern } from "./scan-patterns.js";
 
 /** A pattern as a tester applies it. An X in its response is not compared, and so detects nothing. */
 export interface AppliedRow extends Required<PatternRow> {
@@ -19,8 +19,6 @@ export interface AppliedRow extends Required<PatternRow> {
   /** A scan output that is expected to give what shifting alone cannot. */
   readonly wrongOutput?: string;
 }
-
-const NOT_MODELLED = "Have the patterns generated without that, or leave this one out";
 
 const hasStrobes = ({ expected }: Frame): boolean => /[^X]/.test(expected);
 

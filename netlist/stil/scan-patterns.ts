@@ -61,7 +61,7 @@ interface Pulse {
   readonly last: number;
 }
 
-const NOT_MODELLED = "Have the patterns generated without that, or leave this one out";
+export const NOT_MODELLED = "Have the patterns generated without that, or leave this one out";
 
 class Assembler {
   private readonly patterns: ScanPattern[] = [];

@@ -1,16 +1,11 @@
 import { evaluate, X, type Ternary } from "../../circuit/expression.js";
 import { InputError, quote } from "../../circuit/io/input-error.js";
 import { longestChain, scanInputsOf, type ScanAccess, type ScanMode } from "../../circuit/scan-access.js";
+import { DIGITS, invertedValueIf, ternaryOf } from "../tester/digits.js";
 import type { PinMap } from "./pin-map.js";
 import type { Cycle } from "./sequencer.js";
 import type { Statement } from "./statements.js";
 import { isPulse, levelAt } from "./waveforms.js";
-
-const DIGITS = "01X";
-
-const ternaryOf = (digit: string | undefined): Ternary => (digit === "0" ? 0 : digit === "1" ? 1 : X);
-const invertedIf = (isInverted: boolean, value: Ternary): Ternary =>
-  value === X || !isInverted ? value : value ? 0 : 1;
 
 /** The mode in which a cycle's inputs make the chains shift, or else the input that keeps them from it. */
 export function shiftModeOf(
@@ -82,8 +77,8 @@ export class ShiftRun {
     const atHead =
       from < 0
         ? evaluate(source, (input) => this.loads.get(input)?.[-1 - from] ?? X)
-        : invertedIf(inversions[from], ternaryOf(state[cells[from]]));
-    return invertedIf(inversions[place], atHead);
+        : invertedValueIf(inversions[from], ternaryOf(state[cells[from]]));
+    return invertedValueIf(inversions[place], atHead);
   }
 
   /** The state of the flip-flops after so many shifts. */
@@ -118,7 +113,10 @@ export class ShiftRun {
       cells.forEach((cell, place) => {
         state[cell] =
           DIGITS[
-            invertedIf(isTailInverted !== inversions[place], ternaryOf(this.unloads[chain][last - place]))
+            invertedValueIf(
+              isTailInverted !== inversions[place],
+              ternaryOf(this.unloads[chain][last - place]),
+            )
           ];
       });
     });
@@ -136,7 +134,7 @@ export class ShiftRun {
           this.valueAt(chain, chains[chain].cells.length - 1, shifts, zeros),
         );
         parities +=
-          ofZeros === X ? "X" : DIGITS[invertedIf(ofZeros === 1, ternaryOf(this.unloads[at][shifts]))];
+          ofZeros === X ? "X" : DIGITS[invertedValueIf(ofZeros === 1, ternaryOf(this.unloads[at][shifts]))];
       });
     }
     return parities;

@@ -1,10 +1,11 @@
 import type { Circuit } from "../../circuit/circuit.js";
 import { faultModelOf } from "../../circuit/fault-model.js";
-import { evaluate, X, type Bit, type Ternary } from "../../circuit/expression.js";
+import { evaluate, type Bit, type Ternary } from "../../circuit/expression.js";
 import type { PatternRow } from "./pattern-file.js";
 import { InputError } from "../../circuit/io/input-error.js";
 import { Random } from "../../circuit/data/random.js";
 import { requireFastPeriod } from "./fast-cycle.js";
+import { DIGITS, invertedValueIf, ternaryOf } from "./digits.js";
 import { Encoder } from "./encoding.js";
 import {
   chainTestBit,
@@ -77,16 +78,6 @@ export interface TesterProgram {
   steps(): Iterable<ShiftStep | CaptureStep>;
   /** The same test, in which only the chain tests shift. */
   parallelSteps(): Iterable<Step>;
-}
-
-const DIGITS = "01X";
-
-function ternaryOf(digit: string | undefined): Ternary {
-  return digit === "0" ? 0 : digit === "1" ? 1 : X;
-}
-
-function inverted(value: Ternary, isInverted: boolean): Ternary {
-  return value === X || !isInverted ? value : value ? 0 : 1;
 }
 
 export function requireScanAccess({ circuit, setup: { failedScan, wiring } }: TestModel): void {
@@ -264,7 +255,7 @@ class Shifter {
     mode.chains.forEach(({ cells, inversions }, chain) =>
       cells.forEach((cell, place) => {
         state[cell] =
-          DIGITS[inverted(this.encoder.decode(chain, shifted[cycles - 1 - place]), inversions[place])];
+          DIGITS[invertedValueIf(inversions[place], this.encoder.decode(chain, shifted[cycles - 1 - place]))];
       }),
     );
     this.state = state.join("");
@@ -276,7 +267,7 @@ class Shifter {
     const shifted = Array.from({ length: cycles }, (_, cycle) => {
       const place = cycles - 1 - cycle;
       const wanted = mode.chains.map(({ cells, inversions }) =>
-        inverted(ternaryOf(state[cells[place]]), inversions[place]),
+        invertedValueIf(inversions[place], ternaryOf(state[cells[place]])),
       );
       const values = isCompressed ? this.encoder.encode(wanted) : wanted;
       if (values) return values;
@@ -298,8 +289,8 @@ class Shifter {
       const atHead =
         place < 0
           ? this.encoder.decode(chain, shifted[-1 - place])
-          : inverted(ternaryOf(state[cells[place]]), inversions[place]);
-      return inverted(atHead, inversions[cells.length - 1]);
+          : invertedValueIf(inversions[place], ternaryOf(state[cells[place]]));
+      return invertedValueIf(inversions[cells.length - 1], atHead);
     };
     const bitsOver = (valueAt: (cycle: number) => Ternary): string =>
       shifted.map((_, cycle) => DIGITS[valueAt(cycle)]).join("");
