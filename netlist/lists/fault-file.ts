@@ -12,7 +12,7 @@ import { FaultNames } from "../../circuit/faults/fault-names.js";
 import { InputError, quote, type SourceLocation } from "../../circuit/io/input-error.js";
 import { LIMITS } from "../../circuit/io/limits.js";
 import { EMPTY_ROW, forEachLine } from "../../circuit/io/text.js";
-import { faultOfTableRow, TABLE_HEADER, withKindLast } from "./fault-forms.js";
+import { faultColumnOf, SEPARATOR_LINE, withKindLast } from "./fault-forms.js";
 
 const MARKS = /(?:\/\s?[01RF]\s*){1,2}$/i;
 
@@ -24,13 +24,13 @@ function expectedOf({ marks, options }: FaultModel): string {
 export function parseFaultList(text: string, file: string, circuit: Circuit): Int32Array {
   const lines = new LineFinder(circuit);
   const faults = new Set<number>();
-  let isTable = false;
+  let faultOfRow = (row: string): string => row;
   forEachLine(text, (content, line) => {
     if (EMPTY_ROW.test(content) || content.startsWith("#") || /^\*(\s|\*|$)/.test(content)) return;
-    if (TABLE_HEADER.test(content)) isTable = true;
-    else
-      for (const fault of faultsOf(isTable ? faultOfTableRow(content) : content, lines, { file, line }))
-        faults.add(fault);
+    const column = faultColumnOf(content);
+    if (column) faultOfRow = column;
+    else if (!SEPARATOR_LINE.test(content))
+      for (const fault of faultsOf(faultOfRow(content), lines, { file, line })) faults.add(fault);
   });
   if (faults.size === 0)
     throw new InputError("the list holds no fault", expectedOf(lines.model), { file, line: 1 });

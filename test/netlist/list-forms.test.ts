@@ -29,7 +29,13 @@ it("reads fault lists with the kind first, and its own faults.csv", async () => 
   const folder = scratchFolder();
   await (await faultsim(circuit, ["110"])).write(folder);
   const table = readFileSync(join(folder, "faults.csv"), "utf8");
-  for (const text of [table, table.replaceAll(",", ";"), table.replace(/[^,\n]+/g, '"$&"')])
+  const reversed = table.replace(/.+/g, (row) => row.split(",").reverse().join(";"));
+  for (const text of [
+    table,
+    `sep=;\n${reversed}`,
+    table.replaceAll(",", ";"),
+    table.replace(/[^,\n]+/g, '"$&"'),
+  ])
     expect(await graded(["110"], text.split("\n"))).toEqual(await graded(["110"]));
 });
 
