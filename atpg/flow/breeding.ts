@@ -24,6 +24,8 @@ const FEWEST_FAULTS_PER_TASK = { withFewInputs: 32, otherwise: 4 };
 const FEW_INPUTS = 32;
 /** The first call for breeding has all the easy faults too. What the second leaves is worth images. */
 const CALL_WITH_IMAGES = 2;
+/** A bound between stages makes hard faults in each stage. With fewer than these, their last tries cost less than images. */
+const FEWEST_FOR_IMAGES = 16;
 /** Steps on diagrams: for each of many faults, for each of the hardest, and at most, which takes about half a minute. */
 const IMAGE_STEPS = { perFault: 2_000_000, perHardest: 50_000_000, most: 2_000_000_000 };
 
@@ -82,7 +84,8 @@ export class Breeding {
   async breedHardest(faults: Int32Array): Promise<void> {
     this.state.tried = [...this.state.tried, ...faults];
     await this.breed(faults, true);
-    await this.searchImages(faults, IMAGE_STEPS.perHardest);
+    if (this.state.calls >= CALL_WITH_IMAGES || this.stillOpen(faults).length >= FEWEST_FOR_IMAGES)
+      await this.searchImages(faults, IMAGE_STEPS.perHardest);
   }
 
   /** The faults are in rising order. */
@@ -109,14 +112,16 @@ export class Breeding {
   /** For those of the faults that breeding has left. One task has them all, since they share the images. */
   private async searchImages(bred: Int32Array, stepsPerFault: number): Promise<void> {
     const { log, faults: states } = this.parts;
-    const open = select(bred, (fault) =>
-      [FaultStatus.Waiting, FaultStatus.Deferred].includes(states.statuses[fault]),
-    );
-    const faults = await states.dropDetected(log, open, false);
+    const faults = await states.dropDetected(log, this.stillOpen(bred), false);
     if (faults.length === 0) return;
     const faultSteps = Math.min(stepsPerFault * faults.length, IMAGE_STEPS.most);
     const limits = { patience: PATIENCE.most, faultSteps, cutSteps: IMAGE_STEPS.most };
     await this.run([{ kind: "image", faults, seed: this.seedFor(faults), ...limits }], true);
+  }
+
+  private stillOpen(faults: Int32Array): Int32Array {
+    const { statuses } = this.parts.faults;
+    return select(faults, (fault) => [FaultStatus.Waiting, FaultStatus.Deferred].includes(statuses[fault]));
   }
 
   private seedFor(faults: Int32Array): number {

@@ -1,7 +1,7 @@
 import { IntList, NONE } from "../core/memory";
 import { trail } from "../sat/assignment";
 import { needed } from "../sat/justification";
-import { failedAssumptions, newRoot, resetSolver, solve } from "../sat/solver";
+import { conflictCount, failedAssumptions, newRoot, resetSolver, solve } from "../sat/solver";
 import { Verdict } from "../core/verdict";
 import { blockers, Engine, NO_CUBE, testSignals } from "./engine";
 import { dominatorOfLiteral, FaultFormula, signalOfLiteral } from "./fault-formula";
@@ -9,6 +9,9 @@ import { forcedSignals, forceWith, forgetForced } from "./forced";
 import { firstSuspect, isAllMasked, nextSuspect } from "./masking";
 import { pathSignals } from "./sensitized";
 import { openWindow, openWindowBefore, WHOLE } from "./window";
+
+/** A walk may spend the budget of so many of its proofs. A net that a whole memory reads would ask for thousands. */
+const MASKING_PROOFS = 32;
 
 /** Test generation by CDCL. What it learns about a fault in one cube, it keeps for the next cube. */
 export class SatEngine extends Engine {
@@ -57,7 +60,8 @@ export class SatEngine extends Engine {
   refuteByMasking(budget: i32): bool {
     this.formula.keepsFill = false;
     this.moveTo(WHOLE);
-    for (let stem = firstSuspect(); stem !== NONE;) {
+    const mostConflicts = conflictCount + MASKING_PROOFS * f64(budget);
+    for (let stem = firstSuspect(); stem !== NONE && conflictCount <= mostConflicts;) {
       resetSolver(this.formula);
       this.formula.beginRegion();
       openWindowBefore(stem);

@@ -73,8 +73,8 @@ export function addFill(lane: i32): void {
   addPattern(FILL, firstCube + lane, lane);
 }
 
-/** Makes the engine's test, for the fault at this place in the task, part of the cube in this lane. */
-export function addTest(place: i32, lane: i32): void {
+/** Makes the engine's test, for the fault at this place in the task, part of the cube in this lane. Returns how many care bits are new. */
+export function addTest(place: i32, lane: i32): i32 {
   const start = beginAddition(place, firstCube + lane);
   for (let at = 0; at < testSignals.length; at++) {
     const signal = testSignals[at];
@@ -88,4 +88,5 @@ export function addTest(place: i32, lane: i32): void {
   noteSensitized(lane);
   staleSignals +=
     SEARCH_OVERHEAD + testSignals.length - forcedSignals.length + forcedSignals.length / FORCED_PER_SIGNAL;
+  return additions.length - start;
 }

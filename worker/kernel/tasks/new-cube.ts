@@ -21,10 +21,13 @@ const FAN_BACKTRACKS = 8;
 const FAN_STEPS = 50_000;
 const FILL_ATTEMPTS = 4;
 const CONFLICTS_PER_ATTEMPT = 64;
-/** Each window gets one in so many of the conflicts, up to a bound. */
+/** Each window, and each proof of masking, gets one in so many of the conflicts, up to a bound. */
 const WINDOW_SHARE = 4;
+const MASKING_SHARE = 8;
 const MOST_WINDOW_CONFLICTS = 3000;
 const ATTEMPT_BEFORE_WINDOWS = 2;
+/** Outside arithmetic, a plain search mostly succeeds within these, and masking would only cost time. */
+const CONFLICTS_BEFORE_MASKING = 1000;
 const RELAXING_CONFLICTS = 30;
 
 /**
@@ -34,7 +37,7 @@ const RELAXING_CONFLICTS = 30;
 export function searchEveryWay(fault: i32, lane: i32, budget: i32, podemSteps: i32): Verdict {
   const mayUseStructure = !hasUnknowns && !isPartial;
   const windowBudget = min(budget / WINDOW_SHARE, MOST_WINDOW_CONFLICTS);
-  const maskingBudget = min(budget, MOST_WINDOW_CONFLICTS);
+  const maskingBudget = min(budget / MASKING_SHARE, MOST_WINDOW_CONFLICTS);
   if (sat.refuteInSameWindow(windowBudget)) return Verdict.Impossible;
   if (sat.keepsRegion && sat.wasMasked && sat.refuteByMasking(maskingBudget)) return Verdict.Impossible;
   // Most redundancies are local, and the solver sees them in less time than PODEM takes to start.
@@ -53,13 +56,16 @@ export function searchEveryWay(fault: i32, lane: i32, budget: i32, podemSteps: i
       verdict === Verdict.GaveUp &&
       attempt === ATTEMPT_BEFORE_WINDOWS &&
       !sat.keepsRegion &&
-      (sat.refuteInWindows(windowBudget) || sat.refuteByMasking(maskingBudget))
+      sat.refuteInWindows(windowBudget)
     )
       verdict = Verdict.Impossible;
   }
   if (verdict === Verdict.GaveUp && mayUseStructure)
     verdict = fan.searchBriefly(NO_CUBE, min(budget, FAN_BACKTRACKS), FAN_STEPS);
-  return verdict === Verdict.GaveUp ? sat.search(NO_CUBE, budget) : verdict;
+  if (verdict === Verdict.GaveUp) verdict = sat.search(NO_CUBE, min(budget, CONFLICTS_BEFORE_MASKING));
+  if (verdict !== Verdict.GaveUp || budget < CONFLICTS_BEFORE_MASKING) return verdict;
+  if (!sat.keepsRegion && sat.refuteByMasking(maskingBudget)) return Verdict.Impossible;
+  return budget > CONFLICTS_BEFORE_MASKING ? sat.search(NO_CUBE, budget) : verdict;
 }
 
 function completeByRandomFill(fault: i32, lane: i32, attempt: i32, budget: i32): bool {
