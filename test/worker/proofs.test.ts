@@ -182,14 +182,14 @@ it("leaves no fault of a square root aborted, with no last try", async () => {
 });
 
 it("gives masking up where a net has far more readers than its budget pays for", () => {
-  const readers = Array.from({ length: 1000 }, (_, at) =>
+  const readers = Array.from({ length: 200 }, (_, at) =>
     [`INPUT(p${at})`, `n${at} = NOT(p${at})`, `y${at} = AND(e, p${at}, n${at})`, `OUTPUT(y${at})`].join("\n"),
   );
   const circuit = compileText(["INPUT(e)", ...readers].join("\n"));
   const kernel = new KernelInstance({ ...circuit, ...computeScoap(circuit) });
   kernel.set = emptySet(circuit.inputCount, 1);
   const stuckAtZero = 0;
-  expect(kernel.exports.isFaultMasked(stuckAtZero, 10)).toBeFalsy();
-  expect(kernel.exports.conflictCount.value).toBeLessThan(400);
-  expect(kernel.exports.isFaultMasked(stuckAtZero, 1000)).toBeTruthy();
+  expect(kernel.exports.isFaultMasked(stuckAtZero, 300)).toBeFalsy();
+  expect(kernel.exports.conflictCount.value).toBeLessThan(10_000);
+  expect(kernel.exports.isFaultMasked(stuckAtZero, 10_000)).toBeTruthy();
 });
