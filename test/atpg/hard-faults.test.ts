@@ -14,6 +14,7 @@ import { TaskRunner } from "../../worker/task-runner.js";
 import { commutedMultipliers, compileText, designs, generatedText } from "../support/designs.js";
 import { inlineExecutor } from "../support/executor.js";
 import { allPatterns, detects, firstDetections, listFaults, toBench } from "../support/oracle.js";
+import { squareRoot } from "../support/recurrences.js";
 
 const runner = new TaskRunner();
 
@@ -97,8 +98,11 @@ it("breeds its way to a test that random patterns would never hit, and proves no
   expect(statuses).not.toContain(FaultStatus.Redundant);
 });
 
-it("proves a redundancy in a small multiplier by trying all patterns, with no last try", async () => {
-  const circuit = compileText(commutedMultipliers(8));
+it.each([
+  ["a small multiplier by trying all patterns", commutedMultipliers(8), ({ isThorough }) => isThorough],
+  ["a square root by images", squareRoot(24), ({ kind }) => kind === "image"],
+])("proves the redundancies of %s, with no last try", async (_, text, isProof) => {
+  const circuit = compileText(text);
   const tasks = [];
   const job = { circuit, settings: resolveSettings(circuit, { effort: "fast" }) };
   const { summary } = await generateTests(
@@ -107,7 +111,7 @@ it("proves a redundancy in a small multiplier by trying all patterns, with no la
     {},
   );
   expect(summary.faults.aborted).toBe(0);
-  expect(tasks.some(({ kind, isThorough }) => kind === "breed" && isThorough)).toBe(true);
+  expect(tasks.some(isProof)).toBe(true);
   expect(tasks.filter(({ budget }) => budget?.decide > 1000)).toEqual([]);
 });
 

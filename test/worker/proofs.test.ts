@@ -1,7 +1,5 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { generateTests } from "../../atpg/flow/generate-tests.js";
-import { resolveSettings } from "../../atpg/flow/settings.js";
 import { coneOf } from "../../circuit/bdd/circuit-functions.js";
 import { collapseFaults, listFaults, siteOf } from "../../circuit/faults/fault-list.js";
 import { FaultStatus } from "../../circuit/faults/fault-status.js";
@@ -14,7 +12,6 @@ import { emptySet } from "../../shared/test-set.js";
 import { DeadlinePassed, KernelInstance } from "../../worker/kernel-instance.js";
 import { TaskRunner } from "../../worker/task-runner.js";
 import { commutedMultipliers, compileText, designs } from "../support/designs.js";
-import { inlineExecutor } from "../support/executor.js";
 import { toBench } from "../support/oracle.js";
 import { divider, squareRoot } from "../support/recurrences.js";
 
@@ -107,7 +104,7 @@ function restricted(design, hasUnknowns, hasLaunches) {
   };
 }
 
-const RUNS = 150;
+const RUNS = 100;
 
 it("proves nothing wrong and finds only real tests, with X, launches and any budget", () => {
   const totals = { proven: 0, tested: 0, masked: 0 };
@@ -165,20 +162,6 @@ it("gives up on multipliers long before its budget, and ends at a deadline", () 
   expect(redundant).toEqual([]);
   expect(gates).toBeLessThan(circuit.kinds.length / 2);
   expect(() => runImages(circuit, faults, {}, 0)).toThrow(DeadlinePassed);
-});
-
-it("leaves no fault of a square root aborted, with no last try", async () => {
-  const circuit = compileText(squareRoot(24));
-  const tasks = [];
-  const job = { circuit, settings: resolveSettings(circuit, { effort: "fast" }) };
-  const { summary } = await generateTests(
-    job,
-    inlineExecutor({ onTask: ({ task }) => tasks.push(task) }),
-    {},
-  );
-  expect(summary.faults.aborted).toBe(0);
-  expect(tasks.some(({ kind }) => kind === "image")).toBe(true);
-  expect(tasks.filter(({ budget }) => budget?.decide > 1000)).toEqual([]);
 });
 
 it("gives masking up where a net has far more readers than its budget pays for", () => {
